@@ -1,0 +1,98 @@
+"""The order of a scheme, from Φ_m(t) = (Π_children Φ_m(c) + Σ_i γ_mi Φ_i(t)) / S_m over rooted trees t."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+from .rationals import to_float
+from .stability import Row, Rows
+from .trees import Tree, density, symmetry, trees, trees_through
+
+MAX_ORDER = 6
+TOLERANCE = 1e-6  # of `approximate_order` only
+
+
+@dataclass(frozen=True)
+class Condition:
+    """One order condition: `value` should equal `target`."""
+
+    tree: Tree
+    value: Fraction
+    target: Fraction
+
+    @property
+    def miss(self) -> Fraction:
+        return self.value - self.target
+
+
+class Accuracy:
+    """The order conditions of one γ, through order 6. With a zero row sum there are none, and the order is 0."""
+
+    def __init__(self, gamma: Rows) -> None:
+        self._gamma = gamma
+        self._sums = [sum(row) for row in gamma]
+        self._weights: dict[Tree, Row] = {}
+
+    def weights(self, tree: Tree) -> Row:
+        """Φ_0(t) … Φ_M(t). Row sums must not be zero."""
+        if tree not in self._weights:
+            children = [self.weights(child) for child in tree]
+            phi = [Fraction(0)]
+            for m, (row, total) in enumerate(zip(self._gamma, self._sums, strict=True), 1):
+                carried = sum((entry * earlier for entry, earlier in zip(row, phi, strict=True)), Fraction(0))
+                phi.append((math.prod(child[m] for child in children) + carried) / total)
+            self._weights[tree] = tuple(phi)
+        return self._weights[tree]
+
+    def conditions(self, order: int) -> tuple[Condition, ...]:
+        """The conditions that `order` adds to those of the order below."""
+        if not all(self._sums):
+            return ()
+        return tuple(Condition(t, self.weights(t)[-1], Fraction(1, density(t))) for t in trees(order))
+
+    @cached_property
+    def order(self) -> int:
+        """The highest order whose conditions hold exactly."""
+        return self._order_within(Fraction(0))
+
+    @cached_property
+    def approximate_order(self) -> int:
+        """The highest order whose conditions hold to within 1e-6."""
+        return self._order_within(Fraction(TOLERANCE))
+
+    def _order_within(self, tolerance: Fraction) -> int:
+        for order in range(1, MAX_ORDER + 1):
+            conditions = self.conditions(order)
+            if not conditions or any(abs(condition.miss) > tolerance for condition in conditions):
+                return order - 1
+        return MAX_ORDER
+
+    @property
+    def within(self) -> float:
+        """The largest miss among the conditions of `approximate_order`."""
+        orders = range(1, self.approximate_order + 1)
+        return max((to_float(abs(c.miss)) for order in orders for c in self.conditions(order)), default=0.0)
+
+    @cached_property
+    def residuals(self) -> dict[Tree, Fraction]:
+        """Φ_M(t) − 1/t! for every tree through order 6, smallest trees first."""
+        return {c.tree: c.miss for order in range(1, MAX_ORDER + 1) for c in self.conditions(order)}
+
+    @property
+    def betas(self) -> tuple[Condition, ...]:
+        """The paper's β₁ … β₄, with targets 1, 1/2, 1/6 and 1/6: each weight over its tree's symmetry."""
+        if not all(self._sums):
+            return ()
+        return tuple(
+            Condition(t, self.weights(t)[-1] / symmetry(t), Fraction(1, density(t) * symmetry(t)))
+            for t in trees_through(3)
+        )
+
+    @property
+    def leading_error(self) -> float:
+        """The 2-norm of the error coefficients (Φ − 1/t!)/σ one order above `approximate_order`."""
+        conditions = self.conditions(self.approximate_order + 1)
+        return (
+            math.hypot(*(to_float(c.miss / symmetry(c.tree)) for c in conditions)) if conditions else math.nan
+        )

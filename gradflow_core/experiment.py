@@ -1,0 +1,96 @@
+"""Everything the page shows follows from one immutable Experiment."""
+
+import json
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+from typing import Any
+
+from . import problems, schemes
+from .problems import Problem
+from .run import Run, solve
+from .scheme import Scheme
+from .stepper import Clock
+
+
+@dataclass(frozen=True)
+class Stroke:
+    """One dab of a round, soft brush on a field's initial state."""
+
+    at: tuple[float, ...]
+    radius: float
+    value: float
+
+
+@dataclass(frozen=True)
+class Flow:
+    """The recipe for a problem: a name for `problems.get`, its options, and changes to its initial state."""
+
+    name: str
+    options: dict[str, Any] = field(default_factory=dict)  # plain JSON values; never changed in place
+    start: tuple[float, ...] | None = None  # of a point on a landscape
+    strokes: tuple[Stroke, ...] = ()  # painted on a field
+
+    def __hash__(self) -> int:
+        return hash((self.name, self.start, self.strokes))
+
+    @property
+    def problem(self) -> Problem:
+        return _build(self)
+
+
+@lru_cache(maxsize=4)
+def _unpainted(name: str, options: str) -> Problem:
+    return problems.get(name, **json.loads(options))
+
+
+@lru_cache(maxsize=4)
+def _build(flow: Flow) -> Problem:
+    problem = _unpainted(flow.name, json.dumps(flow.options, sort_keys=True))
+    if flow.start is not None:
+        problem = problem.starting_from(flow.start)
+    return problem
+
+
+@dataclass(frozen=True)
+class Experiment:
+    """A scheme on a flow, in steps of size `k` up to `t_end`. `preset` is the scheme it was edited from."""
+
+    scheme: Scheme
+    flow: Flow
+    k: float
+    t_end: float
+    preset: str | None = None
+
+    def __post_init__(self) -> None:
+        Clock.of(self.t_end, k=self.k)
+
+    @classmethod
+    def of(
+        cls,
+        scheme: Scheme | str = "order2",
+        flow: Flow | str = "double-well",
+        *,
+        k: float | None = None,
+        t_end: float | None = None,
+    ) -> "Experiment":
+        """From names or objects, with the flow's own step size and end time unless others are given."""
+        scheme = schemes.get(scheme) if isinstance(scheme, str) else scheme
+        flow = Flow(flow) if isinstance(flow, str) else flow
+        problem = flow.problem
+        k = problem.t_end / problem.steps if k is None else k
+        return cls(scheme, flow, k, problem.t_end if t_end is None else t_end, schemes.name_of(scheme))
+
+    @property
+    def problem(self) -> Problem:
+        return self.flow.problem
+
+    @property
+    def steps(self) -> int:
+        return Clock.of(self.t_end, k=self.k).steps
+
+    def but(self, **changes: Any) -> "Experiment":
+        return replace(self, **changes)
+
+    def run(self, **options: Any) -> Run:
+        """`options` are those of `solve`."""
+        return solve(self.problem, self.scheme, k=self.k, t_end=self.t_end, **options)

@@ -1,0 +1,108 @@
+"""A problem is an energy, an inner product and a backward Euler solve: u' = −∇E(u)."""
+
+import copy
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..errors import InputError
+
+
+@dataclass
+class Work:
+    """What a run has cost so far."""
+
+    solves: int = 0  # backward Euler solves, one a stage
+    iterations: int = 0  # of the inner solver
+    transforms: int = 0  # FFTs, forward and inverse each counted
+
+
+def never() -> bool:
+    return False
+
+
+class StageSolver(ABC):
+    """Solves the stages of one run, in coordinates of its own choice (Fourier modes, say).
+
+    The coordinates are affine in u, so the stepper can combine states without decoding them.
+    """
+
+    def __init__(self, cancelled: Callable[[], bool] = never) -> None:
+        self.work = Work()
+        self.cancelled = cancelled
+
+    def encode(self, u: np.ndarray) -> np.ndarray:
+        return np.asarray(u, dtype=float)
+
+    def decode(self, state: np.ndarray) -> np.ndarray:
+        return state.copy()
+
+    @abstractmethod
+    def energy(self, state: np.ndarray) -> float: ...
+
+    @abstractmethod
+    def minimise(self, v: np.ndarray, tau: float, previous: np.ndarray) -> tuple[np.ndarray, float]:
+        """A minimiser of E(u) + ‖u − v‖²/2τ, and its energy. Raises StageError if there is none to give.
+
+        The objective there must be no larger than at `previous`. That is all the theorem asks.
+        """
+
+    def gram(self, differences: np.ndarray) -> np.ndarray:
+        """The flow's inner products between the rows of a stack of differences of states."""
+        return differences @ differences.T
+
+
+class Problem(ABC):
+    """A gradient flow with its initial state. `t_end` and `steps` are the defaults of a run."""
+
+    name: str = "custom"
+    title: str = "Your own flow"
+    equation: str = ""  # LaTeX, without delimiters
+    initial: np.ndarray
+    t_end: float = 1.0
+    steps: int = 16
+    exact: Callable[[float], np.ndarray] | None = None  # the solution at time t, where known
+    conserves_mass: bool = False
+
+    @abstractmethod
+    def energy(self, u: ArrayLike) -> float: ...
+
+    @abstractmethod
+    def gradient(self, u: ArrayLike) -> np.ndarray:
+        """∇E in the flow's inner product, so that u' = −gradient(u)."""
+
+    @abstractmethod
+    def norm(self, u: ArrayLike) -> float:
+        """The norm that errors are measured in: Euclidean for points, sqrt(hᵈ Σ u²) for fields."""
+
+    @abstractmethod
+    def solver(self, tol: float | None = None, cancelled: Callable[[], bool] = never) -> StageSolver:
+        """A fresh solver for one run. With `tol=None` it chooses its own tolerance."""
+
+    def mass(self, u: ArrayLike) -> float:
+        return float(np.sum(u))
+
+    def backward_euler(self, v: ArrayLike, tau: float) -> np.ndarray:
+        """One minimising movement from v: the black box that `step` takes."""
+        solver = self.solver(tol=1e-12)
+        state = solver.encode(self._shaped(v, "v"))
+        return solver.decode(solver.minimise(state, tau, state)[0])
+
+    def starting_from(self, u: ArrayLike) -> Self:
+        """The same flow from another state, for which no exact solution is known."""
+        moved = copy.copy(self)
+        moved.initial = self._shaped(u, "The initial state")
+        moved.exact = None
+        return moved
+
+    def _shaped(self, u: ArrayLike, place: str) -> np.ndarray:
+        state = np.array(u, dtype=float, ndmin=1)
+        if state.shape != self.initial.shape:
+            raise InputError(f"{place} has shape {state.shape}. This flow needs {self.initial.shape}.")
+        if not np.isfinite(state).all():
+            raise InputError(f"{place} holds nan or inf. Give finite values.")
+        return state

@@ -1,0 +1,85 @@
+"""The ready-made flows of a point."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from .landscape import Landscape
+
+
+def cosh() -> Landscape:
+    return Landscape(
+        name="cosh",
+        title="cosh (paper)",
+        equation=r"u' = -\sinh u,\quad E(u) = \cosh u",
+        height=np.cosh,
+        slope=np.sinh,
+        curvature=np.cosh,
+        least_curvature=1,
+        start=[-2],
+        window=[(-2.3, 2.3)],
+        t_end=2,
+        exact=lambda t: np.array([-2 * math.atanh(math.exp(-t) * math.tanh(1))]),
+    )
+
+
+def nonsmooth() -> Landscape:
+    """The paper prints |u − 1| + ½ for |u| ≥ 1, which jumps at −1; |u| − ½ is meant."""
+    return Landscape(
+        name="nonsmooth",
+        title="Non-smooth energy (paper)",
+        equation=r"E(u) = \max\left(\tfrac12|u|,\ |u| - \tfrac12\right)",
+        height=lambda u: np.maximum(abs(u) / 2, abs(u) - 0.5),
+        slope=lambda u: np.sign(u) * (0.5 + 0.5 * (abs(u) > 1)),
+        curvature=lambda u: 0 * u,
+        least_curvature=0,
+        start=[2],
+        window=[(-1.2, 2.3)],
+        t_end=2.5,
+        exact=lambda t: np.array([max(2 - t, (3 - t) / 2, 0.0)]),
+    )
+
+
+def double_well() -> Landscape:
+    """The potential of the paper's travelling wave, as a flow of one number."""
+    return Landscape(
+        name="double-well",
+        title="Double well",
+        equation=r"u' = -W'(u),\quad W(u) = 8u - 16u^2 - \tfrac83 u^3 + 8u^4",
+        height=lambda u: u * (8 + u * (-16 + u * (-8 / 3 + 8 * u))),
+        slope=lambda u: 8 * (4 * u - 1) * (u * u - 1),
+        curvature=lambda u: -32 + u * (-16 + 96 * u),
+        least_curvature=-98 / 3,
+        start=[0.2],
+        window=[(-1.65, 1.65)],
+        t_end=0.25,
+    )
+
+
+def plane() -> Landscape:
+    """A ring-shaped valley, tilted and rippled so that it holds several wells."""
+
+    def height(x: Any, y: Any) -> Any:
+        return (x * x + y * y - 1) ** 2 + y / 2 + np.cos(4 * x) / 8
+
+    def slope(x: Any, y: Any) -> Any:
+        ring = 4 * (x * x + y * y - 1)
+        return ring * x - np.sin(4 * x) / 2, ring * y + 0.5
+
+    def curvature(x: Any, y: Any) -> Any:
+        ring = 4 * (x * x + y * y - 1)
+        return (ring + 8 * x * x - 2 * np.cos(4 * x), 8 * x * y), (8 * x * y, ring + 8 * y * y)
+
+    return Landscape(
+        name="plane",
+        title="Landscape in the plane",
+        equation=r"E(x, y) = (x^2 + y^2 - 1)^2 + \tfrac12 y + \tfrac18 \cos 4x",
+        height=height,
+        slope=slope,
+        curvature=curvature,
+        start=[0.15, 1.45],
+        window=[(-1.6, 1.6), (-1.6, 1.6)],
+        t_end=8,
+        steps=24,
+    )

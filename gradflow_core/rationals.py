@@ -1,0 +1,128 @@
+"""Exact numbers to and from text.
+
+Integers pass through Decimal, which has no limit on digits; `int` and `str` refuse more than 4300.
+"""
+
+import math
+import re
+from decimal import Context, Decimal
+from fractions import Fraction
+from numbers import Rational, Real
+
+from .errors import InputError, quoted
+from .limits import MAX_DIGITS, MAX_EXPONENT
+
+_DECIMAL = r"[+-]?\s*(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
+_NUMBER = re.compile(rf"({_DECIMAL})(?:\s*/\s*({_DECIMAL}))?")
+_SIGNS = str.maketrans({"−": "-", "–": "-", "—": "-", "‒": "-", "⁄": "/", "∕": "/"})
+_SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+_LARGEST = 10**MAX_EXPONENT
+_LONGEST = 10**MAX_DIGITS
+
+
+def subscript(*indices: int) -> str:
+    """
+    >>> "γ" + subscript(10, 3)
+    'γ₁₀,₃'
+    """
+    return ",".join(str(index).translate(_SUBSCRIPTS) for index in indices)
+
+
+def cell_name(m: int, i: int) -> str:
+    return "γ" + subscript(m, i)
+
+
+def to_fraction(value: object, place: str = "The number") -> Fraction:
+    """The exact value of a number or its text. A float counts as the decimal it prints as.
+
+    >>> to_fraction("−3/14"), to_fraction(0.1)
+    (Fraction(-3, 14), Fraction(1, 10))
+    """
+    if isinstance(value, bool) or not isinstance(value, str | Real | Decimal):
+        raise InputError(
+            f"{place} is a {type(value).__name__}, not a number. Write it like 5, -0.25 or 3/14."
+        )
+    if isinstance(value, Rational):
+        number = Fraction(int(value.numerator), int(value.denominator))
+    else:
+        number = _parse(str(value), place)
+    if abs(number.numerator) >= _LONGEST or number.denominator >= _LONGEST:
+        raise _too_long(place)
+    if number and not Fraction(1, _LARGEST) <= abs(number) <= _LARGEST:
+        raise _out_of_range(place)
+    return number
+
+
+def _parse(text: str, place: str) -> Fraction:
+    text = text.strip().translate(_SIGNS)
+    if len(text) > 2 * MAX_DIGITS + 20:
+        raise _too_long(place)
+    if not text:
+        raise InputError(f"{place} is empty. Write a number like 5, -0.25 or 3/14.")
+    match = _NUMBER.fullmatch(text)
+    if not match:
+        cure = "Use a point for decimals" if "," in text else "Write it like 5, -0.25 or 3/14"
+        raise InputError(f"{place} is {quoted(text)}, which is not a number. {cure}.")
+    top, bottom = (_parse_decimal(part or "1", place) for part in match.groups())
+    if not bottom:
+        raise InputError(f"{place} is {quoted(text)}, which divides by zero. Change the denominator.")
+    return top / bottom
+
+
+def _parse_decimal(text: str, place: str) -> Fraction:
+    text = "".join(text.split())
+    # Checked on the text: building 10**999999999 would not end.
+    if len(text.lower().partition("e")[2].lstrip("+-0")) > 4:
+        raise _out_of_range(place)
+    return Fraction(Decimal(text))
+
+
+def _too_long(place: str) -> InputError:
+    return InputError(f"{place} has more than {MAX_DIGITS:,} digits. Round it.")
+
+
+def _out_of_range(place: str) -> InputError:
+    return InputError(
+        f"{place} is out of range. Use 0, or a size from 1e-{MAX_EXPONENT} to 1e{MAX_EXPONENT}."
+    )
+
+
+def to_float(number: Fraction | float) -> float:
+    """The nearest float, or ±inf where there is none."""
+    try:
+        return float(number)
+    except OverflowError:
+        return math.inf if number > 0 else -math.inf
+
+
+def integer_text(number: int) -> str:
+    return format(Decimal(number), "f")
+
+
+def exact_text(number: Fraction) -> str:
+    """Text that reads back as exactly `number`: a decimal where that is natural, else a fraction.
+
+    >>> [exact_text(Fraction(text)) for text in ("3/14", "9/2", "0.22", "-2")]
+    ['3/14', '9/2', '0.22', '-2']
+    """
+    top, bottom = number.numerator, number.denominator
+    if bottom == 1:
+        return integer_text(top)
+    if bottom > 2 and 10**40 % bottom == 0:
+        digits = Context(prec=MAX_EXPONENT + 50)
+        return format(digits.divide(Decimal(top), Decimal(bottom)), "f")
+    return f"{integer_text(top)}/{integer_text(bottom)}"
+
+
+def short_text(number: Fraction, width: int = 7) -> str:
+    """The exact text if it fits in `width` characters, else a rounded decimal marked with ≈.
+
+    >>> short_text(Fraction(44, 7)), short_text(Fraction(944163, 148306))
+    ('44/7', '≈6.366')
+    """
+    if (
+        max(abs(number.numerator), number.denominator) < 10**width
+        and len(exact := exact_text(number)) <= width
+    ):
+        return exact
+    return f"≈{to_float(number):.{max(width - 3, 2)}g}"

@@ -1,0 +1,141 @@
+"""A scheme: U_m = argmin E(u) + Σ_{i<m} γ_mi ‖u − U_i‖² / 2k for m = 1 … M, from U_0 = uₙ to U_M = uₙ₊₁."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from itertools import islice
+
+from .accuracy import Accuracy
+from .errors import InputError
+from .limits import MAX_EXACT_WORK, MAX_STAGES
+from .rationals import cell_name, exact_text, short_text, subscript, to_fraction
+from .stability import Row, Rows, Stability
+
+
+@dataclass(frozen=True)
+class Tableau:
+    """The Butcher tableau of a stiffly accurate DIRK method. Row m of `a` has m entries."""
+
+    a: Rows
+
+    @property
+    def b(self) -> Row:
+        return self.a[-1]
+
+    @property
+    def c(self) -> Row:
+        return tuple(sum(row, Fraction(0)) for row in self.a)
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class Scheme:
+    """An immutable lower-triangular γ in exact rationals. Rows may be ragged or padded with zeros.
+
+    >>> scheme = Scheme([[5], [-2, 6], [-2, "3/14", "44/7"]])
+    >>> scheme.stability.certified, scheme.accuracy.order
+    (True, 2)
+    """
+
+    gamma: Rows
+
+    def __init__(self, gamma: Iterable[Iterable[object]]) -> None:
+        rows = _listed(gamma, "γ", "a list of rows, like [[5], [-2, 6]]")
+        if not 1 <= len(rows) <= MAX_STAGES:
+            count = "no rows" if not rows else f"more than {MAX_STAGES} rows"
+            raise InputError(f"γ has {count}. Give 1 to {MAX_STAGES} stages, one row each.")
+        object.__setattr__(self, "gamma", tuple(_read_row(row, m) for m, row in enumerate(rows, 1)))
+        _check_exact_work(self.gamma)
+
+    def __repr__(self) -> str:
+        return f"Scheme({[[exact_text(entry) for entry in row] for row in self.gamma]})"
+
+    @property
+    def stages(self) -> int:
+        return len(self.gamma)
+
+    @cached_property
+    def row_sums(self) -> Row:
+        """S_1 … S_M. Stage m is a backward Euler step of size k / S_m."""
+        return tuple(sum(row, Fraction(0)) for row in self.gamma)
+
+    @property
+    def obstacle(self) -> str | None:
+        """Why the scheme cannot run, or None if it can."""
+        for m, total in enumerate(self.row_sums, 1):
+            if total <= 0:
+                return (
+                    f"Row {m} sums to S{subscript(m)} = {short_text(total)}, so stage {m} is no backward "
+                    "Euler step. Make the sum positive."
+                ).replace("= ≈", "≈ ")
+        return None
+
+    @cached_property
+    def stability(self) -> Stability:
+        return Stability(self.gamma)
+
+    @cached_property
+    def accuracy(self) -> Accuracy:
+        return Accuracy(self.gamma)
+
+    @cached_property
+    def tableau(self) -> Tableau | None:
+        """The scheme as a Runge–Kutta method, or None if a row sums to zero."""
+        if not all(self.row_sums):
+            return None
+        a: list[Row] = []
+        for m, (row, total) in enumerate(zip(self.gamma, self.row_sums, strict=True)):
+            carried = (sum((row[i + 1] * a[i][j] for i in range(j, m)), Fraction(0)) for j in range(m))
+            a.append((*(entry / total for entry in carried), 1 / total))
+        return Tableau(tuple(a))
+
+    def with_entries(self, entries: Mapping[tuple[int, int], object]) -> "Scheme":
+        """A copy with γ_mi replaced for each key (m, i); m counts from 1 and i from 0."""
+        rows: list[list[object]] = [list(row) for row in self.gamma]
+        for (m, i), value in entries.items():
+            if not 0 <= i < m <= self.stages:
+                raise InputError(f"There is no entry ({m}, {i}). Choose 0 ≤ i < m ≤ {self.stages}.")
+            rows[m - 1][i] = value
+        return Scheme(rows)
+
+
+def _listed(items: object, place: str, wanted: str) -> list[object]:
+    if isinstance(items, Iterable) and not isinstance(items, str | bytes | Mapping):
+        try:
+            return list(islice(items, MAX_STAGES + 2))
+        except TypeError:  # a 0-d array claims to be iterable
+            pass
+    raise InputError(f"{place} is a {type(items).__name__}. Give {wanted}; Scheme.parse reads text.")
+
+
+def _read_row(row: object, m: int) -> Row:
+    values = _listed(row, f"Row {m} of γ", "a list of numbers")
+    if not m <= len(values) <= MAX_STAGES + 1:
+        count = len(values) if len(values) < m else "too many"
+        raise InputError(f"Row {m} of γ has {count} entries. Give {m}, one for each earlier stage.")
+    entries = [to_fraction(value, cell_name(m, i)) for i, value in enumerate(values)]
+    for i in range(m, len(entries)):
+        if entries[i]:
+            raise InputError(
+                f"{cell_name(m, i)} is {short_text(entries[i])}, above the diagonal: stage {m} can use only "
+                "earlier stages. Make it 0, or check that the matrix is not transposed."
+            )
+    return tuple(entries[:m])
+
+
+def _check_exact_work(gamma: Rows) -> None:
+    """Refuse a matrix whose exact certificate would take minutes."""
+    allowed_bits = math.sqrt(MAX_EXACT_WORK / len(gamma) ** 3) * math.log2(10)
+    bits = 0
+    for m, row in enumerate(gamma, 1):
+        common = 1
+        whole = max(int(abs(entry)).bit_length() for entry in row)
+        for entry in row:
+            common = math.lcm(common, entry.denominator)
+            if bits + whole + common.bit_length() > allowed_bits:
+                raise InputError(
+                    f"By row {m}, the fractions of γ are too long to check exactly with {len(gamma)} stages. "
+                    "Round them, or give each row one denominator."
+                )
+        bits += whole + common.bit_length()

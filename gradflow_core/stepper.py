@@ -1,0 +1,166 @@
+"""Stage m is one backward Euler step of size k/S_m from v = Σ_i γ_mi U_i / S_m."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
+
+import numpy as np
+
+from .errors import Cause, InputError, StageError
+from .limits import MAX_STEPS, positive_number, whole_number
+from .problems.base import Problem, StageSolver, Work, never
+from .rationals import to_float
+from .scheme import Scheme
+
+State = TypeVar("State")
+
+BLOW_UP = 1e60  # a run stops at this many times its first energy, while floats still have room
+
+
+def _stage_rules(scheme: Scheme) -> list[tuple[list[float], float]]:
+    """For each stage, the weights γ_mi/S_m of its centre and its share 1/S_m of the step."""
+    if scheme.obstacle:
+        raise InputError(scheme.obstacle)
+    return [
+        ([to_float(entry / total) for entry in row], to_float(1 / total))
+        for row, total in zip(scheme.gamma, scheme.row_sums, strict=True)
+    ]
+
+
+def step(scheme: Scheme, backward_euler: Callable[[State, float], State], u: State, k: float) -> State:
+    """One step of size k, by one call of `backward_euler(v, tau)` a stage. States need only + and ×.
+
+    >>> from gradflow_core import schemes
+    >>> round(step(schemes.get("order3"), lambda v, tau: v / (1 + tau), 1.0, 0.1), 5)  # exp(-0.1)
+    0.90484
+    """
+    k = positive_number(k, "The step size k")
+    stages: list[Any] = [np.array(u, dtype=float) if isinstance(u, list | tuple) else u]
+    for weights, share in _stage_rules(scheme):
+        v = weights[0] * stages[0]
+        for weight, stage in zip(weights[1:], stages[1:], strict=True):
+            v = v + weight * stage
+        result = backward_euler(v, k * share)
+        # A solver may hand back the same buffer every time.
+        stages.append(result.copy() if isinstance(result, np.ndarray) else result)
+    return stages[-1]
+
+
+@dataclass(frozen=True)
+class Clock:
+    """Steps of size k from 0 to `t_end`. The last is short if k does not divide `t_end`."""
+
+    k: float
+    t_end: float
+    steps: int
+
+    @classmethod
+    def of(cls, t_end: float, *, steps: int | None = None, k: float | None = None) -> "Clock":
+        """
+        >>> Clock.of(1, k=0.1).steps, Clock.of(1, k=0.3).steps
+        (10, 4)
+        """
+        t_end = positive_number(t_end, "The end time")
+        if k is None:
+            steps = whole_number(steps, "The number of steps", 1, MAX_STEPS)
+            return cls(t_end / steps, t_end, steps)
+        if steps is not None:
+            raise InputError("Both steps and k are given. Give one of them.")
+        k = positive_number(k, "The step size k")
+        count = t_end / k * (1 - 1e-12)  # so that rounding adds no sliver of a step
+        if count > MAX_STEPS:
+            raise InputError(
+                f"k = {k:g} needs {count:.3g} steps to reach t = {t_end:g}, and the limit is {MAX_STEPS:,}. "
+                "Raise k or lower the end time."
+            )
+        return cls(k, t_end, max(1, math.ceil(count)))
+
+    def time(self, n: int) -> float:
+        return self.t_end if n == self.steps else n * self.k
+
+    def size(self, n: int) -> float:
+        """Of step n, counted from 1."""
+        rest = self.t_end - (n - 1) * self.k
+        return self.k if n < self.steps or math.isclose(rest, self.k, rel_tol=1e-12 * n) else rest
+
+
+@dataclass(frozen=True)
+class Step:
+    """One finished step. States are decoded only when asked for."""
+
+    number: int  # from 1
+    time: float
+    k: float
+    stage_energies: np.ndarray  # E(U_0) … E(U_M)
+    gram: np.ndarray  # ⟨d_m, d_j⟩ of the increments d_m = U_m − U_{m−1}, in the flow's inner product
+    promised_drop: float  # E(uₙ) − E(uₙ₊₁) is at least this; negative if the theorem promises nothing
+    work: Work  # of the run so far
+    _states: np.ndarray
+    _solver: StageSolver
+
+    @property
+    def energy(self) -> float:
+        return float(self.stage_energies[-1])
+
+    @property
+    def state(self) -> np.ndarray:
+        return self._solver.decode(self._states[-1])
+
+    @property
+    def stages(self) -> np.ndarray:
+        """U_0 … U_M, stacked."""
+        return np.array([self._solver.decode(state) for state in self._states])
+
+
+def stream(
+    problem: Problem,
+    scheme: Scheme,
+    *,
+    steps: int | None = None,
+    k: float | None = None,
+    t_end: float | None = None,
+    tol: float | None = None,
+    cancelled: Callable[[], bool] = never,
+) -> Iterator[Step]:
+    """The steps of a run, one at a time and in constant memory. Raises StageError where the run stops."""
+    clock = clock_for(problem, steps, k, t_end)
+    solver = problem.solver(None if tol is None else positive_number(tol, "tol"), cancelled)
+    return _march(solver, scheme, clock, problem.initial)
+
+
+def clock_for(problem: Problem, steps: int | None, k: float | None, t_end: float | None) -> Clock:
+    """Fill in what is not given from the problem's defaults."""
+    if steps is None and k is None:
+        steps = problem.steps
+    return Clock.of(problem.t_end if t_end is None else t_end, steps=steps, k=k)
+
+
+def _march(solver: StageSolver, scheme: Scheme, clock: Clock, initial: np.ndarray) -> Iterator[Step]:
+    if scheme.obstacle:
+        raise StageError(Cause.CANNOT_RUN, scheme.obstacle)
+    rules = [(np.array(weights), share) for weights, share in _stage_rules(scheme)]
+    state = solver.encode(initial)
+    energy = solver.energy(state)
+    ceiling = BLOW_UP * max(1.0, abs(energy))
+    for n in range(1, clock.steps + 1):
+        k = clock.size(n)
+        states = np.empty((scheme.stages + 1, *state.shape), dtype=state.dtype)
+        flat = states.reshape(len(states), -1)
+        energies = np.empty(len(states))
+        states[0], energies[0] = state, energy
+        for m, (weights, share) in enumerate(rules, 1):
+            try:
+                if solver.cancelled():
+                    raise StageError(Cause.CANCELLED, "the run was stopped")
+                v = (weights @ flat[:m]).reshape(state.shape)
+                state, energy = solver.minimise(v, k * share, state)
+                if not energy <= ceiling:
+                    raise StageError(Cause.BLOW_UP, f"the run blew up, with an energy past {ceiling:.0e}")
+            except StageError as error:
+                raise StageError(error.cause, f"Step {n}, stage {m}: {error}.") from None
+            solver.work.solves += 1
+            states[m], energies[m] = state, energy
+        gram = solver.gram(np.diff(states, axis=0))
+        drop = float(np.vdot(scheme.stability.matrix, gram)) / (2 * k)
+        yield Step(n, clock.time(n), k, energies, gram, drop, replace(solver.work), states, solver)

@@ -1,0 +1,58 @@
+"""Rooted trees, which index the order conditions. A tree is the sorted tuple of its children."""
+
+import math
+from collections.abc import Iterator
+from functools import cache
+from typing import TypeAlias
+
+Tree: TypeAlias = tuple["Tree", ...]
+
+
+@cache
+def trees(nodes: int) -> tuple[Tree, ...]:
+    """All trees of this size, the chain first and the bush last.
+
+    >>> [len(trees(n)) for n in range(1, 7)]
+    [1, 1, 2, 4, 9, 20]
+    """
+    if nodes == 1:
+        return ((),)
+    grown = {bigger for tree in trees(nodes - 1) for bigger in _with_a_leaf(tree)}
+    return tuple(sorted(grown, key=lambda tree: (-density(tree), tree)))
+
+
+def trees_through(order: int) -> tuple[Tree, ...]:
+    return tuple(tree for nodes in range(1, order + 1) for tree in trees(nodes))
+
+
+def _with_a_leaf(tree: Tree) -> Iterator[Tree]:
+    yield tuple(sorted((*tree, ())))
+    for index, child in enumerate(tree):
+        for bigger in _with_a_leaf(child):
+            yield tuple(sorted((*tree[:index], bigger, *tree[index + 1 :])))
+
+
+@cache
+def size(tree: Tree) -> int:
+    return 1 + sum(map(size, tree))
+
+
+@cache
+def density(tree: Tree) -> int:
+    """The tree factorial t!. The exact flow has weight 1/t!."""
+    return size(tree) * math.prod(map(density, tree))
+
+
+@cache
+def symmetry(tree: Tree) -> int:
+    """σ(t), the number of automorphisms."""
+    return math.prod(math.factorial(tree.count(c)) * symmetry(c) ** tree.count(c) for c in set(tree))
+
+
+def brackets(tree: Tree) -> str:
+    """Butcher's notation.
+
+    >>> [brackets(tree) for tree in trees(3)]
+    ['[[•]]', '[••]']
+    """
+    return f"[{''.join(map(brackets, tree))}]" if tree else "•"
