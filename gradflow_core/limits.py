@@ -9,6 +9,7 @@ MAX_STAGES = 32
 MAX_DIGITS = 20_000  # in one numerator or denominator
 MAX_EXPONENT = 100  # a non-zero entry of γ lies between 1e-100 and 1e100 in size
 MAX_EXACT_WORK = 4e11  # stages³ × digits², where digits are those of all rows over common denominators
+MAX_POINTS = {1: 2**20, 2: 2048}  # along each side, by dimension
 MAX_STEPS = 10_000_000
 
 

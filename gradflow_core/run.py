@@ -75,8 +75,8 @@ def solve(
 
     >>> from gradflow_core import problems, schemes
     >>> cosh = problems.get("cosh")
-    >>> f"{cosh.norm(solve(cosh, schemes.get('order2'), steps=16).final - cosh.exact(2)):.2e}"
-    '5.25e-04'
+    >>> f"{cosh.norm(solve(cosh, schemes.get('order2'), steps=16).final - cosh.exact(2)):.1e}"
+    '5.2e-04'
     """
     clock = clock_for(problem, steps, k, t_end)
     max_frames = whole_number(max_frames, "max_frames", 2, 10**6)

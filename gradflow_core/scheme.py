@@ -1,7 +1,7 @@
 """A scheme: U_m = argmin E(u) + Σ_{i<m} γ_mi ‖u − U_i‖² / 2k for m = 1 … M, from U_0 = uₙ to U_M = uₙ₊₁."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -10,7 +10,7 @@ from itertools import islice
 from .accuracy import Accuracy
 from .errors import InputError
 from .limits import MAX_EXACT_WORK, MAX_STAGES
-from .rationals import cell_name, exact_text, short_text, subscript, to_fraction
+from .rationals import cell_name, exact_text, short_text, subscript, to_float, to_fraction
 from .stability import Row, Rows, Stability
 
 
@@ -72,6 +72,16 @@ class Scheme:
         return None
 
     @cached_property
+    def stage_rules(self) -> tuple[tuple[tuple[float, ...], float], ...]:
+        """In floats, for each stage: the weights γ_mi/S_m of its centre, and its share 1/S_m of the step."""
+        if self.obstacle:
+            raise InputError(self.obstacle)
+        return tuple(
+            (tuple(to_float(entry / total) for entry in row), to_float(1 / total))
+            for row, total in zip(self.gamma, self.row_sums, strict=True)
+        )
+
+    @cached_property
     def stability(self) -> Stability:
         return Stability(self.gamma)
 
@@ -98,6 +108,16 @@ class Scheme:
                 raise InputError(f"There is no entry ({m}, {i}). Choose 0 ≤ i < m ≤ {self.stages}.")
             rows[m - 1][i] = value
         return Scheme(rows)
+
+
+def gamma_row(above: Rows, row: Sequence[Fraction]) -> list[Fraction]:
+    """The row of γ for one row of Butcher's matrix, given the Butcher rows above it. Diagonals are non-zero."""
+    rest = list(row[:-1])
+    weights = [Fraction(0)] * len(above)  # the row, less its diagonal, as a combination of those above
+    for j in reversed(range(len(above))):
+        weights[j] = rest[j] / above[j][j]
+        rest = [entry - weights[j] * upper for entry, upper in zip(rest, above[j], strict=False)]
+    return [weight / row[-1] for weight in (1 - sum(weights, Fraction(0)), *weights)]
 
 
 def _listed(items: object, place: str, wanted: str) -> list[object]:

@@ -16,6 +16,7 @@ class Preset:
     teaches: str
     rows: list[str] = field(repr=False)
     command: str | None = None  # finds a designed scheme again
+    flow: str | None = None  # the one on which its lesson shows
 
     @cached_property
     def scheme(self) -> Scheme:

@@ -10,22 +10,11 @@ import numpy as np
 from .errors import Cause, InputError, StageError
 from .limits import MAX_STEPS, positive_number, whole_number
 from .problems.base import Problem, StageSolver, Work, never
-from .rationals import to_float
 from .scheme import Scheme
 
 State = TypeVar("State")
 
 BLOW_UP = 1e60  # a run stops at this many times its first energy, while floats still have room
-
-
-def _stage_rules(scheme: Scheme) -> list[tuple[list[float], float]]:
-    """For each stage, the weights γ_mi/S_m of its centre and its share 1/S_m of the step."""
-    if scheme.obstacle:
-        raise InputError(scheme.obstacle)
-    return [
-        ([to_float(entry / total) for entry in row], to_float(1 / total))
-        for row, total in zip(scheme.gamma, scheme.row_sums, strict=True)
-    ]
 
 
 def step(scheme: Scheme, backward_euler: Callable[[State, float], State], u: State, k: float) -> State:
@@ -37,7 +26,7 @@ def step(scheme: Scheme, backward_euler: Callable[[State, float], State], u: Sta
     """
     k = positive_number(k, "The step size k")
     stages: list[Any] = [np.array(u, dtype=float) if isinstance(u, list | tuple) else u]
-    for weights, share in _stage_rules(scheme):
+    for weights, share in scheme.stage_rules:
         v = weights[0] * stages[0]
         for weight, stage in zip(weights[1:], stages[1:], strict=True):
             v = v + weight * stage
@@ -139,12 +128,13 @@ def clock_for(problem: Problem, steps: int | None, k: float | None, t_end: float
 def _march(solver: StageSolver, scheme: Scheme, clock: Clock, initial: np.ndarray) -> Iterator[Step]:
     if scheme.obstacle:
         raise StageError(Cause.CANNOT_RUN, scheme.obstacle)
-    rules = [(np.array(weights), share) for weights, share in _stage_rules(scheme)]
+    rules = [(np.array(weights), share) for weights, share in scheme.stage_rules]
     state = solver.encode(initial)
     energy = solver.energy(state)
     ceiling = BLOW_UP * max(1.0, abs(energy))
     for n in range(1, clock.steps + 1):
         k = clock.size(n)
+        solver.begin_step(scheme, k, state)
         states = np.empty((scheme.stages + 1, *state.shape), dtype=state.dtype)
         flat = states.reshape(len(states), -1)
         energies = np.empty(len(states))

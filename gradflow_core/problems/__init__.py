@@ -5,17 +5,23 @@ from collections.abc import Callable
 from typing import Any
 
 from ..errors import InputError, quoted
-from . import points
+from . import fields, points
 from .base import Problem, StageSolver, Work
+from .field import Field
 from .landscape import Landscape
 
-__all__ = ["Landscape", "Problem", "StageSolver", "Work", "get", "names"]
+__all__ = ["Field", "Landscape", "Problem", "StageSolver", "Work", "get", "names"]
 
 _CATALOGUE: dict[str, Callable[..., Problem]] = {
     "cosh": points.cosh,
     "nonsmooth": points.nonsmooth,
     "double-well": points.double_well,
     "plane": points.plane,
+    "heat-1d": fields.heat_1d,
+    "allen-cahn-1d": fields.allen_cahn_1d,
+    "allen-cahn-2d": fields.allen_cahn_2d,
+    "cahn-hilliard-2d": fields.cahn_hilliard_2d,
+    "spinodal-2d": fields.spinodal_2d,
 }
 
 

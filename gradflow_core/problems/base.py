@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import InputError
+from ..scheme import Scheme
 
 
 @dataclass
@@ -51,8 +52,11 @@ class StageSolver(ABC):
         The objective there must be no larger than at `previous`. That is all the theorem asks.
         """
 
+    def begin_step(self, scheme: Scheme, k: float, state: np.ndarray) -> None:  # noqa: B027
+        """Called before the first stage of each step, for solvers that look ahead."""
+
     def gram(self, differences: np.ndarray) -> np.ndarray:
-        """The flow's inner products between the rows of a stack of differences of states."""
+        """The flow's inner products between the rows of a stack of differences, which it may overwrite."""
         return differences @ differences.T
 
 
@@ -66,6 +70,7 @@ class Problem(ABC):
     t_end: float = 1.0
     steps: int = 16
     exact: Callable[[float], np.ndarray] | None = None  # the solution at time t, where known
+    exact_until: float = float("inf")  # the last time at which `exact` holds
     conserves_mass: bool = False
 
     @abstractmethod
@@ -88,7 +93,7 @@ class Problem(ABC):
 
     def backward_euler(self, v: ArrayLike, tau: float) -> np.ndarray:
         """One minimising movement from v: the black box that `step` takes."""
-        solver = self.solver(tol=1e-12)
+        solver = self.solver()
         state = solver.encode(self._shaped(v, "v"))
         return solver.decode(solver.minimise(state, tau, state)[0])
 
@@ -99,10 +104,10 @@ class Problem(ABC):
         moved.exact = None
         return moved
 
-    def _shaped(self, u: ArrayLike, place: str) -> np.ndarray:
+    def _shaped(self, u: ArrayLike, place: str, finite: bool = True) -> np.ndarray:
         state = np.array(u, dtype=float, ndmin=1)
         if state.shape != self.initial.shape:
             raise InputError(f"{place} has shape {state.shape}. This flow needs {self.initial.shape}.")
-        if not np.isfinite(state).all():
+        if finite and not np.isfinite(state).all():
             raise InputError(f"{place} holds nan or inf. Give finite values.")
         return state

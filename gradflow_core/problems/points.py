@@ -41,15 +41,27 @@ def nonsmooth() -> Landscape:
     )
 
 
+def tilted_well(u: Any) -> Any:
+    """The potential of the paper's travelling wave."""
+    return u * (8 + u * (-16 + u * (-8 / 3 + 8 * u)))
+
+
+def tilted_well_slope(u: Any) -> Any:
+    return (32 * u - 8) * (u * u - 1)
+
+
+def tilted_well_curvature(u: Any) -> Any:
+    return -32 + u * (-16 + 96 * u)
+
+
 def double_well() -> Landscape:
-    """The potential of the paper's travelling wave, as a flow of one number."""
     return Landscape(
         name="double-well",
         title="Double well",
         equation=r"u' = -W'(u),\quad W(u) = 8u - 16u^2 - \tfrac83 u^3 + 8u^4",
-        height=lambda u: u * (8 + u * (-16 + u * (-8 / 3 + 8 * u))),
-        slope=lambda u: 8 * (4 * u - 1) * (u * u - 1),
-        curvature=lambda u: -32 + u * (-16 + 96 * u),
+        height=tilted_well,
+        slope=tilted_well_slope,
+        curvature=tilted_well_curvature,
         least_curvature=-98 / 3,
         start=[0.2],
         window=[(-1.65, 1.65)],

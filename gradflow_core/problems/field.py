@@ -1,0 +1,101 @@
+"""Phase fields: E(u) = ∫ κ|∇u|²/2 + W(u), descended in L² (Allen–Cahn) or in H⁻¹ (Cahn–Hilliard).
+
+Space is spectral, and `energy` is exactly the sum that the stage solver minimises.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..errors import InputError, quoted
+from .base import Problem, StageSolver, never
+from .field_solver import FieldSolver
+from .grid import Grid
+
+METRICS = ("L2", "H-1")
+
+Pointwise = Callable[[np.ndarray], np.ndarray]
+
+
+@dataclass(frozen=True)
+class Potential:
+    """W, W′ and W″. Each returns a new array of its argument's shape."""
+
+    value: Pointwise
+    slope: Pointwise
+    curvature: Pointwise
+    kinked: bool = False
+
+
+class Field(Problem):
+    """`initial` is a function of the coordinates. Dirichlet walls keep the values that it has there."""
+
+    def __init__(
+        self,
+        *,
+        grid: Grid,
+        potential: Potential,
+        initial: Callable[..., np.ndarray],
+        metric: str = "L2",
+        kappa: float = 1.0,
+        mobility: float = 1.0,
+        walls: Callable[..., np.ndarray] | None = None,
+        name: str = Problem.name,
+        title: str = Problem.title,
+        equation: str = "",
+        t_end: float = Problem.t_end,
+        steps: int = Problem.steps,
+        exact: Callable[[float], np.ndarray] | None = None,
+        exact_until: float = math.inf,
+    ) -> None:
+        if metric not in METRICS:
+            raise InputError(f"The metric is {quoted(metric)}. Choose one of: {', '.join(METRICS)}.")
+        self.conserves_mass = metric == "H-1"
+        if self.conserves_mass and grid.boundary == "dirichlet":
+            raise InputError("An H⁻¹ flow keeps its mass, and Dirichlet walls leak it. Use periodic or no-flux.")
+        self.grid, self.potential = grid, potential
+        self.initial = np.array(initial(*grid.mesh), dtype=float)
+        self.name, self.title, self.equation = name, title, equation
+        self.t_end, self.steps, self.exact, self.exact_until = t_end, steps, exact, exact_until
+        # Per mode: û' = −mobility · (stiffness · û + the mode of W′(u)).
+        self.stiffness = kappa * grid.eigenvalues
+        self.mobility = mobility * (grid.eigenvalues if self.conserves_mass else np.ones_like(grid.weights))
+        self.drag = np.divide(1, self.mobility, out=np.zeros_like(self.mobility), where=self.mobility > 0)
+        self._bending = self.stiffness * grid.weights / 2
+        self._lift: np.ndarray | None = None
+        self._lift_energy = 0.0
+        if grid.boundary == "dirichlet":
+            self._lift, squared_slope = grid.harmonic(walls or initial)
+            self._lift_energy = kappa * squared_slope / 2
+
+    def to_modes(self, u: ArrayLike) -> np.ndarray:
+        u = self._shaped(u, "The state", finite=False)
+        return self.grid.forward(u if self._lift is None else u - self._lift)
+
+    def to_values(self, modes: np.ndarray) -> np.ndarray:
+        u = self.grid.inverse(modes)
+        return u if self._lift is None else u + self._lift
+
+    def energy_of(self, modes: np.ndarray, u: np.ndarray) -> float:
+        """The energy of a state that is at hand in both forms."""
+        bulk = self.potential.value(u).sum() * self.grid.cell
+        return float((self._bending * modes) @ modes + bulk) + self._lift_energy
+
+    def energy(self, u: ArrayLike) -> float:
+        return self.energy_of(self.to_modes(u), np.asarray(u, dtype=float))
+
+    def gradient(self, u: ArrayLike) -> np.ndarray:
+        bulk = self.grid.forward(self.potential.slope(np.asarray(u, dtype=float)))
+        return self.grid.inverse(self.mobility * (self.stiffness * self.to_modes(u) + bulk))
+
+    def norm(self, u: ArrayLike) -> float:
+        return math.sqrt(self.grid.cell * float(np.sum(np.square(u))))
+
+    def mass(self, u: ArrayLike) -> float:
+        return self.grid.cell * float(np.sum(u))
+
+    def solver(self, tol: float | None = None, cancelled: Callable[[], bool] = never) -> StageSolver:
+        return FieldSolver(self, tol, cancelled)

@@ -1,0 +1,107 @@
+"""The ready-made flows of a field."""
+
+import numpy as np
+
+from ..limits import whole_number
+from .field import Field, Potential
+from .grid import Grid
+from .points import tilted_well, tilted_well_curvature, tilted_well_slope
+
+_SQUARE = [(-10.0, 10.0)] * 2
+_EQUAL_WELLS_LATEX = r"W(u) = u^2(1-u)^2"
+_CAHN_HILLIARD_LATEX = rf"u_t = -\Delta(\Delta u - W'(u)),\quad {_EQUAL_WELLS_LATEX}"
+
+
+# In place, since these two are most of a stage's cost outside the FFTs.
+def _equal_wells(u: np.ndarray) -> np.ndarray:
+    w = 1 - u
+    w *= u
+    w *= w
+    return w
+
+
+def _equal_wells_slope(u: np.ndarray) -> np.ndarray:
+    w = 4 * u
+    w -= 6
+    w *= u
+    w += 2
+    w *= u
+    return w
+
+
+EQUAL_WELLS = Potential(_equal_wells, _equal_wells_slope, lambda u: 2 + 12 * u * (u - 1))
+
+
+def heat_1d(points: int = 64) -> Field:
+    grid = Grid([(-1, 1)], points)
+    return Field(
+        name="heat-1d",
+        title="Heat, 1D (paper)",
+        equation=r"u_t = u_{xx},\quad E(u) = \tfrac12\int u_x^2",
+        grid=grid,
+        potential=Potential(np.zeros_like, np.zeros_like, np.zeros_like),
+        initial=lambda x: np.sin(np.pi * x),
+        t_end=1 / 8,
+        exact=lambda t: np.sin(np.pi * grid.axes[0]) * np.exp(-(np.pi**2) * t),
+    )
+
+
+def allen_cahn_1d(points: int = 768) -> Field:
+    grid = Grid([(-10, 10)], points, "dirichlet")
+    return Field(
+        name="allen-cahn-1d",
+        title="Travelling wave, 1D (paper)",
+        equation=r"u_t = u_{xx} - W'(u),\quad W = 8u - 16u^2 - \tfrac83 u^3 + 8u^4",
+        grid=grid,
+        potential=Potential(tilted_well, tilted_well_slope, tilted_well_curvature),
+        initial=lambda x: np.tanh(4 * x + 20),
+        t_end=5,
+        steps=128,
+        exact=lambda t: np.tanh(4 * grid.axes[0] + 20 - 8 * t),
+        exact_until=6.25,  # then the front nears the wall, which the wave on the whole line does not have
+    )
+
+
+def allen_cahn_2d(points: int = 128) -> Field:
+    return Field(
+        name="allen-cahn-2d",
+        title="Allen–Cahn, 2D (paper)",
+        equation=rf"u_t = \Delta u - W'(u),\quad {_EQUAL_WELLS_LATEX}",
+        grid=Grid(_SQUARE, points),
+        potential=EQUAL_WELLS,
+        initial=lambda x, y: 1 / (1 + np.exp(np.hypot(x, y) - 7.5)),
+        t_end=20,
+        steps=32,
+    )
+
+
+def cahn_hilliard_2d(points: int = 128) -> Field:
+    return Field(
+        name="cahn-hilliard-2d",
+        title="Cahn–Hilliard, 2D (paper)",
+        equation=_CAHN_HILLIARD_LATEX,
+        grid=Grid(_SQUARE, points),
+        potential=EQUAL_WELLS,
+        metric="H-1",
+        initial=lambda x, y: 1 / (1 + np.exp(np.sqrt(x**2 + 2 * y**2) - 5)),
+        t_end=20,
+    )
+
+
+def spinodal_2d(points: int = 96, seed: int = 0) -> Field:
+    return Field(
+        name="spinodal-2d",
+        title="Spinodal decomposition, 2D",
+        equation=_CAHN_HILLIARD_LATEX,
+        grid=Grid([(-30, 30)] * 2, points),
+        potential=EQUAL_WELLS,
+        metric="H-1",
+        initial=lambda x, y: 0.5 + 0.1 * noise(x.shape, seed),
+        t_end=64,
+        steps=32,
+    )
+
+
+def noise(shape: tuple[int, ...], seed: int) -> np.ndarray:
+    """Uniform in [−1, 1]. NumPy keeps RandomState's stream fixed, so a stored seed means the same for good."""
+    return np.random.RandomState(whole_number(seed, "The seed", 0, 2**32 - 1)).uniform(-1, 1, shape)
