@@ -89,7 +89,7 @@ class Accuracy:
             for t in trees_through(3)
         )
 
-    @property
+    @cached_property
     def leading_error(self) -> float:
         """The 2-norm of the error coefficients (Φ − 1/t!)/σ one order above `approximate_order`."""
         conditions = self.conditions(self.approximate_order + 1)

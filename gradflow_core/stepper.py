@@ -82,7 +82,6 @@ class Step:
     time: float
     k: float
     stage_energies: np.ndarray  # E(U_0) … E(U_M)
-    gram: np.ndarray  # ⟨d_m, d_j⟩ of the increments d_m = U_m − U_{m−1}, in the flow's inner product
     promised_drop: float  # E(uₙ) − E(uₙ₊₁) is at least this; negative if the theorem promises nothing
     work: Work  # of the run so far
     _states: np.ndarray
@@ -95,6 +94,11 @@ class Step:
     @property
     def state(self) -> np.ndarray:
         return self._solver.decode(self._states[-1])
+
+    @property
+    def gram(self) -> np.ndarray:
+        """⟨d_m, d_j⟩ of the increments d_m = U_m − U_{m−1}, in the flow's inner product."""
+        return self._solver.gram(np.diff(self._states, axis=0))
 
     @property
     def stages(self) -> np.ndarray:
@@ -138,19 +142,18 @@ def _march(solver: StageSolver, scheme: Scheme, clock: Clock, initial: np.ndarra
         states = np.empty((scheme.stages + 1, *state.shape), dtype=state.dtype)
         flat = states.reshape(len(states), -1)
         energies = np.empty(len(states))
-        states[0], energies[0] = state, energy
+        states[0], energies[0], promised = state, energy, 0.0
         for m, (weights, share) in enumerate(rules, 1):
             try:
                 if solver.cancelled():
                     raise StageError(Cause.CANCELLED, "the run was stopped")
                 v = (weights @ flat[:m]).reshape(state.shape)
-                state, energy = solver.minimise(v, k * share, state)
+                state, energy, toll = solver.minimise(v, k * share, state)
                 if not energy <= ceiling:
                     raise StageError(Cause.BLOW_UP, f"the run blew up, with an energy past {ceiling:.0e}")
             except StageError as error:
                 raise StageError(error.cause, f"Step {n}, stage {m}: {error}.") from None
             solver.work.solves += 1
             states[m], energies[m] = state, energy
-        gram = solver.gram(np.diff(states, axis=0))
-        drop = float(np.vdot(scheme.stability.matrix, gram)) / (2 * k)
-        yield Step(n, clock.time(n), k, energies, gram, drop, replace(solver.work), states, solver)
+            promised += toll  # the tolls add up to Σ Q_mj ⟨d_m, d_j⟩ / 2k
+        yield Step(n, clock.time(n), k, energies, promised, replace(solver.work), states, solver)

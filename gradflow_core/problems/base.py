@@ -4,7 +4,7 @@ import copy
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,6 +20,12 @@ class Work:
     solves: int = 0  # backward Euler solves, one a stage
     iterations: int = 0  # of the inner solver
     transforms: int = 0  # FFTs, forward and inverse each counted
+
+
+class Stage(NamedTuple):
+    state: np.ndarray
+    energy: float
+    toll: float  # the rise of ‖u − v‖²/2τ from the stage before, which the energy must at least pay for
 
 
 def never() -> bool:
@@ -46,8 +52,8 @@ class StageSolver(ABC):
     def energy(self, state: np.ndarray) -> float: ...
 
     @abstractmethod
-    def minimise(self, v: np.ndarray, tau: float, previous: np.ndarray) -> tuple[np.ndarray, float]:
-        """A minimiser of E(u) + ‖u − v‖²/2τ, and its energy. Raises StageError if there is none to give.
+    def minimise(self, v: np.ndarray, tau: float, previous: np.ndarray) -> Stage:
+        """A minimiser of E(u) + ‖u − v‖²/2τ. Raises StageError if there is none to give.
 
         The objective there must be no larger than at `previous`. That is all the theorem asks.
         """
@@ -56,7 +62,7 @@ class StageSolver(ABC):
         """Called before the first stage of each step, for solvers that look ahead."""
 
     def gram(self, differences: np.ndarray) -> np.ndarray:
-        """The flow's inner products between the rows of a stack of differences, which it may overwrite."""
+        """The flow's inner products between the rows of a stack of differences of states."""
         return differences @ differences.T
 
 
@@ -95,7 +101,7 @@ class Problem(ABC):
         """One minimising movement from v: the black box that `step` takes."""
         solver = self.solver()
         state = solver.encode(self._shaped(v, "v"))
-        return solver.decode(solver.minimise(state, tau, state)[0])
+        return solver.decode(solver.minimise(state, tau, state).state)
 
     def starting_from(self, u: ArrayLike) -> Self:
         """The same flow from another state, for which no exact solution is known."""

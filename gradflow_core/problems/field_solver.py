@@ -9,12 +9,13 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
+from scipy.linalg.blas import daxpy
 
 from ..scheme import Scheme
-from .base import StageSolver
+from .base import Stage, StageSolver
 from .field_newton import ROUNDING, descend
 from .forecast import Forecast
-from .tolerance import StepTolerance
+from .pace import Pace
 
 if TYPE_CHECKING:
     from .field import Field
@@ -26,12 +27,11 @@ _MAX_SWEEPS = 60
 
 @dataclass(frozen=True)
 class _Splitting:
-    """û = pull · v̂ − response · F, where F holds the modes of W′(u) − shift · u."""
+    """û = pull · v̂ + response · F, where F holds the modes of W′(u) − shift · u."""
 
-    limiter: np.ndarray  # ‖·‖²/2τ, per mode
     pull: np.ndarray
     response: np.ndarray
-    peak: float  # of the response
+    peak: float  # of |response|
 
 
 class FieldSolver(StageSolver):
@@ -40,9 +40,9 @@ class FieldSolver(StageSolver):
         self._field = field
         self._given_tol = tol
         self._tol = tol or 0.0
-        self._step_tolerance = StepTolerance()
+        self._pace: Pace | None = None
+        self._top_mobility = float(field.mobility.max())
         self._metric = field.grid.weights * field.drag
-        self._root_metric = np.sqrt(self._metric)
         self._norm_scale = float(field.grid.weights.max())
         self._forecast: Forecast | None = None
         self._splittings: dict[float, _Splitting] = {}
@@ -66,85 +66,79 @@ class FieldSolver(StageSolver):
         return self._energy
 
     def gram(self, differences: np.ndarray) -> np.ndarray:
-        differences *= self._root_metric
-        return differences @ differences.T
+        return differences * self._metric @ differences.T
 
     def begin_step(self, scheme: Scheme, k: float, state: np.ndarray) -> None:
         self.energy(state)
-        first = self._forecast is None
-        if self._survey_curvature() or k != self._k or self._forecast is None:
-            self._k = k
-            self._splittings.clear()
-            self._forecast = Forecast(scheme, self._force(state, self._values))
-        tol = self._given_tol
-        if tol is None:
-            if first:
-                self._step_tolerance.start(scheme, state, self._first_moves(state, k), self._norm)
-            tol = self._step_tolerance.next(state, k / self._k)
-        self._tol = tol
-
-    def minimise(self, v: np.ndarray, tau: float, previous: np.ndarray) -> tuple[np.ndarray, float]:
-        self.energy(previous)
-        if math.isnan(self._shift):
-            self._survey_curvature()
-        values = self._values
         with np.errstate(all="ignore"):
-            if not self._sweep(v, tau, previous):
-                tol = max(self._tol, self._floor)
-                self._move_to(descend(self._field, v, tau, previous, values, tol, self))
-                if self._forecast:
-                    self._forecast.record(self._force(self._state, self._values))
-        return self._state, self._energy
+            if self._pace is None:
+                self._choose_shift()
+                self._pace = Pace(self._values, *self._first_moves(state, k))
+            else:
+                self._pace.arrive(self._values)
+            longest = k * max(share for _, share in scheme.stage_rules)
+            if self._choose_shift(self._pace.move, longest) or k != self._k:
+                self._k = k
+                self._splittings.clear()
+                self._forecast = Forecast(scheme, self._force(state, self._values))
+            if self._given_tol is None:
+                self._tol = self._pace.tolerance(scheme.accuracy, self._field.grid.cell)
 
-    def _sweep(self, v: np.ndarray, tau: float, previous: np.ndarray) -> bool:
-        """Try the cheap iteration, one FFT pair a sweep. Returns whether it found an acceptable stage."""
+    def minimise(self, v: np.ndarray, tau: float, previous: np.ndarray) -> Stage:
+        energy, values = self.energy(previous), self._values
+        with np.errstate(all="ignore"):
+            if math.isnan(self._shift):
+                self._choose_shift()
+            tol, force = max(self._tol, self._floor), None
+            if swept := self._sweep(v, tau, previous, tol):
+                stage, force = self._stage(swept[0], v, tau, previous), swept[1]
+            # A predicted start owes the theorem this check: the objective has not risen from `previous`.
+            if not swept or not stage.energy + stage.toll <= energy + ROUNDING * (1 + abs(energy)):
+                state = descend(self._field, v, tau, previous, values, tol, self)
+                stage, force = self._stage(state, v, tau, previous), None
+            if self._forecast:
+                self._forecast.record(self._force(stage.state, self._values) if force is None else force)
+        return stage
+
+    def _sweep(
+        self, v: np.ndarray, tau: float, previous: np.ndarray, tol: float
+    ) -> tuple[np.ndarray, np.ndarray] | None:
+        """The cheap iteration, one FFT pair a sweep: the state and its force, or None if it does not settle."""
         splitting = self._splitting(tau)
         rate = self._spread * splitting.peak
         if not rate < _SLOWEST_CONTRACTION:
-            return False
+            return None
         start = splitting.pull * v
         if self._field.conserves_mass:
             start[0] = previous[0]  # v has the same mass only up to rounding
-        force = self._forecast.predict() if self._forecast else self._force(previous, self._values)
-        state = start - splitting.response * force
-        # A contraction leaves an error of at most rate/(1 − rate) times its last change.
-        allowed = max(self._tol, self._floor) * (1 - rate) / max(rate, 1e-300)
+        state = self._forecast.predict() if self._forecast else self._force(previous, self._values)
+        state *= splitting.response
+        state += start
         # Over-relaxing against the state before the last gives Chebyshev's rate, about half the plain one.
-        relaxation = 2 / (1 + math.sqrt(1 - rate * rate))
+        excess = 2 / (1 + math.sqrt(1 - rate * rate)) - 1 if rate > 0.15 and self._shift >= 0 else 0.0
         older, last_change = None, math.inf
         for sweep in range(_MAX_SWEEPS):
             self.work.iterations += 1
             self.work.transforms += 1
             force = self._force(state, self._field.to_values(state))
             newer = splitting.response * force
-            np.subtract(start, newer, out=newer)
+            newer += start
             change = self._norm(newer - state)
-            if change <= allowed:
-                return self._accept(newer, v, previous, splitting, force)
-            if not change < last_change and sweep > 2 or not change < math.inf or self.cancelled():
+            if rate * change <= (1 - rate) * tol:  # bounds the error of a contraction
+                return newer, force
+            if not change < (last_change if sweep > 2 else math.inf) or self.cancelled():
                 break
-            if older is not None and rate > 0.15:
-                newer += (relaxation - 1) * (newer - older)
+            if excess and older is not None:
+                newer += excess * (newer - older)
             older, state, last_change = state, newer, change
-        return False
+        return None
 
-    def _accept(
-        self, state: np.ndarray, v: np.ndarray, previous: np.ndarray, splitting: _Splitting, force: np.ndarray
-    ) -> bool:
-        """The check that a predicted start owes the theorem: the objective has not risen from `previous`."""
-        self.work.transforms += 1
-        values = self._field.to_values(state)
-        energy = self._field.energy_of(state, values)
+    def _stage(self, state: np.ndarray, v: np.ndarray, tau: float, previous: np.ndarray) -> Stage:
+        self._move_to(state)
         move = state - previous
-        weighted = splitting.limiter * move
-        away = np.subtract(previous, v)
-        gain = self._energy - energy - weighted @ move - 2 * (weighted @ away)
-        if not gain >= -ROUNDING * (1 + abs(energy)):
-            return False
-        self._state, self._values, self._energy = state, values, energy
-        if self._forecast:
-            self._forecast.record(force)
-        return True
+        away = daxpy(move, previous - v, a=0.5)
+        move *= self._metric
+        return Stage(state, self._energy, float(move @ away) / tau)
 
     def _move_to(self, state: np.ndarray) -> None:
         self.work.transforms += 1
@@ -154,23 +148,29 @@ class FieldSolver(StageSolver):
     def _force(self, state: np.ndarray, values: np.ndarray) -> np.ndarray:
         self.work.transforms += 1
         force = self._field.grid.forward(self._field.potential.slope(values))
-        force -= self._shift * state
-        return force
+        return daxpy(state, force, a=-self._shift)
 
     def _norm(self, modes: np.ndarray) -> float:
         """At least the L² norm, and at most √2 times it."""
         return math.sqrt(self._norm_scale * (modes @ modes))
 
-    def _survey_curvature(self) -> bool:
-        """Keep the shift near the middle of W″ over the current state. Returns whether it moved."""
-        self._floor = _FLOOR * math.sqrt(self._field.grid.volume) * max(1.0, np.abs(self._values).max())
-        with np.errstate(all="ignore"):
-            curvature = self._field.potential.curvature(self._values)
+    def _choose_shift(self, move: np.ndarray | None = None, tau: float = math.inf) -> bool:
+        """Fit the shift to W″ over the current state. Returns whether it had to move.
+
+        The middle of W″ contracts fastest in the worst case. With room to spare, the mean of W″ over what is
+        moving is better: errors along the motion are the ones that add up, and it removes those.
+        """
+        field, u = self._field, self._values
+        self._floor = _FLOOR * math.sqrt(field.grid.volume) * max(1.0, u.max(), -u.min())
+        curvature = field.potential.curvature(u)
         low, high = float(curvature.min()), float(curvature.max())
-        middle = max(0.0, (low + high) / 2)
-        moved = not abs(middle - self._shift) <= (high - low) / 8
+        wanted = max(0.0, (low + high) / 2)
+        if move is not None and not field.conserves_mass and tau * self._top_mobility * (high - low) < 0.4:
+            along = float(np.vdot(curvature * move, move) / np.vdot(move, move))
+            wanted = along if math.isfinite(along) else wanted
+        moved = not abs(wanted - self._shift) <= (high - low) / 10
         if moved:
-            self._shift = middle
+            self._shift = wanted
         self._spread = max(high - self._shift, self._shift - low)
         return moved
 
@@ -178,17 +178,17 @@ class FieldSolver(StageSolver):
         if tau not in self._splittings:
             field = self._field
             pull = 1 / (1 + tau * field.mobility * (field.stiffness + self._shift))
-            response = tau * field.mobility * pull
-            self._splittings[tau] = _Splitting(self._metric / (2 * tau), pull, response, float(response.max()))
+            response = -tau * field.mobility * pull
+            self._splittings[tau] = _Splitting(pull, response, -float(response.min()))
         return self._splittings[tau]
 
-    def _first_moves(self, state: np.ndarray, k: float) -> tuple[np.ndarray, np.ndarray]:
+    def _first_moves(self, state: np.ndarray, k: float) -> list[np.ndarray]:
         """Two semi-implicit steps: a rough look at the motion before any step is taken."""
-        field = self._field
-        damping = k * field.mobility / (1 + k * field.mobility * (field.stiffness + self._shift))
-        first = -damping * ((field.stiffness + self._shift) * state + self._force(state, self._values))
-        moved = state + first
-        self.work.transforms += 1
-        with np.errstate(all="ignore"):
-            force = self._force(moved, field.to_values(moved))
-            return first, -damping * ((field.stiffness + self._shift) * moved + force)
+        stiffness, mobility = self._field.stiffness + self._shift, k * self._field.mobility
+        u, moves = self._values, []
+        for _ in range(2):
+            state = (state - mobility * self._force(state, u)) / (1 + mobility * stiffness)
+            self.work.transforms += 1
+            u, before = self._field.to_values(state), u
+            moves.append(u - before)
+        return moves

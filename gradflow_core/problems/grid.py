@@ -46,22 +46,25 @@ class Grid:
     def mesh(self) -> tuple[np.ndarray, ...]:
         return tuple(np.meshgrid(*self.axes, indexing="ij"))
 
+    # Axis by axis: at these sizes the n-dimensional entry points cost more than they save.
     def forward(self, u: np.ndarray) -> np.ndarray:
         if self.boundary == "periodic":
-            return (fft.rfft(u) if u.ndim == 1 else fft.rfft2(u)).view(float).ravel()
+            modes = fft.rfft(u)
+            return (modes if u.ndim == 1 else fft.fft(modes, axis=0, overwrite_x=True)).view(float).ravel()
         return self._along_each_axis(fft.dct if self.boundary == "no-flux" else fft.dst, u).ravel()
 
     def inverse(self, modes: np.ndarray) -> np.ndarray:
         if self.boundary != "periodic":
             transform = fft.idct if self.boundary == "no-flux" else fft.idst
             return self._along_each_axis(transform, modes.reshape(self.shape))
-        if len(self.shape) == 1:
-            return fft.irfft(modes.view(complex), self.points)
-        return fft.irfft2(modes.view(complex).reshape(self.points, -1), self.shape)
+        waves = modes.view(complex)
+        if len(self.shape) == 2:
+            waves = fft.ifft(waves.reshape(self.points, -1), axis=0)
+        return fft.irfft(waves, self.points)
 
     @staticmethod
     def _along_each_axis(transform: Callable[..., np.ndarray], values: np.ndarray) -> np.ndarray:
-        for axis in range(values.ndim):  # in 1D the n-dimensional entry points cost as much again
+        for axis in range(values.ndim):
             values = transform(values, axis=axis, norm="ortho")
         return values
 

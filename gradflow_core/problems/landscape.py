@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .base import Problem, StageSolver, never
+from .base import Problem, Stage, StageSolver, never
 from .minimise_line import minimise_on_line
 from .minimise_plane import minimise_in_plane
 
@@ -65,8 +65,9 @@ class _PointSolver(StageSolver):
     def energy(self, state: np.ndarray) -> float:
         return self._landscape.energy(state)
 
-    def minimise(self, v: np.ndarray, tau: float, previous: np.ndarray) -> tuple[np.ndarray, float]:
+    def minimise(self, v: np.ndarray, tau: float, previous: np.ndarray) -> Stage:
         minimiser = minimise_on_line if v.size == 1 else minimise_in_plane
         with np.errstate(all="ignore"):
             point = minimiser(self._landscape, v, tau, previous, self.work)
-            return point, self.energy(point)
+            toll = float((point - previous) @ (point - v + (previous - v))) / (2 * tau)
+            return Stage(point, self.energy(point), toll)
