@@ -26,6 +26,10 @@ class StageError(RuntimeError):
         self.cause = cause
 
 
+def no_minimum() -> StageError:
+    return StageError(Cause.NO_MINIMUM, "the stage has no minimum, as the energy falls without bound. Bound it below")
+
+
 @dataclass(frozen=True)
 class Failure:
     """What stopped a run, and in which step (counted from 1)."""

@@ -1,6 +1,6 @@
 """A whole run: a few numbers for every step, and a bounded number of frames."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +9,7 @@ from .errors import Failure, StageError
 from .limits import whole_number
 from .problems.base import Problem, Work, never
 from .scheme import Scheme
-from .stepper import Step, clock_for, stream
+from .stepper import Clock, Step, clock_for, stream
 
 ROUNDING = 1e-12  # an energy change below this, relative to the energy's size, is not called a rise
 _FRAME_BYTES = 64 * 2**20
@@ -78,12 +78,24 @@ def solve(
     >>> f"{cosh.norm(solve(cosh, schemes.get('order2'), steps=16).final - cosh.exact(2)):.1e}"
     '5.2e-04'
     """
-    clock = clock_for(problem, steps, k, t_end)
+    taken = stream(problem, scheme, steps=steps, k=k, t_end=t_end, tol=tol, cancelled=cancelled)
+    return record(problem, taken, clock_for(problem, steps, k, t_end), scheme.stages, max_frames, progress)
+
+
+def record(
+    problem: Problem,
+    taken: Iterator[Step],
+    clock: Clock,
+    stages: int,
+    max_frames: int = 200,
+    progress: Callable[[Callable[[], Run]], None] | None = None,
+) -> Run:
+    """Gather a stream of steps into a Run."""
     max_frames = whole_number(max_frames, "max_frames", 2, 10**6)
     room = max(2, min(max_frames, _FRAME_BYTES // problem.initial.nbytes))
     stride = -(-clock.steps // (room - 1))
     times, energies = np.zeros(clock.steps + 1), np.zeros(clock.steps + 1)
-    stage_energies, promised = np.zeros((clock.steps, scheme.stages)), np.zeros(clock.steps)
+    stage_energies, promised = np.zeros((clock.steps, stages)), np.zeros(clock.steps)
     energies[0] = problem.energy(problem.initial)
     frames = {0: problem.initial.copy()}
     last: Step | None = None
@@ -104,7 +116,7 @@ def solve(
         )
 
     try:
-        for last in stream(problem, scheme, steps=steps, k=k, t_end=t_end, tol=tol, cancelled=cancelled):
+        for last in taken:
             n = last.number
             times[n], energies[n] = last.time, last.energy
             stage_energies[n - 1], promised[n - 1] = last.stage_energies[1:], last.promised_drop

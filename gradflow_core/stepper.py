@@ -129,13 +129,18 @@ def clock_for(problem: Problem, steps: int | None, k: float | None, t_end: float
     return Clock.of(problem.t_end if t_end is None else t_end, steps=steps, k=k)
 
 
+def check_bounded(energy: float, first_energy: float) -> None:
+    ceiling = BLOW_UP * max(1.0, abs(first_energy))
+    if not abs(energy) <= ceiling:
+        raise StageError(Cause.BLOW_UP, f"the run blew up, with an energy past ±{ceiling:.0e} or undefined")
+
+
 def _march(solver: StageSolver, scheme: Scheme, clock: Clock, initial: np.ndarray) -> Iterator[Step]:
     if scheme.obstacle:
         raise StageError(Cause.CANNOT_RUN, scheme.obstacle)
     rules = [(np.array(weights), share) for weights, share in scheme.stage_rules]
     state = solver.encode(initial)
-    energy = solver.energy(state)
-    ceiling = BLOW_UP * max(1.0, abs(energy))
+    energy = first_energy = solver.energy(state)
     for n in range(1, clock.steps + 1):
         k = clock.size(n)
         solver.begin_step(scheme, k, state)
@@ -145,12 +150,10 @@ def _march(solver: StageSolver, scheme: Scheme, clock: Clock, initial: np.ndarra
         states[0], energies[0], promised = state, energy, 0.0
         for m, (weights, share) in enumerate(rules, 1):
             try:
-                if solver.cancelled():
-                    raise StageError(Cause.CANCELLED, "the run was stopped")
+                solver.check_cancelled()
                 v = (weights @ flat[:m]).reshape(state.shape)
                 state, energy, toll = solver.minimise(v, k * share, state)
-                if not energy <= ceiling:
-                    raise StageError(Cause.BLOW_UP, f"the run blew up, with an energy past {ceiling:.0e}")
+                check_bounded(energy, first_energy)
             except StageError as error:
                 raise StageError(error.cause, f"Step {n}, stage {m}: {error}.") from None
             solver.work.solves += 1

@@ -9,7 +9,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..errors import InputError
+from ..errors import Cause, InputError, StageError
 from ..scheme import Scheme
 
 
@@ -41,6 +41,10 @@ class StageSolver(ABC):
     def __init__(self, cancelled: Callable[[], bool] = never) -> None:
         self.work = Work()
         self.cancelled = cancelled
+
+    def check_cancelled(self) -> None:
+        if self.cancelled():
+            raise StageError(Cause.CANCELLED, "the run was stopped")
 
     def encode(self, u: np.ndarray) -> np.ndarray:
         return np.asarray(u, dtype=float)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..errors import Cause, StageError
+from ..errors import Cause, StageError, no_minimum
 from .base import StageSolver
 
 if TYPE_CHECKING:
@@ -38,8 +38,7 @@ def descend(
         return math.sqrt((weights * modes) @ modes)
 
     for _ in range(_MAX_NEWTON):
-        if solver.cancelled():
-            raise StageError(Cause.CANCELLED, "the run was stopped")
+        solver.check_cancelled()
         curvature = np.nan_to_num(potential.curvature(u), posinf=0.0, neginf=0.0)
         linear = field.stiffness * state + limiter * (state - v)
         gradient = linear + grid.forward(potential.slope(u))
@@ -69,9 +68,7 @@ def descend(
         if solved and length <= tol:
             return state
         if not np.abs(u).max() < far:
-            raise StageError(
-                Cause.NO_MINIMUM, "the stage has no minimum, as the energy falls without bound. Bound it below"
-            )
+            raise no_minimum()
         # Solve accurately only once Newton's model has begun to hold.
         forcing = max(0.02, forcing / 3) if solved and step == 1 else 0.3
         stalls = stalls + 1 if step < 1e-3 and not gain > 0 else 0

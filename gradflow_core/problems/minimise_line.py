@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..errors import Cause, StageError
+from ..errors import Cause, StageError, no_minimum
 from .base import Work
 
 if TYPE_CHECKING:
@@ -50,9 +50,7 @@ def _search(landscape: "Landscape", v: float, tau: float, before: float, work: W
     if values[lowest] == np.inf:
         raise StageError(Cause.NOT_CONVERGED, f"the energy is undefined near u = {v:.4g}. Start elsewhere")
     if values[lowest] == -np.inf or abs(x[lowest] - v) > 1e11 * width:
-        raise StageError(
-            Cause.NO_MINIMUM, "the stage has no minimum, as the energy falls without bound. Bound it below"
-        )
+        raise no_minimum()
     dips = 1 + np.flatnonzero((values[1:-1] <= values[:-2]) & (values[1:-1] <= values[2:]))
     dips = dips[np.isfinite(values[dips])]
     # Near a minimum, rounding makes dips of its own; slopes tell the true bracket.

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..errors import Cause, StageError
+from ..errors import Cause, StageError, no_minimum
 from .base import Work
 
 if TYPE_CHECKING:
@@ -54,10 +54,7 @@ def minimise_in_plane(
             break
         point, value = point + move, trial
         if value == -math.inf or math.hypot(*point) > far:
-            raise StageError(
-                Cause.NO_MINIMUM,
-                "the stage has no minimum, as the energy falls without bound. Bound it below",
-            )
+            raise no_minimum()
     raise StageError(
         Cause.NOT_CONVERGED,
         f"the stage did not converge near ({point[0]:.4g}, {point[1]:.4g}), where the energy has a kink or "
