@@ -1,11 +1,35 @@
 """High-order schemes for gradient flows whose energy never rises. The mathematics only: no widgets, no plots."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
 from . import problems, schemes
 from .errors import Cause, Failure, InputError, StageError
-from .experiment import Experiment, Flow, Stroke
+from .experiment import Experiment, Flow
+from .problems import Stroke
 from .run import Run, solve
 from .scheme import Scheme
 from .stepper import Step, step, stream
+
+if TYPE_CHECKING:
+    from .counterexample import Witness, find_counterexample
+    from .design import NotFound, design_scheme, repair
+
+# Loaded on first use: scipy.optimize would slow every start of the page.
+_LAZY = {
+    "Witness": ".counterexample",
+    "find_counterexample": ".counterexample",
+    "NotFound": ".design",
+    "design_scheme": ".design",
+    "repair": ".design",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _LAZY:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(_LAZY[name], __name__), name)
+
 
 __all__ = [
     "Cause",
@@ -13,12 +37,17 @@ __all__ = [
     "Failure",
     "Flow",
     "InputError",
+    "NotFound",
     "Run",
     "Scheme",
     "StageError",
     "Step",
     "Stroke",
+    "Witness",
+    "design_scheme",
+    "find_counterexample",
     "problems",
+    "repair",
     "schemes",
     "solve",
     "step",

@@ -93,6 +93,4 @@ class Accuracy:
     def leading_error(self) -> float:
         """The 2-norm of the error coefficients (Φ − 1/t!)/σ one order above `approximate_order`."""
         conditions = self.conditions(self.approximate_order + 1)
-        return (
-            math.hypot(*(to_float(c.miss / symmetry(c.tree)) for c in conditions)) if conditions else math.nan
-        )
+        return math.hypot(*(to_float(c.miss / symmetry(c.tree)) for c in conditions)) if conditions else math.nan

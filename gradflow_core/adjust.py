@@ -49,8 +49,7 @@ def solve_last_row(scheme: Scheme, order: int, hold: Collection[int] = (), decim
         if solved.row_sums[-1]:
             return solved
     raise InputError(
-        f"No last row gives order {order} with the other entries as they are. Change another entry, "
-        "or add a stage."
+        f"No last row gives order {order} with the other entries as they are. Change another entry, or add a stage."
     )
 
 

@@ -44,5 +44,9 @@ class Failure:
 
 def quoted(text: object, width: int = 40) -> str:
     """User text for an error message, cut to a readable length."""
-    shown = str(text)
+    try:
+        shown = str(text)
+    except (ValueError, RecursionError):  # an integer too long to print, or a bottomless list
+        shown = "…"
+    shown = "".join(letter if letter.isprintable() else " " for letter in shown[: width + 1])
     return f"“{shown if len(shown) <= width else shown[: width - 1] + '…'}”"

@@ -6,19 +6,12 @@ from functools import lru_cache
 from typing import Any
 
 from . import problems, schemes
-from .problems import Problem
+from .errors import InputError
+from .limits import MAX_STROKES, MAX_TITLE_LENGTH, Budget, whole_number
+from .problems import Field, Problem, Stroke
 from .run import Run, solve
 from .scheme import Scheme
 from .stepper import Clock
-
-
-@dataclass(frozen=True)
-class Stroke:
-    """One dab of a round, soft brush on a field's initial state."""
-
-    at: tuple[float, ...]
-    radius: float
-    value: float
 
 
 @dataclass(frozen=True)
@@ -29,6 +22,10 @@ class Flow:
     options: dict[str, Any] = field(default_factory=dict)  # plain JSON values; never changed in place
     start: tuple[float, ...] | None = None  # of a point on a landscape
     strokes: tuple[Stroke, ...] = ()  # painted on a field
+
+    def __post_init__(self) -> None:
+        if len(self.strokes) > MAX_STROKES:
+            raise InputError(f"The painting has more than {MAX_STROKES:,} brush strokes. Clear it and paint again.")
 
     def __hash__(self) -> int:
         return hash((self.name, self.start, self.strokes))
@@ -48,6 +45,10 @@ def _build(flow: Flow) -> Problem:
     problem = _unpainted(flow.name, json.dumps(flow.options, sort_keys=True))
     if flow.start is not None:
         problem = problem.starting_from(flow.start)
+    if flow.strokes:
+        if not isinstance(problem, Field):
+            raise InputError(f"{problem.title} has no field to paint on. Remove the brush strokes.")
+        problem = problem.painted(flow.strokes)
     return problem
 
 
@@ -60,8 +61,11 @@ class Experiment:
     k: float
     t_end: float
     preset: str | None = None
+    title: str = ""
 
     def __post_init__(self) -> None:
+        if len(self.title) > MAX_TITLE_LENGTH:
+            raise InputError(f"The title has {len(self.title):,} characters. Shorten it to {MAX_TITLE_LENGTH}.")
         Clock.of(self.t_end, k=self.k)
 
     @classmethod
@@ -90,6 +94,28 @@ class Experiment:
 
     def but(self, **changes: Any) -> "Experiment":
         return replace(self, **changes)
+
+    def checked(self, budget: Budget) -> "Experiment":
+        """This experiment, if its flow can be built and its run fits the budget."""
+        options = self.flow.options
+        if "points" in options:  # before the grid is built
+            sides = options.get("domain", [(), ()])
+            flat = "1d" in self.flow.name or (
+                isinstance(sides, list | tuple) and sum(isinstance(s, list | tuple) for s in sides) < 2
+            )
+            whole_number(
+                options["points"],
+                f"The number of grid points {budget.where}",
+                4,
+                budget.points[1 if flat else 2],
+            )
+        most = int(min(budget.steps, budget.updates / (self.scheme.stages * self.problem.initial.size)))
+        if self.steps > most:
+            raise InputError(
+                f"k = {self.k:g} needs {self.steps:,} steps to reach T = {self.t_end:g}, and the limit "
+                f"{budget.where} is {most:,} for this scheme and flow. Raise k or lower T."
+            )
+        return self
 
     def run(self, **options: Any) -> Run:
         """`options` are those of `solve`."""

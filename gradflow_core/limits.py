@@ -1,7 +1,11 @@
 """Bounds on input, set well above real use, and the checks that enforce them."""
 
 import math
+from collections.abc import Collection
+from dataclasses import dataclass
 from numbers import Integral, Real
+
+import numpy as np
 
 from .errors import InputError, quoted
 
@@ -11,6 +15,12 @@ MAX_EXPONENT = 100  # a non-zero entry of γ lies between 1e-100 and 1e100 in si
 MAX_EXACT_WORK = 4e11  # stages³ × digits², where digits are those of all rows over common denominators
 MAX_POINTS = {1: 2**20, 2: 2048}  # along each side, by dimension
 MAX_STEPS = 10_000_000
+MAX_INPUT_BYTES = 1_000_000  # of a pasted or uploaded matrix or experiment
+MAX_FORMULA_LENGTH = 400
+MAX_FORMULA_DEPTH = 20
+MAX_STROKES = 2000
+MAX_TITLE_LENGTH = 200
+LARGEST = 1e12  # of a coordinate, a painted value or a coefficient of a flow
 
 
 def positive_number(value: object, name: str) -> float:
@@ -22,9 +32,7 @@ def positive_number(value: object, name: str) -> float:
     except OverflowError:
         number = math.inf
     if not 10.0**-MAX_EXPONENT <= number <= 10.0**MAX_EXPONENT:
-        raise InputError(
-            f"{name} is {number:g}. Give a positive number from 1e-{MAX_EXPONENT} to 1e{MAX_EXPONENT}."
-        )
+        raise InputError(f"{name} is {number:g}. Give a positive number from 1e-{MAX_EXPONENT} to 1e{MAX_EXPONENT}.")
     return number
 
 
@@ -38,3 +46,28 @@ def whole_number(value: object, name: str, low: int, high: int) -> int:
         shown = f"{number:,}" if abs(number) < 10**18 else "far out of range"
         raise InputError(f"{name} is {shown}. {cure}")
     return number
+
+
+@dataclass(frozen=True)
+class Budget:
+    """How much work one experiment may ask for."""
+
+    where: str
+    steps: int
+    points: dict[int, int]  # along each side, by dimension
+    updates: float  # steps × stages × grid values
+
+
+API_BUDGET = Budget("in Python", MAX_STEPS, MAX_POINTS, math.inf)
+PAGE_BUDGET = Budget("on the page", 20_000, {1: 8192, 2: 512}, 1e9)
+
+
+def finite_numbers(values: object, name: str, counts: Collection[int]) -> tuple[float, ...]:
+    """`values` as floats, of which there must be one of `counts`."""
+    listed = list(values) if isinstance(values, list | tuple | np.ndarray) and np.iterable(values) else [values]
+    if len(listed) in counts and all(
+        isinstance(value, Real) and not isinstance(value, bool) and -LARGEST <= value <= LARGEST for value in listed
+    ):
+        return tuple(float(value) for value in listed)
+    wanted = " or ".join(map(str, counts))
+    raise InputError(f"{name} is {quoted(values)}. Give {wanted} number(s) of at most {LARGEST:g} in size.")

@@ -13,8 +13,8 @@ from .errors import InputError, quoted
 from .limits import MAX_DIGITS, MAX_EXPONENT
 
 _DECIMAL = r"[+-]?\s*(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
-_NUMBER = re.compile(rf"({_DECIMAL})(?:\s*/\s*({_DECIMAL}))?")
-_SIGNS = str.maketrans({"−": "-", "–": "-", "—": "-", "‒": "-", "⁄": "/", "∕": "/"})
+NUMBER = re.compile(rf"({_DECIMAL})(?:\s*/\s*({_DECIMAL}))?")
+SIGNS = str.maketrans({"−": "-", "–": "-", "—": "-", "‒": "-", "‐": "-", "‑": "-", "－": "-", "⁄": "/", "∕": "/"})
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 _LARGEST = 10**MAX_EXPONENT
 _LONGEST = 10**MAX_DIGITS
@@ -39,9 +39,7 @@ def to_fraction(value: object, place: str = "The number") -> Fraction:
     (Fraction(-3, 14), Fraction(1, 10))
     """
     if isinstance(value, bool) or not isinstance(value, str | Real | Decimal):
-        raise InputError(
-            f"{place} is a {type(value).__name__}, not a number. Write it like 5, -0.25 or 3/14."
-        )
+        raise InputError(f"{place} is a {type(value).__name__}, not a number. Write it like 5, -0.25 or 3/14.")
     if isinstance(value, Rational):
         number = Fraction(int(value.numerator), int(value.denominator))
     else:
@@ -54,12 +52,12 @@ def to_fraction(value: object, place: str = "The number") -> Fraction:
 
 
 def _parse(text: str, place: str) -> Fraction:
-    text = text.strip().translate(_SIGNS)
+    text = text.strip().translate(SIGNS)
     if len(text) > 2 * MAX_DIGITS + 20:
         raise _too_long(place)
     if not text:
         raise InputError(f"{place} is empty. Write a number like 5, -0.25 or 3/14.")
-    match = _NUMBER.fullmatch(text)
+    match = NUMBER.fullmatch(text)
     if not match:
         cure = "Use a point for decimals" if "," in text else "Write it like 5, -0.25 or 3/14"
         raise InputError(f"{place} is {quoted(text)}, which is not a number. {cure}.")
@@ -72,8 +70,11 @@ def _parse(text: str, place: str) -> Fraction:
 def _parse_decimal(text: str, place: str) -> Fraction:
     text = "".join(text.split())
     # Checked on the text: building 10**999999999 would not end.
-    if len(text.lower().partition("e")[2].lstrip("+-0")) > 4:
+    digits, _, exponent = text.lower().partition("e")
+    if len(exponent.lstrip("+-0")) > 4:
         raise _out_of_range(place)
+    if len(digits) > MAX_DIGITS + 2:
+        raise _too_long(place)
     return Fraction(Decimal(text))
 
 
@@ -82,9 +83,7 @@ def _too_long(place: str) -> InputError:
 
 
 def _out_of_range(place: str) -> InputError:
-    return InputError(
-        f"{place} is out of range. Use 0, or a size from 1e-{MAX_EXPONENT} to 1e{MAX_EXPONENT}."
-    )
+    return InputError(f"{place} is out of range. Use 0, or a size from 1e-{MAX_EXPONENT} to 1e{MAX_EXPONENT}.")
 
 
 def to_float(number: Fraction | float) -> float:
@@ -120,9 +119,6 @@ def short_text(number: Fraction, width: int = 7) -> str:
     >>> short_text(Fraction(44, 7)), short_text(Fraction(944163, 148306))
     ('44/7', '≈6.366')
     """
-    if (
-        max(abs(number.numerator), number.denominator) < 10**width
-        and len(exact := exact_text(number)) <= width
-    ):
+    if max(abs(number.numerator), number.denominator) < 10**width and len(exact := exact_text(number)) <= width:
         return exact
     return f"≈{to_float(number):.{max(width - 3, 2)}g}"

@@ -1,6 +1,7 @@
 """A scheme: U_m = argmin E(u) + Σ_{i<m} γ_mi ‖u − U_i‖² / 2k for m = 1 … M, from U_0 = uₙ to U_M = uₙ₊₁."""
 
 import math
+import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -12,6 +13,7 @@ from .errors import InputError
 from .limits import MAX_EXACT_WORK, MAX_STAGES
 from .rationals import cell_name, exact_text, short_text, subscript, to_float, to_fraction
 from .stability import Row, Rows, Stability
+from .text import read_bytes
 
 
 @dataclass(frozen=True)
@@ -46,7 +48,25 @@ class Scheme:
             count = "no rows" if not rows else f"more than {MAX_STAGES} rows"
             raise InputError(f"γ has {count}. Give 1 to {MAX_STAGES} stages, one row each.")
         object.__setattr__(self, "gamma", tuple(_read_row(row, m) for m, row in enumerate(rows, 1)))
-        _check_exact_work(self.gamma)
+        check_exact_work(self.gamma)
+
+    @classmethod
+    def parse(cls, text: str | bytes, *, tableau: bool = False) -> "Scheme":
+        """γ from Python, NumPy, MATLAB, Mathematica, LaTeX, JSON, CSV or spreadsheet cells.
+
+        With `tableau`, the text is the Butcher tableau of a stiffly accurate DIRK method instead.
+
+        >>> Scheme.parse("[3 0; -1 3]") == Scheme.parse("{{3}, {-1, 3}}") == Scheme([[3], [-1, 3]])
+        True
+        """
+        from .reading import parse_scheme  # which builds on this module
+
+        return parse_scheme(text, tableau)
+
+    @classmethod
+    def read(cls, path: str | os.PathLike[str], *, tableau: bool = False) -> "Scheme":
+        """`parse` for a file."""
+        return cls.parse(read_bytes(path), tableau=tableau)
 
     def __repr__(self) -> str:
         return f"Scheme({[[exact_text(entry) for entry in row] for row in self.gamma]})"
@@ -144,7 +164,7 @@ def _read_row(row: object, m: int) -> Row:
     return tuple(entries[:m])
 
 
-def _check_exact_work(gamma: Rows) -> None:
+def check_exact_work(gamma: Rows) -> None:
     """Refuse a matrix whose exact certificate would take minutes."""
     allowed_bits = math.sqrt(MAX_EXACT_WORK / len(gamma) ** 3) * math.log2(10)
     bits = 0

@@ -46,8 +46,7 @@ class Stability:
     def gamma_tilde(self) -> tuple[Row | None, ...]:
         """Row m is γ̃_m0 … γ̃_m,m−1, or None as in `s_tilde`."""
         return tuple(
-            row and tuple(after - before for before, after in pairwise((Fraction(0), *row)))
-            for row in self.s_tilde
+            row and tuple(after - before for before, after in pairwise((Fraction(0), *row))) for row in self.s_tilde
         )
 
     @property

@@ -19,7 +19,15 @@ from .goal import Goal, Held, NotFound, Progress
 from .search import SOLVED, random_root, root_near, search
 from .tune import tune
 
-__all__ = ["USUAL_STAGES", "NotFound", "Progress", "changed_cells", "design_scheme", "repair", "sparse_pattern"]
+__all__ = [
+    "USUAL_STAGES",
+    "NotFound",
+    "Progress",
+    "changed_cells",
+    "design_scheme",
+    "repair",
+    "sparse_pattern",
+]
 
 USUAL_STAGES = {1: 1, 2: 3, 3: 6, 4: 10, 5: 24}  # for each order, a number at which the search succeeds
 

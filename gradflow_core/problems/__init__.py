@@ -5,38 +5,56 @@ from collections.abc import Callable
 from typing import Any
 
 from ..errors import InputError, quoted
-from . import fields, points
+from . import ready_fields, ready_points
 from .base import Problem, StageSolver, Work
-from .field import Field
-from .landscape import Landscape
+from .custom import landscape, phase_field
+from .field import Field, Stroke
+from .point import Landscape
 
-__all__ = ["Field", "Landscape", "Problem", "StageSolver", "Work", "get", "names"]
+__all__ = [
+    "Field",
+    "Landscape",
+    "Problem",
+    "StageSolver",
+    "Stroke",
+    "Work",
+    "get",
+    "landscape",
+    "names",
+    "phase_field",
+]
 
 _CATALOGUE: dict[str, Callable[..., Problem]] = {
-    "cosh": points.cosh,
-    "nonsmooth": points.nonsmooth,
-    "double-well": points.double_well,
-    "plane": points.plane,
-    "heat-1d": fields.heat_1d,
-    "allen-cahn-1d": fields.allen_cahn_1d,
-    "allen-cahn-2d": fields.allen_cahn_2d,
-    "cahn-hilliard-2d": fields.cahn_hilliard_2d,
-    "spinodal-2d": fields.spinodal_2d,
+    "cosh": ready_points.cosh,
+    "nonsmooth": ready_points.nonsmooth,
+    "double-well": ready_points.double_well,
+    "plane": ready_points.plane,
+    "heat-1d": ready_fields.heat_1d,
+    "allen-cahn-1d": ready_fields.allen_cahn_1d,
+    "allen-cahn-2d": ready_fields.allen_cahn_2d,
+    "cahn-hilliard-2d": ready_fields.cahn_hilliard_2d,
+    "spinodal-2d": ready_fields.spinodal_2d,
 }
+_OWN: dict[str, Callable[..., Problem]] = {"landscape": landscape, "phase-field": phase_field}
 
 
 def names() -> tuple[str, ...]:
     return tuple(_CATALOGUE)
 
 
-def get(name: str, **options: Any) -> Problem:
-    """A ready-made flow. Those on a grid take `points`, the number along each side."""
-    if not isinstance(name, str) or name not in _CATALOGUE:
+def get(name: str, /, **options: Any) -> Problem:
+    """A ready-made flow, or "landscape" or "phase-field" with the arguments of those functions.
+
+    Ready-made flows on a grid take `points`, the number along each side.
+    """
+    makers = _CATALOGUE | _OWN
+    if not isinstance(name, str) or name not in makers:
         raise InputError(f"There is no flow {quoted(name)}. Choose one of: {', '.join(names())}.")
-    known = inspect.signature(_CATALOGUE[name]).parameters
+    known = inspect.signature(makers[name]).parameters
     for option in options:
         if option not in known:
-            raise InputError(
-                f"{name} has no option {quoted(option)}. It takes: {', '.join(known) or 'none'}."
-            )
-    return _CATALOGUE[name](**options)
+            raise InputError(f"{name} has no option {quoted(option)}. It takes: {', '.join(known) or 'none'}.")
+    for option, parameter in known.items():
+        if parameter.default is parameter.empty and option not in options:
+            raise InputError(f"{name} needs the option {option}. Add it.")
+    return makers[name](**options)

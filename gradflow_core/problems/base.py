@@ -112,6 +112,9 @@ class Problem(ABC):
         moved = copy.copy(self)
         moved.initial = self._shaped(u, "The initial state")
         moved.exact = None
+        with np.errstate(all="ignore"):
+            if not np.isfinite(moved.energy(moved.initial)):
+                raise InputError("The energy is undefined or infinite at this initial state. Choose another.")
         return moved
 
     def _shaped(self, u: ArrayLike, place: str, finite: bool = True) -> np.ndarray:

@@ -4,13 +4,16 @@ Space is spectral, and `energy` is exactly the sum that the stage solver minimis
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import reduce
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import InputError, quoted
+from ..limits import finite_numbers
 from .base import Problem, StageSolver, never
 from .field_solver import FieldSolver
 from .grid import Grid
@@ -28,6 +31,15 @@ class Potential:
     slope: Pointwise
     curvature: Pointwise
     kinked: bool = False
+
+
+@dataclass(frozen=True)
+class Stroke:
+    """One dab of a round, soft brush on an initial state."""
+
+    at: tuple[float, ...]
+    radius: float
+    value: float
 
 
 class Field(Problem):
@@ -96,6 +108,20 @@ class Field(Problem):
 
     def mass(self, u: ArrayLike) -> float:
         return self.grid.cell * float(np.sum(u))
+
+    def painted(self, strokes: Sequence[Stroke]) -> Self:
+        """The same flow from an initial state that the strokes have been dabbed on."""
+        u = self.initial
+        for stroke in strokes:
+            finite_numbers(stroke.at, "The place of a brush stroke", [u.ndim])
+            profiles = []
+            for axis, (low, high), at in zip(self.grid.axes, self.grid.domain, stroke.at, strict=True):
+                away = axis - at
+                if self.grid.boundary == "periodic":
+                    away -= (high - low) * np.round(away / (high - low))
+                profiles.append(np.exp(-np.square(away / stroke.radius)))
+            u = u + (stroke.value - u) * reduce(np.multiply.outer, profiles)
+        return self.starting_from(u)
 
     def solver(self, tol: float | None = None, cancelled: Callable[[], bool] = never) -> StageSolver:
         return FieldSolver(self, tol, cancelled)

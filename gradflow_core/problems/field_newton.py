@@ -110,9 +110,7 @@ def _conjugate_gradients(
     return move, False
 
 
-def _line_search(
-    field: "Field", u: np.ndarray, shift: np.ndarray, slope: float, bend: float
-) -> tuple[float, float]:
+def _line_search(field: "Field", u: np.ndarray, shift: np.ndarray, slope: float, bend: float) -> tuple[float, float]:
     """A step along `shift` that lowers the objective, and the gain beyond rounding. No FFT is needed:
     apart from the potential, the objective changes by slope · step + bend · step²/2."""
     potential, cell = field.potential, field.grid.cell

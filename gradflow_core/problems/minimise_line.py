@@ -9,7 +9,7 @@ from ..errors import Cause, StageError, no_minimum
 from .base import Work
 
 if TYPE_CHECKING:
-    from .landscape import Landscape
+    from .point import Landscape
 
 _EPS = float(np.finfo(float).eps)
 # Offsets from a point at every scale, in units of the search's width.
@@ -42,9 +42,7 @@ def _search(landscape: "Landscape", v: float, tau: float, before: float, work: W
 
     left, right = landscape.window[0]
     width = max(right - left, abs(v), abs(before))
-    x = np.unique(
-        np.concatenate([left + (right - left) * _ACROSS, v + width * _OFFSETS, before + width * _OFFSETS])
-    )
+    x = np.unique(np.concatenate([left + (right - left) * _ACROSS, v + width * _OFFSETS, before + width * _OFFSETS]))
     values = objective(x)
     lowest = int(np.argmin(values))
     if values[lowest] == np.inf:
@@ -73,18 +71,14 @@ def _search(landscape: "Landscape", v: float, tau: float, before: float, work: W
     )
 
 
-def _settle(
-    landscape: "Landscape", v: float, tau: float, low: float, high: float, x: float, work: Work
-) -> float:
+def _settle(landscape: "Landscape", v: float, tau: float, low: float, high: float, x: float, work: Work) -> float:
     """Where the objective's slope turns positive between `low` and `high`: Newton, kept inside by bisection."""
     defined, last_move = x, math.inf
     x = np.float64(x)  # overflows to inf where a Python float would raise
     for _ in range(2200):  # bisection alone crosses the whole range of floats in fewer
         work.iterations += 1
         slope = landscape.slope(x) + (x - v) / tau
-        if slope != slope or (
-            landscape.least_curvature == -math.inf and not np.isfinite(landscape.height(x))
-        ):
+        if slope != slope or (landscape.least_curvature == -math.inf and not np.isfinite(landscape.height(x))):
             slope = math.copysign(math.inf, x - defined)  # outside the energy's domain: turn back
         else:
             defined = x

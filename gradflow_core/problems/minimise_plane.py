@@ -9,7 +9,7 @@ from ..errors import Cause, StageError, no_minimum
 from .base import Work
 
 if TYPE_CHECKING:
-    from .landscape import Landscape
+    from .point import Landscape
 
 _ROUNDING = 16 * float(np.finfo(float).eps)
 

@@ -5,7 +5,7 @@ import numpy as np
 from ..limits import whole_number
 from .field import Field, Potential
 from .grid import Grid
-from .points import tilted_well, tilted_well_curvature, tilted_well_slope
+from .ready_points import tilted_well, tilted_well_curvature, tilted_well_slope
 
 _SQUARE = [(-10.0, 10.0)] * 2
 _EQUAL_WELLS_LATEX = r"W(u) = u^2(1-u)^2"
@@ -96,12 +96,12 @@ def spinodal_2d(points: int = 96, seed: int = 0) -> Field:
         grid=Grid([(-30, 30)] * 2, points),
         potential=EQUAL_WELLS,
         metric="H-1",
-        initial=lambda x, y: 0.5 + 0.1 * noise(x.shape, seed),
+        initial=lambda x, y: 0.5 + 0.1 * seeded_noise(x.shape, seed),
         t_end=64,
         steps=32,
     )
 
 
-def noise(shape: tuple[int, ...], seed: int) -> np.ndarray:
+def seeded_noise(shape: tuple[int, ...], seed: int) -> np.ndarray:
     """Uniform in [−1, 1]. NumPy keeps RandomState's stream fixed, so a stored seed means the same for good."""
     return np.random.RandomState(whole_number(seed, "The seed", 0, 2**32 - 1)).uniform(-1, 1, shape)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .landscape import Landscape
+from .point import Landscape
 
 
 def cosh() -> Landscape:

@@ -1,0 +1,108 @@
+"""A parsed formula: its derivatives, its LaTeX, and its values by a list of NumPy operations."""
+
+import operator
+from collections.abc import Callable, Sequence
+from functools import partial, reduce
+from itertools import islice
+from typing import Any
+
+import numpy as np
+import sympy
+
+from ..errors import InputError
+from .symbolic import KINKS, Larger, Modulus, Sign, Smaller, build
+from .syntax import parse
+
+_MOST_NODES = 2500  # of an expression that is to be differentiated
+_NUMPY: dict[Any, Callable[..., Any]] = {
+    sympy.Add: lambda *terms: reduce(operator.add, terms),
+    sympy.Mul: lambda *factors: reduce(operator.mul, factors),
+    sympy.Pow: np.power,
+    sympy.sin: np.sin,
+    sympy.cos: np.cos,
+    sympy.tan: np.tan,
+    sympy.cot: lambda x: 1 / np.tan(x),
+    sympy.asin: np.arcsin,
+    sympy.acos: np.arccos,
+    sympy.atan: np.arctan,
+    sympy.sinh: np.sinh,
+    sympy.cosh: np.cosh,
+    sympy.tanh: np.tanh,
+    sympy.exp: np.exp,
+    sympy.log: np.log,
+    Modulus: np.abs,
+    Sign: np.sign,
+    Larger: np.maximum,
+    Smaller: np.minimum,
+}
+
+
+class Formula:
+    """Call it with one float or array a variable. Where it is undefined the value is nan.
+
+    >>> well = Formula.parse("u²(1 − u)²", ["u"], "W")
+    >>> float(well(2.0)), float(well.derivative("u")(2.0))
+    (4.0, 12.0)
+    """
+
+    def __init__(self, expression: sympy.Expr, variables: Sequence[str], place: str) -> None:
+        self._expression, self._variables, self.place = expression, tuple(variables), place
+        # Slots hold the variables, then one result for each instruction; equal parts share a slot.
+        self._slots = {sympy.Symbol(name): slot for slot, name in enumerate(variables)}
+        self._program: list[tuple[Callable[..., Any], list[int]]] = []
+        self._result = self._compile(expression)
+
+    @classmethod
+    def parse(cls, text: object, variables: Sequence[str], place: str) -> "Formula":
+        return cls(build(parse(text, variables, place), place), variables, place)
+
+    @property
+    def latex(self) -> str:
+        return str(sympy.latex(self._expression, ln_notation=True))
+
+    @property
+    def used(self) -> set[str]:
+        return {symbol.name for symbol in self._expression.free_symbols}
+
+    @property
+    def kinked(self) -> bool:
+        roots = (power for power in self._expression.atoms(sympy.Pow) if power.base.is_Pow and not power.exp.is_Integer)
+        return self._expression.has(*KINKS) or any(roots)
+
+    def of(self, variables: Sequence[str]) -> "Formula":
+        return Formula(self._expression, variables, self.place)
+
+    def derivative(self, variable: str) -> "Formula":
+        if next(islice(sympy.preorder_traversal(self._expression), _MOST_NODES, None), None) is not None:
+            raise InputError(f"{self.place} is too intricate to differentiate twice. Simplify it.")
+        return Formula(self._expression.diff(sympy.Symbol(variable)), self._variables, self.place)
+
+    def __call__(self, *coordinates: Any) -> Any:
+        values = [np.asarray(coordinate, dtype=float)[()] for coordinate in coordinates]
+        zero = np.zeros(np.broadcast(*values).shape)
+        with np.errstate(all="ignore"):
+            for operation, slots in self._program:
+                values.append(operation(*[values[slot] for slot in slots]))
+        return values[self._result] + zero  # a new array of the full shape, also for a constant
+
+    def _compile(self, part: sympy.Expr) -> int:
+        if part not in self._slots:
+            operation: Callable[..., Any]
+            if part.is_number:
+                value = complex(part) if part.is_finite else np.nan
+                operation, arguments = partial(np.float64, np.nan if value.imag else value.real), ()
+            elif part.is_Pow and part.exp.is_Integer and 0 < abs(part.exp) <= 8:
+                operation, arguments = partial(_whole_power, int(part.exp)), (part.base,)
+            elif part.func in _NUMPY:
+                operation, arguments = _NUMPY[part.func], part.args
+            else:
+                raise InputError(f"{self.place} reduces to a form that cannot be evaluated. Write it another way.")
+            self._program.append((operation, [self._compile(argument) for argument in arguments]))
+            self._slots[part] = len(self._variables) + len(self._program) - 1
+        return self._slots[part]
+
+
+def _whole_power(exponent: int, base: Any) -> Any:
+    """By multiplying, which is many times faster than NumPy's general power."""
+    product = reduce(operator.mul, [base] * abs(exponent))
+    return product if exponent > 0 else 1 / product

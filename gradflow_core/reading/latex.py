@@ -1,0 +1,52 @@
+"""LaTeX: one array or matrix environment, or its bare rows."""
+
+import re
+
+from ..errors import InputError, quoted
+
+_OPENING = re.compile(r"\\begin\{(array|tabular|[pbBvV]?(?:small)?matrix)\*?\}")
+_SPACING = re.compile(r"\\(?:[,;:! ]|q?quad|hline|displaystyle|toprule|midrule|bottomrule|[hv]?phantom\{-\})|[$~]")
+_FRACTION = re.compile(r"([+-]?)\\(?:[dtcs]?|nice)frac(?:\{([^{}]*)\}|(\d))(?:\{([^{}]*)\}|(\d))")
+_POWER = re.compile(r"\\(?:times|cdot)10\^(?:\{([+-]?\d+)\}|(\d))")
+_FENCE = r"(?:\\left|\\right|\\[bB]igg?[lr]?|\\[\[\]]|[\s$()\[\]])"
+
+
+def is_latex(text: str) -> bool:
+    return bool(_OPENING.search(text)) or ("&" in text and "\\\\" in text)
+
+
+def latex_rows(text: str) -> list[list[str]]:
+    text = re.sub(r"(?<!\\)%.*", "", text)
+    openings = list(_OPENING.finditer(text))
+    if len(openings) > 1:
+        raise InputError(f"The LaTeX holds {len(openings)} matrices. Paste only the one you mean.")
+    if openings:
+        body, found, after = text[openings[0].end() :].partition("\\end{" + openings[0][1])
+        if not found:
+            raise InputError(f"The LaTeX has no \\end{{{openings[0][1]}}}. Paste the whole matrix.")
+        _check_unscaled(text[: openings[0].start()], after.partition("}")[2])
+        has_columns = openings[0][1] in ("array", "tabular")
+        text = re.sub(r"^\s*(\[[a-z]\])?" + (r"\s*\{(?:[^{}]|\{[^{}]*\})*\}" if has_columns else ""), "", body)
+    lines = re.split(r"\\\\(?:\[[^\]]{0,20}\])?|\\cr\b", text)
+    rows = [[_cell(cell) for cell in line.split("&")] for line in lines]
+    return [row for row in rows if any(row)]
+
+
+def _check_unscaled(before: str, after: str) -> None:
+    """A factor or a transpose beside the matrix must not be dropped without a word."""
+    before = re.sub(_FENCE, "", re.split(r"=|\\approx|\\(?:begin|label|caption)\{[^{}]{0,99}\}", before)[-1])
+    after = re.sub(_FENCE, "", after)
+    factor = re.search(r"(?:[\d-]\}*|\\cdot|\\times)$", before[-40:])
+    if stray := factor or re.match(r"[\^/']|\\cdot|\\times", after):
+        raise InputError(f"The matrix has {quoted(stray[0])} beside it. Multiply or transpose it first.")
+
+
+def _cell(cell: str) -> str:
+    cell = _SPACING.sub("", cell).strip()
+    packed = _POWER.sub(lambda power: f"e{power[1] or power[2]}", "".join(cell.split()))
+    if fraction := _FRACTION.fullmatch(packed):
+        top, bottom = fraction[2] or fraction[3] or "", fraction[4] or fraction[5] or ""
+        if fraction[1] == "-":
+            top = top[1:] if top.startswith("-") else "-" + top.removeprefix("+")
+        return f"{top}/{bottom}"
+    return packed if "\\" in cell else cell.replace("{-}", "-")

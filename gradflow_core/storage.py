@@ -1,0 +1,142 @@
+"""An Experiment as a versioned JSON file or as the token of a share link. Every release reads all earlier ones."""
+
+import base64
+import json
+import zlib
+from typing import Any, TypeVar
+
+from . import schemes
+from .errors import InputError, quoted
+from .experiment import Experiment, Flow
+from .limits import API_BUDGET, MAX_INPUT_BYTES, Budget, finite_numbers, positive_number
+from .problems import Stroke
+from .rationals import exact_text
+from .scheme import Scheme
+from .text import decode
+
+FORMAT = "gradflow-experiment"
+VERSION = 1
+MAX_LINK_TOKEN = 1800  # longer addresses are cut by some mail and chat programs
+
+Value = TypeVar("Value")
+
+
+def to_json(experiment: Experiment) -> str:
+    """With γ written out, so that the file stands alone."""
+    data = {"format": FORMAT, **_to_data(experiment, by_name=False)}
+    return "{\n" + ",\n".join(f" {json.dumps(key)}: {json.dumps(value)}" for key, value in data.items()) + "\n}\n"
+
+
+def from_json(source: str | bytes, budget: Budget = API_BUDGET) -> Experiment:
+    data = _load(decode(source), "The file")
+    if data.get("format") != FORMAT:
+        raise InputError(f'The file is no Gradflow experiment: it lacks "format": "{FORMAT}". Open a saved one.')
+    return _from_data(data, "The file").checked(budget)
+
+
+def to_token(experiment: Experiment) -> str:
+    """Presets go by name. zlib's checksum is what tells a damaged link from another experiment."""
+    text = json.dumps(_to_data(experiment, by_name=True), separators=(",", ":"))
+    return base64.urlsafe_b64encode(zlib.compress(text.encode(), 9)).decode().rstrip("=")
+
+
+def from_token(token: str, budget: Budget = API_BUDGET) -> Experiment:
+    unpacker = zlib.decompressobj()
+    try:
+        packed = base64.b64decode(token[: 2 * MAX_INPUT_BYTES] + "=" * (-len(token) % 4), b"-_", validate=True)
+        text = unpacker.decompress(packed, MAX_INPUT_BYTES).decode()
+    except (ValueError, zlib.error):
+        text = ""
+    if not text or not unpacker.eof:
+        raise InputError("The link is damaged or cut short. Ask for it again, or for the experiment's file.")
+    return _from_data(_load(text, "The link"), "The link").checked(budget)
+
+
+def _to_data(experiment: Experiment, by_name: bool) -> dict[str, Any]:
+    gamma, flow = experiment.scheme.gamma, experiment.flow
+    scheme: dict[str, Any] = {"preset": experiment.preset}
+    base = schemes.get(experiment.preset).gamma if by_name and experiment.preset else ()
+    if len(base) == len(gamma):
+        cells = ((m, i, entry) for m, row in enumerate(gamma) for i, entry in enumerate(row))
+        scheme["changes"] = [[m + 1, i, exact_text(entry)] for m, i, entry in cells if entry != base[m][i]]
+    else:
+        scheme["gamma"] = [[exact_text(entry) for entry in row] for row in gamma]
+    strokes = [[*stroke.at, stroke.radius, stroke.value] for stroke in flow.strokes]
+    return {
+        "version": VERSION,
+        **_present({"title": experiment.title}),
+        "scheme": _present(scheme),
+        "flow": _present({"name": flow.name, "options": flow.options, "start": flow.start, "strokes": strokes}),
+        "k": float(experiment.k),
+        "t_end": float(experiment.t_end),
+    }
+
+
+def _present(data: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in data.items() if value}
+
+
+def _load(text: str, source: str) -> dict[str, Any]:
+    try:
+        data = json.loads(text)
+    except json.JSONDecodeError as error:
+        raise InputError(f"{source} is damaged at line {error.lineno}: {error.msg}. Save it again.") from None
+    except (ValueError, RecursionError):
+        data = None
+    if not isinstance(data, dict):
+        raise InputError(f"{source} holds no experiment. Save it again.")
+    return data
+
+
+def _from_data(data: dict[str, Any], source: str) -> Experiment:
+    def entry(holder: dict[str, Any], key: str, kind: type[Value], default: Value | None = None) -> Value:
+        value = holder.get(key, default)
+        if not isinstance(value, kind) or isinstance(value, bool):
+            raise InputError(f"{source} has no usable {quoted(key)}. Save it again, or mend that entry.")
+        return value
+
+    version = entry(data, "version", int)
+    if version != VERSION:
+        raise InputError(
+            f"{source} has format version {quoted(version)}, and this Gradflow reads version {VERSION}. "
+            "Open it with a newer Gradflow."
+        )
+    stored, flow = entry(data, "scheme", dict), entry(data, "flow", dict)
+    for holder, known in (
+        (data, ("format", "version", "title", "scheme", "flow", "k", "t_end")),
+        (stored, ("preset", "gamma", "changes")),
+        (flow, ("name", "options", "start", "strokes")),
+    ):
+        if unknown := [key for key in holder if key not in known]:
+            raise InputError(f"{source} has the unknown entry {quoted(unknown[0])}. Use only: {', '.join(known)}.")
+
+    preset = schemes.preset(stored["preset"]).name if "preset" in stored else None
+    scheme = schemes.get(preset) if preset and "gamma" not in stored else Scheme(entry(stored, "gamma", list))
+    changes = entry(stored, "changes", list, [])
+    if not all(
+        isinstance(c, list) and len(c) == 3 and all(type(n) is int and abs(n) < 99 for n in c[:2]) for c in changes
+    ):
+        raise InputError(f"{source} has a damaged list of changes to γ. Save it again.")
+    strokes = [finite_numbers(stroke, "A brush stroke", [3, 4]) for stroke in entry(flow, "strokes", list, [])]
+    options = entry(flow, "options", dict, {})
+    if max(map(_depth, options.values()), default=0) > 2:
+        raise InputError(f"{source} has options nested too deeply for any flow. Save it again.")
+    return Experiment(
+        scheme.with_entries({(m, i): value for m, i, value in changes}) if changes else scheme,
+        Flow(
+            entry(flow, "name", str),
+            options,
+            finite_numbers(flow["start"], "The start", [1, 2]) if "start" in flow else None,
+            tuple(Stroke(s[:-2], positive_number(s[-2], "A brush's radius"), s[-1]) for s in strokes),
+        ),
+        positive_number(data.get("k"), "The step size k"),
+        positive_number(data.get("t_end"), "The end time"),
+        preset,
+        entry(data, "title", str, ""),
+    )
+
+
+def _depth(value: object, level: int = 0) -> int:
+    if isinstance(value, dict) or level > 2:
+        return 3
+    return max((_depth(item, level + 1) for item in value), default=level) if isinstance(value, list) else level
