@@ -34,6 +34,14 @@ class Flow:
     def problem(self) -> Problem:
         return _build(self)
 
+    def check_size(self, budget: Budget) -> None:
+        """Refuse too fine a grid before it is built."""
+        if "points" in self.options:
+            sides = self.options.get("domain", [[], []])
+            pairs = sum(isinstance(side, list | tuple) for side in sides) if isinstance(sides, list | tuple) else 0
+            most = budget.points[1 if self.name.endswith("1d") or pairs < 2 else 2]
+            whole_number(self.options["points"], f"The number of grid points {budget.where}", 4, most)
+
 
 @lru_cache(maxsize=4)
 def _unpainted(name: str, options: str) -> Problem:
@@ -97,18 +105,7 @@ class Experiment:
 
     def checked(self, budget: Budget) -> "Experiment":
         """This experiment, if its flow can be built and its run fits the budget."""
-        options = self.flow.options
-        if "points" in options:  # before the grid is built
-            sides = options.get("domain", [(), ()])
-            flat = "1d" in self.flow.name or (
-                isinstance(sides, list | tuple) and sum(isinstance(s, list | tuple) for s in sides) < 2
-            )
-            whole_number(
-                options["points"],
-                f"The number of grid points {budget.where}",
-                4,
-                budget.points[1 if flat else 2],
-            )
+        self.flow.check_size(budget)
         most = int(min(budget.steps, budget.updates / (self.scheme.stages * self.problem.initial.size)))
         if self.steps > most:
             raise InputError(

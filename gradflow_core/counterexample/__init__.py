@@ -50,6 +50,7 @@ def find_counterexample(scheme: Scheme, cancelled: Callable[[], bool] = never) -
     """The simplest witness found: a quadratic, else wells on a line, in the plane, or in more dimensions.
 
     None for a scheme that is certified or cannot run, and where the search finds nothing, which proves nothing.
+    Raises StageError once `cancelled()` is true.
 
     >>> witness = find_counterexample(Scheme([[3], [-2, 6], [-2, "3/14", "44/7"]]))
     >>> witness.dimension, witness.energy(witness.stages[-1]) > witness.energy(witness.stages[0])
@@ -62,11 +63,11 @@ def find_counterexample(scheme: Scheme, cancelled: Callable[[], bool] = never) -
         bowl = Wells(np.zeros((1, 1)), np.zeros(1), curvature=1.0, softness=1.0, start=np.ones(1))
         if growth > 1 and (witness := _rising(scheme, bowl, float(f"{-z:.3g}"))):
             return witness
-        planner = Planner(scheme)
+        planner = Planner(scheme, cancelled)
         for _, starts in groupby(_starts(scheme), key=np.shape):
-            layouts = [planner.improve(points, _NARROW) for points in starts if not cancelled()]
+            layouts = [planner.improve(points, _NARROW) for points in starts]
             for layout in sorted(layouts, key=lambda layout: -layout.rise):
-                if layout.rise > _LEAST_RISE and (witness := _widest(scheme, planner, layout, cancelled)):
+                if layout.rise > _LEAST_RISE and (witness := _widest(scheme, planner, layout)):
                     return witness
     return None
 
@@ -98,12 +99,10 @@ def _starts(scheme: Scheme) -> Iterator[np.ndarray]:
             yield np.cumsum(increments, axis=0)
 
 
-def _widest(scheme: Scheme, planner: Planner, narrow: Layout, cancelled: Callable[[], bool]) -> Witness | None:
+def _widest(scheme: Scheme, planner: Planner, narrow: Layout) -> Witness | None:
     """Widen the wells for as long as the rise grows against the height of the landscape."""
     best, best_share, layout = None, 0.0, narrow
     for curvature in reversed(_CURVATURES):
-        if cancelled():
-            return None
         layout = layout if curvature == _NARROW else planner.improve(layout.points, curvature)
         if layout.rise <= _LEAST_RISE:
             break

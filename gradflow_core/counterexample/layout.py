@@ -8,12 +8,14 @@ g_j = −∇q_j(x_j) that makes it stationary. Then x_m beats well j exactly whe
 Units: γ is scaled to a mean row sum of 1, and k with it. x_0 = 0 and e_0 = 0.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 from scipy.optimize import minimize
 
+from ..errors import Cause, StageError
 from ..scheme import Scheme
 from .wells import Wells
 
@@ -29,7 +31,8 @@ class Layout:
 
 
 class Planner:
-    def __init__(self, scheme: Scheme) -> None:
+    def __init__(self, scheme: Scheme, cancelled: Callable[[], bool]) -> None:
+        self._cancelled = cancelled
         self.stages = stages = scheme.stages
         sums = np.array([float(total) for total in scheme.row_sums])
         self.k = float(sums.mean())
@@ -58,6 +61,8 @@ class Planner:
 
         @lru_cache(maxsize=1)
         def slacks(variables: bytes) -> tuple[np.ndarray, np.ndarray]:
+            if self._cancelled():
+                raise StageError(Cause.CANCELLED, "The search was stopped.")
             z = np.frombuffer(variables)
             values, jacobian = linear @ z[size:], np.zeros((len(linear), *points.shape))
             for form, weight in terms:

@@ -1,6 +1,7 @@
 """Find certified schemes of a given order, and repair schemes that have lost either."""
 
 import math
+import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from itertools import chain
@@ -25,6 +26,7 @@ __all__ = [
     "Progress",
     "changed_cells",
     "design_scheme",
+    "parse_fixed",
     "repair",
     "sparse_pattern",
 ]
@@ -97,6 +99,20 @@ def changed_cells(before: Scheme, after: Scheme) -> list[tuple[int, int]]:
 def sparse_pattern(stages: int) -> dict[tuple[int, int], int]:
     """The paper's zeros, for `fixed`: each stage uses only uₙ and the stage before it."""
     return {(m, i): 0 for m in range(3, stages + 1) for i in range(1, m - 1)}
+
+
+def parse_fixed(text: str) -> dict[tuple[int, int], str]:
+    """Entries to hold, for `fixed`.
+
+    >>> parse_fixed("1,0=5; 3,1 = 3/14")
+    {(1, 0): '5', (3, 1): '3/14'}
+    """
+    fixed = {}
+    for part in filter(str.strip, text.split(";")):
+        if not (match := re.fullmatch(r"\s*(\d{1,2})\s*,\s*(\d{1,2})\s*=([^=]*)", part)):
+            raise InputError(f"{quoted(part.strip())} is no entry to hold. Write them like 1,0=5; 3,1=0.")
+        fixed[int(match[1]), int(match[2])] = match[3].strip()
+    return fixed
 
 
 def _find(goal: Goal, roots: Iterator[np.ndarray], exact: Callable[[np.ndarray, int], Scheme | None]) -> Scheme:

@@ -83,11 +83,12 @@ def search(goal: Goal, root: np.ndarray, start: int) -> tuple[np.ndarray, float]
                 break
         return mixing @ values
 
+    def mixed_jacobian(x: np.ndarray) -> np.ndarray:
+        return mixing @ equations(x)[1]
+
     with suppress(_Solved):
         for _round in range(2):
-            x = least_squares(
-                mixed_residual, x, lambda x: mixing @ equations(x)[1], max_nfev=100 * goal.order, gtol=None
-            ).x
+            x = least_squares(mixed_residual, x, mixed_jacobian, max_nfev=100 * goal.order, gtol=None).x
             directions, sizes, _ = np.linalg.svd(scale @ equations(x)[1], full_matrices=False)
             mixing = (directions / (sizes + 1e-3 * sizes[0])).T @ scale
     return goal.holding(gamma_of(t_at(best_x))), best

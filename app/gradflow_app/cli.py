@@ -1,0 +1,116 @@
+"""The `gradflow` command. Each subcommand imports what it needs only when it runs."""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from pathlib import Path
+
+from gradflow_core import InputError
+from gradflow_core.limits import positive_number, whole_number
+
+from .serve.environment import LESSONS_FOLDER
+
+BAD_INPUT, INTERRUPTED = 2, 130
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="gradflow", description="With no subcommand, serve the dashboard.", allow_abbrev=False
+    )
+    parser.add_argument("--port", type=int, help="default 8866; 0 picks a free one")
+    parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
+    parser.add_argument("--host", default="127.0.0.1", help="0.0.0.0 lets others join, with an access token")
+    parser.add_argument("--students", type=int, metavar="N", help="warm N seats, and turn away newcomers past them")
+    parser.add_argument("--token", help="the access token, instead of a random one")
+    parser.add_argument(
+        "--idle-minutes", type=float, default=60, metavar="M", help="free a seat after this long unused (60)"
+    )
+    commands = parser.add_subparsers(dest="command")
+
+    lab = commands.add_parser("lab", help="open the lessons in JupyterLab", epilog="Other options go to JupyterLab.")
+    lab.add_argument(
+        "--folder", type=Path, default=Path.home() / LESSONS_FOLDER, help=f"for your copies (~/{LESSONS_FOLDER})"
+    )
+    lab.add_argument("--port", type=int, default=argparse.SUPPRESS)
+    lab.add_argument("--no-browser", action="store_true", default=argparse.SUPPRESS)
+
+    check = commands.add_parser(
+        "check", help="report on a matrix", epilog="Exit status: 0 certified, 1 not certified, 2 unreadable."
+    )
+    check.add_argument("file", help="a matrix in any form that Scheme.parse reads; - for standard input")
+    check.add_argument("--json", action="store_true", help="print the report as JSON")
+    check.add_argument("--tableau", action="store_true", help="the file holds a stiffly accurate DIRK tableau")
+
+    reproduce = commands.add_parser("reproduce", help="compute the paper's tables")
+    reproduce.add_argument("tables", nargs="*", metavar="TABLE", help="1 to 10, or nonsmooth; all by default")
+    reproduce.add_argument("--format", choices=("text", "csv", "latex"), default="text")
+    for name in ("csv", "latex"):
+        reproduce.add_argument(
+            f"--{name}", dest="format", action="store_const", const=name, help=f"the same as --format {name}"
+        )
+
+    design = commands.add_parser(
+        "design", help="find a certified scheme", epilog="Exit status: 0 found, 1 not found, 2 bad input."
+    )
+    design.add_argument("--order", type=int, required=True)
+    design.add_argument("--stages", type=int, help="default: 1, 3, 6, 10 and 24 for orders 1 to 5")
+    design.add_argument("--seed", type=int, default=0)
+    design.add_argument("--min-margin", type=float, help="default 0.001, or 0.01 with --repair")
+    design.add_argument("--favour", choices=("margin", "error"), default="margin")
+    design.add_argument(
+        "--fix", action="append", default=[], metavar="M,I=VALUE", help="hold an entry; may be repeated"
+    )
+    design.add_argument("--sparse", action="store_true", help="hold the zeros of the paper's sparse pattern")
+    design.add_argument("--starts", type=int, default=12, help="random starts before giving up (12)")
+    design.add_argument("--repair", metavar="FILE", help="find the scheme nearest to this one instead")
+    design.add_argument("--format", choices=("python", "latex", "matlab", "csv"), default="python")
+    return parser
+
+
+def _run(options: argparse.Namespace, extra: list[str]) -> int:
+    if options.port is not None:
+        whole_number(options.port, "--port", 0, 65535)
+    if options.command is None:
+        from .serve.server import serve
+
+        students = None if options.students is None else whole_number(options.students, "--students", 1, 500)
+        idle = positive_number(options.idle_minutes, "--idle-minutes")
+        serve(
+            options.host,
+            8866 if options.port is None else options.port,
+            students,
+            options.token,
+            idle,
+            not options.no_browser,
+        )
+    elif options.command == "lab":
+        from .serve.lab import open_lab
+
+        open_lab(options.folder, options.port, not options.no_browser, extra)
+    else:
+        return int(import_module(f".commands.{options.command}", __package__).run(options))
+    return 0
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    for output in (sys.stdout, sys.stderr):
+        if isinstance(output, io.TextIOWrapper):  # a Windows pipe would otherwise refuse γ
+            output.reconfigure(encoding="utf-8", errors="replace")
+    parser = _parser()
+    options, extra = parser.parse_known_args(arguments)
+    if extra and options.command != "lab":
+        parser.error(f"unrecognized arguments: {' '.join(extra)}")
+    try:
+        return _run(options, extra)
+    except InputError as error:
+        print(f"gradflow: {error}", file=sys.stderr)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        print("\nStopped.", file=sys.stderr)
+        return INTERRUPTED
+    except BrokenPipeError:  # the reader, such as head, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return INTERRUPTED

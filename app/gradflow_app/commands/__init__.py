@@ -1,0 +1,1 @@
+"""The subcommands of `gradflow` that print."""

@@ -1,0 +1,72 @@
+"""`gradflow check`: the certificate and the order of a matrix in a file."""
+
+import argparse
+import json
+import math
+import sys
+from typing import Any
+
+from gradflow_core import InputError, Scheme
+from gradflow_core.limits import MAX_INPUT_BYTES
+from gradflow_core.rationals import exact_text, short_text, subscript, to_float
+
+from ..wording import certificate_text, figure_text, order_text
+
+CERTIFIED, NOT_CERTIFIED, UNREADABLE = 0, 1, 2
+
+
+def read_scheme(file: str, tableau: bool = False) -> Scheme:
+    if file == "-":
+        return Scheme.parse(sys.stdin.buffer.read(MAX_INPUT_BYTES + 1), tableau=tableau)
+    return Scheme.read(file, tableau=tableau)
+
+
+def run(options: argparse.Namespace) -> int:
+    try:
+        scheme = read_scheme(options.file, options.tableau)
+    except InputError as error:
+        if options.json:
+            print(json.dumps({"verdict": "unreadable", "error": str(error)}))
+        raise
+    print(json.dumps(report_data(scheme)) if options.json else report_text(scheme))
+    return CERTIFIED if scheme.stability.certified else NOT_CERTIFIED
+
+
+def report_data(scheme: Scheme) -> dict[str, Any]:
+    """Exact numbers are strings."""
+    stability, accuracy = scheme.stability, scheme.accuracy
+    return {
+        "verdict": "cannot run" if scheme.obstacle else "certified" if stability.certified else "not certified",
+        "certified": stability.certified,
+        "stages": scheme.stages,
+        "gamma": [[exact_text(entry) for entry in row] for row in scheme.gamma],
+        "pivots": [None if pivot is None else exact_text(pivot) for pivot in stability.pivots],
+        "failed_stage": stability.failed_stage,
+        "margin": stability.margin,
+        "order": accuracy.order,
+        "approximate_order": accuracy.approximate_order,
+        "betas": [exact_text(beta.value) for beta in accuracy.betas],
+        "leading_error": accuracy.leading_error if math.isfinite(accuracy.leading_error) else None,
+    }
+
+
+def report_text(scheme: Scheme) -> str:
+    stability, accuracy = scheme.stability, scheme.accuracy
+    if scheme.obstacle:
+        verdict = f"Cannot run. {scheme.obstacle}"
+    elif stability.certified:
+        verdict = "Certified: the energy never rises, at any step size."
+    else:
+        verdict = f"Not certified. {certificate_text(scheme)} That is no proof that the energy can rise."
+    lines = [verdict, f"{order_text(scheme)}. Margin {figure_text(stability.margin, 4)}.", ""]
+    lines.append(f"{'γ':<6}{'':{10 * scheme.stages}}{'pivot':>12}")
+    for m, (row, pivot) in enumerate(zip(scheme.gamma, stability.pivots, strict=True), 1):
+        entries = "".join(f"{short_text(entry):>10}" for entry in row)
+        lines.append(
+            f"m = {m:<2}{entries:{10 * scheme.stages}}{'–' if pivot is None else figure_text(to_float(pivot), 6):>12}"
+        )
+    lines.append("")
+    for j, beta in enumerate(accuracy.betas, 1):
+        miss = f"misses {beta.target} by {figure_text(to_float(beta.miss))}" if beta.miss else "as required"
+        lines.append(f"β{subscript(j)}: {short_text(beta.value, 12)}, {miss}")
+    return "\n".join(lines).rstrip()

@@ -1,0 +1,118 @@
+"""`gradflow reproduce`: the paper's tables beside ours. Text appears line by line as it is computed."""
+
+import argparse
+import csv
+import io
+import sys
+from collections.abc import Iterator
+
+from gradflow_core import InputError, problems, schemes
+from gradflow_core.errors import quoted
+from gradflow_core.studies.paper import NONSMOOTH_NOTE, TABLE_NOTES, TABLES, Entry, Table, nonsmooth_study, reproduce
+
+NONSMOOTH = "nonsmooth"
+_TABLES = {str(table.number): table for table in TABLES}
+
+
+def run(options: argparse.Namespace) -> int:
+    names = options.tables or [*_TABLES, NONSMOOTH]
+    if unknown := [name for name in names if name not in (*_TABLES, NONSMOOTH)]:
+        raise InputError(f"There is no table {quoted(unknown[0])}. Choose from 1 to 10, or {NONSMOOTH}.")
+    table_lines, study_lines = {
+        "text": (_text, _study_text),
+        "csv": (_csv, _study_csv),
+        "latex": (_latex, _study_latex),
+    }[options.format]
+    if options.format == "csv":
+        print("table,problem,scheme,steps,error,observed_order,printed,note")
+    for count, name in enumerate(names, 1):
+        if options.format != "text" or not sys.stdout.isatty():
+            print(
+                f"[{count}/{len(names)}] {'the non-smooth study' if name == NONSMOOTH else f'table {name}'}",
+                file=sys.stderr,
+                flush=True,
+            )
+        for line in study_lines() if name == NONSMOOTH else table_lines(_TABLES[name]):
+            print(line, flush=True)
+    return 0
+
+
+def _order(entry: Entry) -> str:
+    return "" if entry.order is None else f"{entry.order:.2f}"
+
+
+def _heading(table: Table) -> str:
+    flow = problems.get(table.problem).title.removesuffix(" (paper)")
+    return f"Table {table.number}: {flow}; {schemes.preset(table.scheme).title.lower()}"
+
+
+def _text(table: Table) -> Iterator[str]:
+    yield _heading(table)
+    yield f"{'steps':>7}{'ours':>12}{'order':>7}{'printed':>12}"
+    for entry in reproduce(table):
+        yield f"{entry.steps:>7}{entry.error:>12.3e}{_order(entry):>7}{entry.printed:>12.2e}  {entry.note}".rstrip()
+    if note := TABLE_NOTES.get(table.number):
+        yield f"  Note: {note}"
+    yield ""
+
+
+def _csv_line(*cells: object) -> str:
+    line = io.StringIO()
+    csv.writer(line, lineterminator="").writerow(cells)
+    return line.getvalue()
+
+
+def _csv(table: Table) -> Iterator[str]:
+    for entry in reproduce(table):
+        note = entry.note or TABLE_NOTES.get(table.number, "") * (entry.order is None)
+        yield _csv_line(
+            table.number,
+            table.problem,
+            table.scheme,
+            entry.steps,
+            f"{entry.error:.6e}",
+            _order(entry),
+            f"{entry.printed:.2e}",
+            note,
+        )
+
+
+def _latex(table: Table) -> Iterator[str]:
+    entries = list(reproduce(table))
+    yield f"% {_heading(table)}"
+    yield from (f"% {entry.steps} steps: {entry.note}" for entry in entries if entry.note)
+    if note := TABLE_NOTES.get(table.number):
+        yield f"% {note}"
+    yield rf"\begin{{tabular}}{{l{'r' * len(entries)}}}"
+    yield " & ".join(["Steps", *(str(entry.steps) for entry in entries)]) + r" \\ \hline"
+    yield " & ".join(["Error", *(f"{entry.error:.2e}" for entry in entries)]) + r" \\"
+    yield " & ".join(["Order", *(_order(entry) or "--" for entry in entries)]) + r" \\"
+    yield " & ".join(["Printed", *(f"{entry.printed:.2e}" for entry in entries)]) + r" \\"
+    yield "\\end{tabular}\n"
+
+
+def _study_text() -> Iterator[str]:
+    yield "The non-smooth energy"
+    for study in map(nonsmooth_study, ("order2", "order3")):
+        yield (
+            f"  {study.scheme}: order {study.order:.2f} on average over {len(study.steps)} runs of {study.steps[0]} to "
+            f"{study.steps[-1]} steps; the energy rose in {study.rises} of their {sum(study.steps):,} steps"
+        )
+    yield f"  Note: {NONSMOOTH_NOTE}"
+
+
+def _study_csv() -> Iterator[str]:
+    for study in map(nonsmooth_study, ("order2", "order3")):
+        for steps, error in zip(study.steps, study.errors, strict=True):
+            note = f"order {study.order:.2f} on average, {study.rises} rises" * (steps == study.steps[0])
+            yield _csv_line(NONSMOOTH, NONSMOOTH, study.scheme, steps, f"{error:.6e}", "", "", note)
+
+
+def _study_latex() -> Iterator[str]:
+    yield f"% The non-smooth energy. {NONSMOOTH_NOTE}"
+    yield "\\begin{tabular}{lrr}\nScheme & Average order & Steps with a rise \\\\ \\hline"
+    yield from (
+        rf"{study.scheme} & {study.order:.2f} & {study.rises} \\"
+        for study in map(nonsmooth_study, ("order2", "order3"))
+    )
+    yield r"\end{tabular}"

@@ -1,0 +1,74 @@
+"""A Bokeh figure as a widget, with the cures for jupyter_bokeh's traps in one place."""
+
+import os
+from collections.abc import Hashable
+from typing import Any, ClassVar
+from weakref import WeakSet
+
+import ipywidgets as widgets
+from bokeh.core.json_encoder import serialize_json
+from bokeh.core.serialization import Serializer
+from bokeh.events import DocumentReady
+from bokeh.models import Plot
+from jupyter_bokeh import BokehModel
+
+from ..serve.environment import BOKEHJS_PRELOADED
+from .controls import shared_layout
+
+
+class _BatchedModel(BokehModel):
+    """Sends the changes since the last flush as one patch; BokehModel sends several messages for each array."""
+
+    def __init__(self, figure: Plot) -> None:
+        self._unsent: dict[Hashable, Any] = {}
+        self._all: dict[Hashable, Any] = {}
+        super().__init__(figure, layout=shared_layout())
+        # A view starts from the figure as it was when wrapped, and misses what was sent before it existed.
+        self._document.on_event(DocumentReady, lambda _: self._send_patch(self._all))
+
+    def _document_patched(self, event: Any) -> None:
+        if event.setter is not self and hasattr(event, "attr"):
+            self._all[event.model.id, event.attr] = self._unsent[event.model.id, event.attr] = event
+
+    def flush(self) -> None:
+        unsent, self._unsent = self._unsent, {}
+        self._send_patch(unsent)
+
+    def _send_patch(self, events: dict[Hashable, Any]) -> None:
+        if events:
+            serializer = Serializer(references=self._document.models.synced_references, deferred=False)
+            patch = serialize_json({"events": serializer.encode(list(events.values()))})
+            for part in ('{"msgid": "0", "msgtype": "PATCH-DOC"}', "{}", patch):
+                self.send({"msg": "patch", "payload": part})
+
+
+class Canvas(widgets.Box):
+    """Holds a figure whose models are all made before the first `flush`; after that only their data change.
+
+    The figure enters the page only once BokehJS is there, which in a notebook the Bridge sees to.
+    """
+
+    bokehjs_ready = BOKEHJS_PRELOADED in os.environ
+    _everyone: ClassVar["WeakSet[Canvas]"] = WeakSet()
+
+    def __init__(self, figure: Plot) -> None:
+        super().__init__(layout=shared_layout(), _dom_classes=("gf-canvas",))
+        self._figure = figure
+        self._live: _BatchedModel | None = None
+        self._everyone.add(self)
+
+    def flush(self) -> None:
+        if self._live:
+            self._live.flush()
+        else:
+            self._live = _BatchedModel(self._figure)
+            self._attach()
+
+    def _attach(self) -> None:
+        self.children = (self._live,) if self._live and Canvas.bokehjs_ready else ()
+
+    @classmethod
+    def set_bokehjs_ready(cls, ready: bool) -> None:
+        cls.bokehjs_ready = ready
+        for canvas in list(cls._everyone):
+            canvas._attach()

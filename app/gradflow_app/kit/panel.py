@@ -1,0 +1,98 @@
+"""A panel redraws when what it depends on changes, and only while it can be seen."""
+
+from collections.abc import Callable, Hashable, Mapping
+
+import ipywidgets as widgets
+
+from gradflow_core import Experiment
+
+from ..session import Session, run_key
+from .controls import assign, box, control, set_visible, shared_layout
+from .jobs import Job
+
+
+class View(widgets.Box):
+    """Something that a Switcher can put to sleep."""
+
+    def __init__(self, classes: str = "gf-column") -> None:
+        super().__init__(layout=shared_layout(), _dom_classes=tuple(classes.split()))
+        self._awake = False
+
+    def wake(self) -> None:
+        self._awake = True
+        self.update()
+
+    def sleep(self) -> None:
+        self._awake = False
+
+    def update(self) -> None:
+        """Catch up with whatever happened during sleep."""
+
+
+class Panel(View):
+    def __init__(self, session: Session, classes: str = "") -> None:
+        super().__init__(f"gf-column gf-panel {classes}")
+        self.session = session
+        self.results = box("gf-column gf-results")
+        self.job = Job(self.results)
+        self._drawn: Hashable = None
+        session.watch(self.update)
+
+    def depends_on(self, experiment: Experiment) -> Hashable:
+        return run_key(experiment)
+
+    def refresh(self, experiment: Experiment) -> None:
+        raise NotImplementedError
+
+    def update(self) -> None:
+        experiment = self.session.experiment
+        if self._awake and (key := self.depends_on(experiment)) != self._drawn:
+            self._drawn = key
+            self.refresh(experiment)
+
+    def sleep(self) -> None:
+        super().sleep()
+        if self.job.running:
+            self.job.cancel()
+            self._drawn = None
+
+
+class Switcher(View):
+    """One of several views, each built when first chosen. Without `with_bar`, `bar` is for the owner to place."""
+
+    def __init__(self, makers: Mapping[str, Callable[[], View]], classes: str = "", with_bar: bool = False) -> None:
+        super().__init__()
+        self._makers, self.names = makers, list(makers)
+        self.views: dict[str, View] = {}
+        self._current: View | None = None
+        self.bar = control(widgets.ToggleButtons, "", self._switch, classes, options=self.names)
+        self.children = [self.bar] if with_bar else []
+
+    def choose(self, name: str) -> View:
+        assign(self.bar, value=name)
+        return self._switch()
+
+    def _switch(self) -> View:
+        name = self.bar.value
+        is_new = name not in self.views
+        if is_new:
+            self.views[name] = self._makers[name]()
+        view = self.views[name]
+        if self._current and self._current is not view:
+            self._current.sleep()
+            set_visible(self._current, False)
+        self._current = view
+        if self._awake:
+            view.wake()
+        set_visible(view, True)
+        if is_new:  # views stay in the page when hidden, as a plot put back would be built again
+            self.children = (*self.children, view)
+        return view
+
+    def update(self) -> None:
+        self._switch()
+
+    def sleep(self) -> None:
+        super().sleep()
+        if self._current:
+            self._current.sleep()

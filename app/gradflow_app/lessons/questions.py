@@ -1,0 +1,259 @@
+"""The lessons' questions. They are kept out of the notebooks so that a cell does not give its answer away."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import partial
+
+import gradflow_core
+from gradflow_core import Scheme, problems, schemes, solve, step
+from gradflow_core.studies.linear import amplification, worst_mode
+from gradflow_core.trees import trees_through
+
+from .checks import Check, entry, matrix, number
+
+
+@dataclass(frozen=True)
+class Question:
+    text: str
+    choices: tuple[str, ...]
+    answer: str
+    because: str
+
+
+@dataclass(frozen=True)
+class Exercise:
+    text: str
+    check: Check
+    model_answer: str
+    solution: str
+
+
+PREDICTIONS = {
+    "huge-step": Question(
+        "The ball starts at u = 0.7, on the slope of the shallow well. Where does one step of k = 5 put it?",
+        ("In the shallow well", "In the deep well", "Off to infinity"),
+        "In the deep well",
+        "So wide a parabola is nearly flat, and touches the lowest point first. The true flow would stay in the "
+        "shallow well: the step is stable, but not accurate.",
+    ),
+    "negative-weight": Question(
+        "Hold γ₁,₀ = 3. In the plane of γ₂,₀ and γ₂,₁, what shape has the certified region?",
+        ("The positive quadrant", "A half plane", "The inside of a parabola"),
+        "The inside of a parabola",
+        "It is 3(γ₂,₀ + γ₂,₁) > γ₂,₀². The parabola reaches into negative values of either entry, and it leaves out "
+        "part of the positive quadrant.",
+    ),
+    "which-pivots": Question(
+        "Lower γ₁,₀ from 5 to 3. Which pivots change?",
+        ("Only the top one", "Only the bottom one", "All three"),
+        "Only the top one",
+        "Work runs from the bottom up, and γ₁,₀ appears only in the top corner of Q. That pivot falls by exactly 2.",
+    ),
+    "failed-certificate": Question(
+        "With γ₁,₀ = 3 the certificate fails. What does the energy do on the heat equation?",
+        ("It blows up", "It rises now and then", "It falls at every step"),
+        "It falls at every step",
+        "The certificate speaks of all energies at once. A quadratic is far too tame to find this scheme's weak spot.",
+    ),
+    "richardson": Question(
+        "Richardson takes twice the result of two half steps, less that of one whole step. Each of the three lowers "
+        "the energy. Must the combination?",
+        ("Yes", "No"),
+        "No",
+        "The combination minimises nothing. If the two results lie in different wells, it lands far up a wall.",
+    ),
+    "rounded": Question(
+        "The paper also prints its matrix with 0.22 for 3/14 and 6.29 for 44/7. What does that scheme's error do as k → 0?",
+        ("Falls like k²", "Falls like k", "Stops falling"),
+        "Stops falling",
+        "β₁ is no longer 1, so the scheme follows the right path with a slow clock. No step size mends a clock.",
+    ),
+    "kink": Question(
+        "The energy has a kink, and the flow crosses it. What order does the third-order scheme show?",
+        ("3", "About 1, erratically", "0"),
+        "About 1, erratically",
+        "The one step that meets the kink errs by a multiple of k, which depends on where in the step it falls.",
+    ),
+    "two-discs": Question(
+        "Start from a large disc and a small one. In H⁻¹, what happens to the large disc?",
+        ("It shrinks", "It stays as it is", "It grows"),
+        "It grows",
+        "The small disc dissolves to shorten the edge, and its mass has to go somewhere. In L² both simply shrink.",
+    ),
+    "five-stages": Question(
+        "Order 3 has four conditions, and five stages have fifteen entries. Will the search find a certified one?",
+        ("Yes, many", "No"),
+        "No",
+        "Set Stages to 5 below and press Search, or press Compare stage counts. Solutions abound, but the search "
+        "finds none with positive pivots. That is evidence, and no proof.",
+    ),
+    "own-solver": Question(
+        "Your solver is first order. Unchanged, under the six-stage matrix, by what factor does halving k cut the error?",
+        ("2", "4", "8"),
+        "8",
+        "The order belongs to γ. The solver needs only to solve its backward Euler equation accurately.",
+    ),
+}
+
+_ORDER2 = partial(schemes.get, "order2")
+_CERTIFIED = ("be certified", lambda scheme: scheme.stability.certified)
+_RUNS = ("have positive row sums", lambda scheme: not scheme.obstacle)
+_UNCERTIFIED = ("fail the certificate", lambda scheme: not scheme.stability.certified)
+_TWO_STAGES = ("have two stages", lambda scheme: scheme.stages == 2)
+
+
+def _in_a_bowl(v: float, tau: float) -> float:
+    """Backward Euler for E = u²/2."""
+    return v / (1 + tau)
+
+
+def _cosh_error(steps: int) -> float:
+    cosh = problems.get("cosh")
+    assert cosh.exact
+    return cosh.norm(solve(cosh, schemes.get("order3"), steps).final - cosh.exact(cosh.t_end))
+
+
+EXERCISES = {
+    1: (
+        Exercise(
+            "For E(u) = u²/2, take one minimising movement from u = 6 with k = 2. Where do you land?",
+            number(lambda: step(schemes.get("backward-euler"), _in_a_bowl, 6.0, 2)),
+            "2",
+            "The slope of u²/2 + (u − 6)²/4 is u + (u − 6)/2, which vanishes at u = 2. In general u becomes u/(1 + k).",
+        ),
+        Exercise(
+            "In that step, by how much at least does the inequality above say that the energy must fall?",
+            number(lambda: (6 - _in_a_bowl(6, 2)) ** 2 / (2 * 2)),
+            "4",
+            "The ball moved by 4, and 4²/2k = 4. It really fell from 18 to 2.",
+        ),
+    ),
+    2: (
+        Exercise(
+            "The second row is (−2, 6). Above which value of γ₁,₀ is the scheme certified?",
+            number(lambda: 3 - (Scheme([[3], [-2, 6]]).stability.pivots[0] or 0)),
+            "1",
+            "γ₂,₀²/(γ₂,₀ + γ₂,₁) = 4/4.",
+        ),
+        Exercise(
+            "Give a certified two-stage scheme in which γ₂,₁ is negative. Type it like [[3], [-1, 3]].",
+            matrix(_TWO_STAGES, _CERTIFIED, ("have γ₂,₁ < 0", lambda scheme: scheme.gamma[-1][-1] < 0)),
+            "[[5], [2, -1]]",
+            "The row sums to 1, so γ₁,₀ must exceed 2²/1. Any row with a positive sum works under a stiff enough first stage.",
+        ),
+        Exercise(
+            "Give a two-stage scheme with only positive entries that is not certified.",
+            matrix(
+                _TWO_STAGES,
+                _UNCERTIFIED,
+                ("have only positive entries", lambda scheme: min(map(min, scheme.gamma)) > 0),
+            ),
+            "[[1], [4, 1]]",
+            "Here 4²/5 exceeds 1: the second stage pulls back toward uₙ harder than the first stage paid for.",
+        ),
+    ),
+    3: (
+        Exercise(
+            "For γ = [[4], [−3, 9]], what is the top pivot S̃₁,₁?",
+            number(lambda: Scheme([[4], [-3, 9]]).stability.pivots[0] or 0),
+            "5/2",
+            "Q has rows (4, −3) and (−3, 6). The bottom pivot is 6, and the top one is 4 − (−3)²/6.",
+        ),
+        Exercise(
+            "In the paper's scheme, at which value of γ₁,₀ is the top pivot exactly zero? Three digits will do.",
+            number(lambda: 5 - (_ORDER2().stability.pivots[0] or 0), within=2e-3),
+            "9464/2903",
+            "The top pivot is 5051/2903 at γ₁,₀ = 5 and moves one for one with it. That gives about 3.26.",
+        ),
+    ),
+    4: (
+        Exercise(
+            "Find a value of γ₃,₀, in the paper's scheme, for which even a quadratic energy can rise.",
+            entry((3, 0), _ORDER2, _RUNS, ("let some quadratic energy rise", lambda scheme: worst_mode(scheme)[1] > 1)),
+            "-6",
+            "The last row then sums to ½, so its stage extrapolates far. Modes with kλ between about 0.5 and 4.5 grow.",
+        ),
+        Exercise(
+            "Find a value of γ₂,₁ for which no quadratic energy rises, but Gradflow finds a landscape on which one does.",
+            entry(
+                (2, 1),
+                _ORDER2,
+                _RUNS,
+                _UNCERTIFIED,
+                ("keep quadratic energies falling", lambda scheme: worst_mode(scheme)[1] <= 1),
+                ("have a counterexample", lambda scheme: gradflow_core.find_counterexample(scheme)),
+            ),
+            "4",
+            "Just outside the green interval, a scheme is usually still stable on quadratics.",
+        ),
+    ),
+    5: (
+        Exercise(
+            "What is β₁ for the one-stage scheme γ = [[4]]?",
+            number(lambda: Scheme([[4]]).accuracy.betas[0].value),
+            "1/4",
+            "It is backward Euler with step k/4, so it covers a quarter of the time that it claims.",
+        ),
+        Exercise(
+            "On the cosh flow the third-order scheme errs by 1.19e-5 with 16 steps. Estimate its error with 64.",
+            number(partial(_cosh_error, 64), within=0.05),
+            "1.86e-7",
+            "Two halvings divide it by 8² = 64. The paper prints 1.85e-7.",
+        ),
+        Exercise(
+            "Multiply [[2], [−1, 3]] by the one factor that makes it first order. What is the factor?",
+            number(lambda: Scheme([[2], [-1, 3]]).accuracy.betas[0].value),
+            "5/4",
+            "β₁ is 1/2 after the first stage and (1 + 3/2)/2 after the second. Multiplying γ by c divides β₁ by c.",
+        ),
+    ),
+    6: (
+        Exercise(
+            "Near u = ½, where W″ = −1, a ripple cos(qx) grows at the rate 1 − q² in L² and q²(1 − q²) in H⁻¹. "
+            "Which q grows fastest in H⁻¹? Two digits will do.",
+            number(lambda: math.sqrt(0.5), within=0.015),
+            "0.707",
+            "q²(1 − q²) is largest at q² = ½. That wavelength, near 9, sets the size of the maze. In L², q = 0 wins.",
+        ),
+        Exercise(
+            "In L², a disc's radius obeys R′ = −1/R. When does a disc of radius 8 vanish?",
+            number(lambda: 8**2 / 2),
+            "32",
+            "R² falls at the rate 2, from 64. Watch the large disc in the figure: it goes at about that time.",
+        ),
+    ),
+    7: (
+        Exercise(
+            "How many order conditions must a fifth-order scheme meet?",
+            number(lambda: len(trees_through(5))),
+            "17",
+            "There are 1, 1, 2, 4 and 9 rooted trees with one to five nodes.",
+        ),
+        Exercise(
+            "Give a certified, exactly second-order scheme that is none of the presets. A search, or an edit with "
+            "“Keep order” on, will find one.",
+            matrix(
+                _CERTIFIED,
+                ("have order 2 exactly", lambda scheme: scheme.accuracy.order >= 2),
+                ("differ from the presets", lambda scheme: schemes.name_of(scheme) is None),
+            ),
+            "[[4], [-3/2, 6], [-229/92, 1, 567/92]]",
+            "Three stages have six entries for two conditions, which leaves a family with four free parameters.",
+        ),
+    ),
+    8: (
+        Exercise(
+            "With the paper's second-order matrix and k = 0.9, what τ does the last call of your solver get?",
+            number(lambda: Fraction(9, 10) / _ORDER2().row_sums[-1]),
+            "0.2",
+            "The last row sums to 9/2, and τ = k/S₃.",
+        ),
+        Exercise(
+            "For E = u²/2 the solver is v/(1 + τ). What does one step of that matrix give from u = 1 with k = 1? Three digits.",
+            number(lambda: float(amplification(_ORDER2(), -1.0)), within=2e-3),
+            "0.377",
+            "The stages are 5/6, 3/5 and then 0.377, against exp(−1) = 0.368 and backward Euler's 0.5.",
+        ),
+    ),
+}

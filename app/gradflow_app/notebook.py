@@ -1,0 +1,166 @@
+"""The panels as functions for notebook cells.
+
+Most take a `scheme` (a preset's name, rows of γ or a Scheme), a `flow` (a name or a Flow), and `k` and `t_end`.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from gradflow_core import Experiment, Flow, Scheme
+
+from .kit.browser import Bridge
+from .kit.panel import View
+from .page import Dashboard
+from .panels.explore import Explore
+from .session import Session
+from .workbench import Workbench
+
+AnyScheme = str | Scheme | Iterable[Iterable[object]]
+
+
+class Figure(View):
+    """A view with what it needs to stand alone in a cell."""
+
+    def __init__(self, view: View) -> None:
+        super().__init__("gf-root")
+        self.view = view
+        self.children = [Bridge(), view]
+        view.wake()
+
+    @property
+    def experiment(self) -> Experiment:
+        """As it has been edited by now."""
+        return self.view.session.experiment  # type: ignore[no-any-return]
+
+    def wake(self) -> None:
+        self.view.wake()
+
+    def sleep(self) -> None:
+        self.view.sleep()
+
+
+def _experiment(scheme: AnyScheme, flow: str | Flow, **times: float | None) -> Experiment:
+    return Experiment.of(scheme if isinstance(scheme, str | Scheme) else Scheme(scheme), flow, **times)
+
+
+def _bench(make: Callable[[Session], View], experiment: Experiment, **controls: Any) -> Figure:
+    session = Session(experiment)
+    return Figure(Workbench(session, make(session), **controls))
+
+
+def dashboard(
+    scheme: AnyScheme = "order2", flow: str | Flow = "double-well", *, owns_page: bool = False, **times: float
+) -> Dashboard:
+    """Every tab. `owns_page` is for a Voilà page that shows nothing else."""
+    return Dashboard(_experiment(scheme, flow, **times), owns_page)
+
+
+def explore(
+    scheme: AnyScheme = "order2", flow: str | Flow = "double-well", *, details: bool = True, **times: float
+) -> Figure:
+    """Edit γ and watch the verdict, the energy and the solution. `details` adds the drops and the β table."""
+    return _bench(lambda session: Explore(session, details), _experiment(scheme, flow, **times))
+
+
+def movements(scheme: AnyScheme = "backward-euler", flow: str | Flow = "double-well", **times: float) -> Figure:
+    """A ball, a landscape on a line, and the parabola of each stage."""
+    from .panels.stages import Movements
+
+    experiment = _experiment(scheme, flow, **times)
+    return _bench(Movements, experiment, scheme=experiment.scheme.stages > 1)
+
+
+def certificate(scheme: AnyScheme = "order2") -> Figure:
+    """The matrix Q, and its pivots computed row by row."""
+    from .panels.certificate import Certificate
+
+    return _bench(Certificate, _experiment(scheme, "cosh"), flow=False)
+
+
+def break_it(scheme: AnyScheme = "order2", flow: str | Flow = "double-well", **times: float) -> Figure:
+    """A counterexample if the scheme is not certified, and the proof's chain if it is."""
+    from .panels.break_it import ProofOrCounterexample
+
+    return _bench(ProofOrCounterexample, _experiment(scheme, flow, **times), flow=False)
+
+
+def stability_map(scheme: AnyScheme = "two-stage") -> Figure:
+    from .panels.map import Map
+
+    return _bench(Map, _experiment(scheme, "cosh"), flow=False)
+
+
+def rivals(rival: str = "richardson") -> Figure:
+    """Classical methods beside ours, opened on the case in which `rival` raises the energy."""
+    from .cases import rising_case
+    from .panels.rivals import Rivals
+
+    def make(session: Session) -> Rivals:
+        panel = Rivals(session)
+        panel.load_case(case)
+        return panel
+
+    case = rising_case(rival)
+    return _bench(make, case.experiment, scheme=False)
+
+
+def converge(
+    scheme: AnyScheme = "order2", flow: str | Flow = "cosh", *, beside: Sequence[str] = (), **times: float
+) -> Figure:
+    """Error against step size, with the presets named in `beside`."""
+    from .panels.converge import Converge
+
+    return _bench(lambda session: Converge(session, beside), _experiment(scheme, flow, **times))
+
+
+def design() -> Figure:
+    """Search for a certified scheme of a chosen order."""
+    from .panels.design import Design
+
+    return _bench(Design, _experiment("order2", "cosh"), flow=False)
+
+
+def repair(scheme: AnyScheme = "order2-rounded") -> Figure:
+    from .panels.repair import Repair
+
+    return _bench(Repair, _experiment(scheme, "cosh"), flow=False)
+
+
+def two_metrics(start: str = "a cross") -> Figure:
+    """One energy and one start ("a cross", "two discs" or "noise"), descended in L² and in H⁻¹."""
+    from .panels.metrics import TwoMetrics
+
+    return Figure(TwoMetrics(start))
+
+
+def black_box(
+    backward_euler: Callable[[np.ndarray, float], np.ndarray],
+    energy: Callable[[np.ndarray], float],
+    initial: np.ndarray,
+    t_end: float,
+    scheme: AnyScheme = "order2",
+) -> Figure:
+    """Any scheme on top of your own `backward_euler(v, tau)`, for a state that is a 1D array."""
+    from .panels.black_box import BlackBox
+
+    return _bench(
+        lambda session: BlackBox(session, backward_euler, energy, initial, t_end),
+        _experiment(scheme, "cosh"),
+        flow=False,
+    )
+
+
+def predict(question: str, reveal: Callable[[], Figure]) -> Figure:
+    """One of the lessons' questions. The figure from `reveal` is shown once the reader has answered."""
+    from .lessons.quiz import Prediction
+
+    return Figure(Prediction(question, reveal))
+
+
+def exercises(lesson: int) -> Figure:
+    """A lesson's exercises, which check their answers."""
+    from .lessons.quiz import exercise_list
+
+    return Figure(exercise_list(lesson))

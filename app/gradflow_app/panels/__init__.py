@@ -1,0 +1,1 @@
+"""Panels. Each draws from the session and none talks to another."""

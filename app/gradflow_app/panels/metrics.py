@@ -1,0 +1,95 @@
+"""One energy and one start, descended in L² and in H⁻¹."""
+
+import ipywidgets as widgets
+import numpy as np
+
+from gradflow_core import Experiment, InputError, Run, schemes, solve
+from gradflow_core.errors import quoted
+from gradflow_core.problems import Field
+from gradflow_core.problems.grid import Grid
+from gradflow_core.problems.ready_fields import EQUAL_WELLS, seeded_noise
+
+from ..kit.browser import Player
+from ..kit.controls import box, control
+from ..kit.jobs import Task
+from ..kit.panel import Panel
+from ..kit.plot import BLUE, INK, ORANGE, Plot
+from ..session import Session
+from ..wording import figure_text
+from .solution import ImagePlot
+
+_METRICS = {"L2": ("L²: Allen–Cahn", BLUE), "H-1": ("H⁻¹: Cahn–Hilliard", ORANGE)}
+_STARTS = {
+    "two discs": lambda x, y: sum(1 / (1 + np.exp(1.4 * (np.hypot(x - at, y) - r))) for at, r in ((-7, 8), (10, 4.5))),
+    "noise": lambda x, y: 0.5 + 0.2 * seeded_noise(x.shape, 0),
+    "a cross": lambda x, y: (
+        1 / (1 + np.exp(1.4 * np.minimum(np.maximum(abs(x) - 14, abs(y) - 3.5), np.maximum(abs(x) - 3.5, abs(y) - 14))))
+    ),
+}
+_STEPS, _T_END = 50, 50.0
+
+Results = list[tuple[Field, Run]]
+
+
+class TwoMetrics(Panel):
+    def __init__(self, start: str = "a cross") -> None:
+        super().__init__(Session(Experiment.of()), "gf-metrics")
+        if start not in _STARTS:
+            raise InputError(f"There is no start {quoted(start)}. Choose one of: {', '.join(_STARTS)}.")
+        self._images = [ImagePlot() for _ in _METRICS]
+        self._curves = Plot("Energy", "time t", "E"), Plot("Mass", "time t", "∫ u")
+        self._series = [
+            (
+                [plot.line(colour, title, dashed=metric != "L2") for metric, (title, colour) in _METRICS.items()],
+                plot.points(INK, size=11, hollow=True),
+            )
+            for plot in self._curves
+        ]
+        self._start = control(widgets.Dropdown, "Start from", self.update, options=list(_STARTS), value=start)
+        self._player = Player(self._show_frame)
+        self.results.children = [
+            box("gf-plots", *self._images),
+            box("gf-row", self._player, self._start),
+            box("gf-plots gf-short", *self._curves),
+        ]
+        self.children = [self.job, self.results]
+
+    def depends_on(self, experiment: Experiment) -> str:
+        return str(self._start.value)
+
+    def refresh(self, experiment: Experiment) -> None:
+        initial = _STARTS[self._start.value]
+
+        def work(task: Task[Results]) -> Results:
+            grid = Grid([(-20, 20)] * 2, 64)
+            fields = [Field(grid=grid, potential=EQUAL_WELLS, initial=initial, metric=metric) for metric in _METRICS]
+            return [
+                (field, solve(field, schemes.get("order2"), _STEPS, _T_END, cancelled=task.cancelled))
+                for field in fields
+            ]
+
+        def show(results: Results, ended: bool) -> None:
+            self._times = min((run.times for _, run in results), key=len)
+            count = len(self._times)
+            self._values = (
+                np.array([run.energies[:count] for _, run in results]),
+                np.array([[field.mass(frame) for frame in run.frames[:count]] for field, run in results]),
+            )
+            for image, (title, _), result in zip(self._images, _METRICS.values(), results, strict=True):
+                image.name = title
+                image.load(*result)
+            for plot, (lines, _), values in zip(self._curves, self._series, self._values, strict=True):
+                for line, own in zip(lines, values, strict=True):
+                    line.set(self._times, own)
+                plot.frame(x=self._times, y=values)
+            self._player.load(count, count // 2)
+
+        self.job.start(work, show)
+
+    def _show_frame(self, index: int) -> str:
+        for image in self._images:
+            image.show(index)
+        for plot, (_, now), values in zip(self._curves, self._series, self._values, strict=True):
+            now.set(self._times[[index, index]], values[:, index])
+            plot.flush()
+        return f"t = {figure_text(self._times[index])}"

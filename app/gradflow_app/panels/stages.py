@@ -1,0 +1,120 @@
+"""One stage on a landscape: the parabola that rises from below until it touches the energy at the minimiser."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from gradflow_core import Experiment, InputError, Scheme, stream
+from gradflow_core.problems import Landscape
+from gradflow_core.rationals import subscript
+
+from ..kit.browser import Player
+from ..kit.controls import box
+from ..kit.jobs import Task
+from ..kit.panel import Panel
+from ..kit.plot import BLUE, GREY, INK, ORANGE, RED, SKY, Plot, readable
+from ..session import Session
+from ..wording import figure_text
+
+Height = Callable[[np.ndarray], np.ndarray]  # of points stacked along the first axis
+
+
+def stage_centre(scheme: Scheme, stages: np.ndarray, m: int) -> np.ndarray:
+    return np.array(scheme.stage_rules[m - 1][0]) @ stages[:m]
+
+
+class StagePlot(Plot):
+    """With more than one dimension, this is the section through the stage and the one before it."""
+
+    def __init__(self, title: str, classes: str = "") -> None:
+        super().__init__(title, "u", "E", classes=classes)
+        self._level = self.line(INK, "E(u₀)", width=1, dashed=True)
+        self._landscape = self.line(GREY, width=2.5)
+        self._parabola = self.line(ORANGE, "parabola", width=2.5)
+        self._earlier = self.points(SKY, size=10)
+        self._ball = self.points(BLUE, size=15)
+        self._rise = self.line(RED, "rise", width=5)
+        self._names = self.labels()
+
+    def show(
+        self, height: Height, scheme: Scheme, k: float, stages: np.ndarray, m: int, around: np.ndarray | None = None
+    ) -> None:
+        """Draw stage m, or the start for m = 0. `around` holds the points that the view must cover."""
+        around = stages if around is None else around
+        on_line = stages.shape[1] == 1
+        origin, direction, visible = np.zeros(1), np.ones(1), list(range(m + 1))
+        if not on_line:
+            move = stages[max(m, 1)] - stages[max(m, 1) - 1]
+            origin, direction, visible = stages[m], move / (np.linalg.norm(move) or 1), visible[-2:]
+        marks = (around - origin) @ direction
+        room = 0.2 * (np.ptp(marks) or 1.0)
+        along = np.linspace(marks.min() - room, marks.max() + room, 700)
+        line = origin + along[:, None] * direction
+        with np.errstate(all="ignore"):
+            heights, energies = height(line), height(stages)
+        at = (stages - origin) @ direction
+
+        self._landscape.set(along, heights)
+        self._level.set(along[[0, -1]], energies[[0, 0]])
+        self._earlier.set(at[visible[:-1]], energies[visible[:-1]])
+        self._ball.set(at[m], energies[m])
+        names = [f"U{subscript(j)}" for j in visible]
+        self._names.set(at[visible], energies[visible], text=names)
+        if m:
+            centre, tau = stage_centre(scheme, stages, m), k * scheme.stage_rules[m - 1][1]
+            limiter = np.square(line - centre).sum(axis=1) - np.square(stages[m] - centre).sum()
+            self._parabola.set(along, energies[m] - limiter / (2 * tau), label=f"parabola of stage {m}")
+        else:
+            self._parabola.set()
+        rose = m == scheme.stages and energies[m] > energies[0]
+        self._rise.set(*((at[[m, m]], energies[[0, m]]) if rose else ()))
+
+        between = heights[(along >= marks.min()) & (along <= marks.max()) & np.isfinite(heights)]
+        levels = height(around)
+        shown = np.append(
+            readable(between, levels) if np.ptp(levels) > 0.2 * np.ptp(np.append(between, levels)) else between, levels
+        )
+        self.frame(x=along, y=[shown.min() - 0.25 * np.ptp(shown), shown.max() + 0.15 * np.ptp(shown)], pad=0)
+        self.label_axes("u" if on_line else "distance along the section", "E")
+        self.flush()
+
+
+class Movements(Panel):
+    """The first steps of a flow on a line, stage by stage."""
+
+    _MOST_STEPS = 12
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self._plot = StagePlot("Minimising movements", "gf-movements")
+        self._player = Player(self._show_stage, seconds_per_frame=0.7)
+        self.results.children = [box("gf-plots gf-large", self._plot), self._player]
+        self.children = [self.job, self.results]
+
+    def refresh(self, experiment: Experiment) -> None:
+        def work(task: Task[list[tuple[float, np.ndarray]]]) -> list[tuple[float, np.ndarray]]:
+            problem = experiment.problem
+            if not isinstance(problem, Landscape) or problem.initial.size != 1:
+                raise InputError("This picture needs a landscape on a line. Choose cosh or the double well.")
+            t_end = min(experiment.t_end, self._MOST_STEPS * experiment.k)
+            return [(step.k, step.stages) for step in stream(problem, experiment.scheme, k=experiment.k, t_end=t_end)]
+
+        def show(steps: list[tuple[float, np.ndarray]], ended: bool) -> None:
+            self._experiment, self._steps = experiment, steps
+            self._player.load(len(steps) * experiment.scheme.stages, self._player.index)
+
+        self.job.start(work, show)
+
+    def _show_stage(self, index: int) -> str:
+        scheme, problem = self._experiment.scheme, self._experiment.problem
+        assert isinstance(problem, Landscape)
+        n, m = divmod(index, scheme.stages)
+        k, stages = self._steps[n]
+        self._plot.title = (
+            f"From E = {figure_text(problem.energy(stages[0]), 4)} to {figure_text(problem.energy(stages[m + 1]), 4)}"
+        )
+        window = 0.75 * np.array(problem.window[0])[:, None] + 0.125 * sum(problem.window[0])
+        self._plot.show(
+            lambda points: problem.height(points[:, 0]), scheme, k, stages, m + 1, np.vstack([window, stages])
+        )
+        return f"step {n + 1}" + f", stage {m + 1}" * (scheme.stages > 1)

@@ -1,0 +1,40 @@
+"""What every way of serving shares: the page's files, one compute thread a kernel, and the lessons' folder."""
+
+import os
+from importlib.resources import files
+from pathlib import Path
+
+from gradflow_core import InputError
+
+HERE = Path(__file__).parent
+DASHBOARD = HERE / "page" / "dashboard.ipynb"  # alone in its folder, since Voilà serves the images beside it
+TEMPLATE = "gradflow"
+BOKEHJS_PRELOADED = "GRADFLOW_BOKEHJS_PRELOADED"  # tells a kernel that its page loads BokehJS itself
+LESSONS_FOLDER = "gradflow-lessons"
+_THREAD_COUNTS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+
+
+def prepare_environment() -> None:
+    """Kernels inherit these."""
+    os.environ["JUPYTER_PATH"] = os.pathsep.join(filter(None, [str(HERE / "share"), os.environ.get("JUPYTER_PATH")]))
+    os.environ.update(dict.fromkeys(_THREAD_COUNTS, "1"))
+    # glibc would give each of a kernel's dozen threads a heap of its own, and keep them all.
+    os.environ.setdefault("MALLOC_ARENA_MAX", "2")
+
+
+def lesson_files() -> list[Path]:
+    return sorted(Path(str(files("gradflow_lessons"))).glob("*.ipynb"))
+
+
+def copy_lessons(folder: Path) -> list[str]:
+    """Copy the lessons and the dashboard into `folder`, never over a file that is there. Returns the new names."""
+    copied = []
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        for source in [*lesson_files(), DASHBOARD]:
+            if not os.path.lexists(folder / source.name):
+                (folder / source.name).write_bytes(source.read_bytes())
+                copied.append(source.name)
+    except OSError as error:
+        raise InputError(f"Cannot copy the lessons to {folder}: {error.strerror}. Choose another --folder.") from None
+    return copied

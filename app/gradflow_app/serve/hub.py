@@ -1,0 +1,21 @@
+"""A student's server under JupyterHub: `python -m gradflow_app.serve.hub`, as in deploy/jupyterhub_config.py."""
+
+import sys
+from pathlib import Path
+
+from .environment import LESSONS_FOLDER, copy_lessons, prepare_environment
+from .lab import VOILA_ARGUMENTS
+
+
+def main() -> None:
+    from jupyterhub.singleuser import main as run_single_user_server
+
+    folder = Path.home() / LESSONS_FOLDER
+    copy_lessons(folder)
+    prepare_environment()
+    sys.argv[1:1] = [f"--ServerApp.root_dir={folder}", *VOILA_ARGUMENTS]
+    run_single_user_server()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,89 @@
+"""The one place where an experiment is edited, and where what is known about it is kept."""
+
+from collections import deque
+from collections.abc import Callable, Hashable
+from typing import TYPE_CHECKING
+
+from gradflow_core import Experiment, Run, Scheme, schemes
+from gradflow_core.limits import PAGE_BUDGET
+
+if TYPE_CHECKING:
+    from gradflow_core import Witness
+
+UNDO_DEPTH = 100
+
+
+class Session:
+    def __init__(self, experiment: Experiment) -> None:
+        self.experiment = experiment.checked(PAGE_BUDGET)
+        self.run: Run | None = None  # of this experiment, once it has ended
+        self.witness: Witness | None = None  # against this scheme
+        self._own = experiment.scheme
+        self._past: deque[Experiment] = deque(maxlen=UNDO_DEPTH)
+        self._gesture: Hashable = None
+        self._edit_watchers: list[Callable[[], None]] = []
+        self._finding_watchers: list[Callable[[], None]] = []
+
+    def watch(self, watcher: Callable[[], None], findings: bool = False) -> None:
+        """Call `watcher` after every edit, and with `findings` also when a run or a witness arrives."""
+        self._edit_watchers.append(watcher)
+        if findings:
+            self._finding_watchers.append(watcher)
+
+    def edit(self, experiment: Experiment, gesture: Hashable = None) -> None:
+        """Raises InputError past the page's limits. Edits in a row with one `gesture` are undone as one."""
+        if experiment == self.experiment:
+            return
+        experiment.checked(PAGE_BUDGET)
+        if gesture is None or gesture != self._gesture:
+            self._past.append(self.experiment)
+        self._gesture = gesture
+        self._become(experiment)
+
+    def load(self, experiment: Experiment) -> None:
+        """An edit that brings a new scheme rather than changing the current one."""
+        self._own = experiment.checked(PAGE_BUDGET).scheme
+        self.edit(experiment)
+
+    def load_scheme(self, scheme: Scheme) -> None:
+        self.load(self.experiment.but(scheme=scheme, preset=schemes.name_of(scheme)))
+
+    @property
+    def origin(self) -> Scheme:
+        """The scheme that the current one was edited from."""
+        return schemes.get(self.experiment.preset) if self.experiment.preset else self._own
+
+    @property
+    def can_undo(self) -> bool:
+        return bool(self._past)
+
+    def undo(self) -> None:
+        if self._past:
+            self._gesture = None
+            self._become(self._past.pop())
+
+    def report_run(self, run: Run) -> None:
+        self.run = run
+        self._tell(self._finding_watchers)
+
+    def report_witness(self, witness: "Witness | None") -> None:
+        self.witness = witness
+        self._tell(self._finding_watchers)
+
+    def _become(self, experiment: Experiment) -> None:
+        if experiment.scheme != self.experiment.scheme:
+            self.witness = None
+        if run_key(experiment) != run_key(self.experiment):
+            self.run = None
+        self.experiment = experiment
+        self._tell(self._edit_watchers)
+
+    @staticmethod
+    def _tell(watchers: list[Callable[[], None]]) -> None:
+        for watcher in watchers:
+            watcher()
+
+
+def run_key(experiment: Experiment) -> Hashable:
+    """What a run depends on."""
+    return experiment.scheme, experiment.flow, experiment.k, experiment.t_end

@@ -1,0 +1,1 @@
+"""Sheets: forms that open above the plots."""

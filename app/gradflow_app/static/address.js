@@ -1,0 +1,55 @@
+// The experiment lives after the # of the address, which no server sees, so preheated kernels need no request.
+// One that is too long for an address lives in this tab's session storage.
+
+const STORED = "gradflow-experiment";
+
+function readPlace() {
+  const place = Object.fromEntries(new URLSearchParams(location.hash.slice(1)));
+  if (place.e === "stored") place.e = sessionStorage.getItem(STORED) ?? "lost";
+  return place;
+}
+
+function writePlace(model) {
+  const place = { ...model.get("place") };
+  if (place.e?.length > model.get("longest")) {
+    sessionStorage.setItem(STORED, place.e);
+    place.e = "stored";
+  }
+  const hash = new URLSearchParams(Object.entries(place).filter(([, value]) => value)).toString();
+  history.replaceState(null, "", location.pathname + location.search + (hash && `#${hash}`));
+}
+
+function warnWhenKernelIsLost(model, el) {
+  const kernel = model.widget_manager?.kernel;
+  const warn = () => {
+    el.innerHTML = `<div class="gf-lost" role="alert">The connection to Python has ended. Your experiment is kept.
+      <button class="gf-button">Reload to go on</button></div>`;
+    el.querySelector("button").onclick = () => location.reload();
+  };
+  kernel?.statusChanged.connect((_, status) => /restarting|dead/.test(status) && warn());
+  kernel?.connectionStatusChanged.connect((_, status) => status !== "connected" && warn());
+}
+
+function render({ model, el }) {
+  let timer = null;
+  const open = () => model.send({ type: "open", place: readPlace() });
+  const write = () => {
+    timer = null;
+    writePlace(model);
+  };
+  // At once, but at most every 400 ms: Safari refuses more than 100 writes in 30 seconds.
+  let last = 0;
+  model.on("change:place", () => {
+    const wait = last + 400 - performance.now();
+    if (timer !== null) return;
+    last = performance.now() + Math.max(wait, 0);
+    if (wait > 0) timer = setTimeout(write, wait);
+    else write();
+  });
+  window.addEventListener("beforeunload", () => timer !== null && write());
+  window.addEventListener("hashchange", open);
+  warnWhenKernelIsLost(model, el);
+  if (location.hash.length > 1) open();
+}
+
+export default { render };

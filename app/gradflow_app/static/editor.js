@@ -1,0 +1,181 @@
+// The γ matrix, and a slider for the chosen cell. Python owns the values; this owns what is being typed.
+
+function element(tag, className, parent, text = "") {
+  const node = parent.appendChild(document.createElement(tag));
+  node.className = className;
+  node.textContent = text;
+  return node;
+}
+
+function render({ model, el }) {
+  el.innerHTML = `<div class="gf-matrix-scroll"><div class="gf-matrix"></div></div>
+    <div class="gf-cell-errors" role="alert"></div>
+    <div class="gf-slider"><b></b><span class="gf-track"><input type="range"></span></div>
+    <div class="gf-interval"></div>`;
+  const [matrix, errors, name, track, slider, caption] = [
+    ".gf-matrix", ".gf-cell-errors", ".gf-slider b", ".gf-track", ".gf-track input", ".gf-interval",
+  ].map((selector) => el.querySelector(selector));
+
+  let inputs = [];
+  let pivots = [];
+  let view = {};
+  let gesture = 0;
+  let sliding = false;
+  let sliderCell = "";
+  const drafts = new Set(); // cells whose text is the user's, and must not be overwritten
+  const mistakes = new Map();
+
+  // One message in flight; of those that wait, only the newest for each cell is kept.
+  const outbox = new Map();
+  let inFlight = false;
+  const pump = () => {
+    const [next] = outbox;
+    if (inFlight || !next) return;
+    outbox.delete(next[0]);
+    inFlight = true;
+    model.send(next[1]);
+  };
+  const post = (key, message) => {
+    outbox.delete(key);
+    outbox.set(key, message);
+    pump();
+  };
+  const edit = (m, i, text) => post(`${m},${i}`, { type: "edit", m, i, text, gesture });
+
+  function addCell(m, i, row) {
+    const key = `${m},${i}`;
+    const input = element("input", "", element("label", `gf-cell gamma-${m}-${i}`, row));
+    Object.assign(input, { ariaLabel: `gamma ${m}, ${i}`, spellcheck: false, autocomplete: "off" });
+    input.onfocus = () => {
+      gesture += 1;
+      showCells();
+      input.select();
+      if (view.selected.join() !== key || outbox.size || inFlight) post("select", { type: "select", m, i });
+    };
+    input.oninput = () => {
+      drafts.add(key);
+      edit(m, i, input.value);
+    };
+    input.onblur = () => settle();
+    input.onkeydown = (event) => {
+      const neighbour = inputs[m - 1 + ({ ArrowUp: -1, ArrowDown: 1 }[event.key] ?? NaN)];
+      if (neighbour) {
+        event.preventDefault();
+        neighbour[Math.min(i, neighbour.length - 1)].focus();
+      } else if (event.key === "Escape") {
+        drafts.delete(key);
+        mistakes.delete(key);
+        showCells();
+      } else if (event.key === "Enter") {
+        gesture += 1;
+      }
+    };
+    return input;
+  }
+
+  function build(stages) {
+    matrix.replaceChildren();
+    el.closest(".gf-root")?.style.setProperty("--stages", stages);
+    const header = element("div", "gf-matrix-row gf-matrix-head", matrix);
+    element("span", "gf-row-name", header, "γ");
+    for (let i = 0; i < stages; i++) element("span", "gf-cell", header, `i = ${i}`);
+    const title = element("span", "gf-pivot", header);
+    title.innerHTML = "S̃<sub>m,m</sub>";
+    title.title = "The pivots. The scheme is certified when all are positive.";
+    inputs = [];
+    pivots = [];
+    for (let m = 1; m <= stages; m++) {
+      const row = element("div", "gf-matrix-row", matrix);
+      element("span", "gf-row-name", row, `m = ${m}`);
+      inputs.push(Array.from({ length: m }, (_, i) => addCell(m, i, row)));
+      for (let i = m; i < stages; i++) element("span", "gf-cell", row);
+      pivots.push(element("span", "gf-pivot", row));
+    }
+    matrix.classList.toggle("gf-dense", stages > 4);
+  }
+
+  function settle() {
+    if (!inFlight) {
+      for (const key of drafts) {
+        const [m, i] = key.split(",");
+        if (!mistakes.has(key) && inputs[m - 1]?.[i] !== document.activeElement) drafts.delete(key);
+      }
+    }
+    showCells();
+  }
+
+  function showCells() {
+    inputs.forEach((row, r) =>
+      row.forEach((input, i) => {
+        const key = `${r + 1},${i}`;
+        const [short, exact, changed] = view.cells[r][i];
+        const text = input === document.activeElement ? exact : short;
+        if (!drafts.has(key) && input.value !== text) input.value = text;
+        input.title = exact.length > 300 ? `${exact.length} characters; click to see them` : exact;
+        input.ariaInvalid = mistakes.has(key);
+        input.classList.toggle("gf-changed", changed);
+        input.classList.toggle("gf-selected", key === view.selected.join());
+      }),
+    );
+    errors.replaceChildren();
+    for (const message of mistakes.values()) element("div", "gf-error", errors, message);
+  }
+
+  function showSlider() {
+    const { value, interval, selected } = view;
+    const cell = `${view.epoch}:${selected}`;
+    if (!sliding && (cell !== sliderCell || value < +slider.min || value > +slider.max)) {
+      const reach = Math.max(6, Math.abs(value));
+      const unit = 10 ** Math.floor(Math.log10(reach / 3));
+      slider.min = Math.floor((value - reach) / unit) * unit;
+      slider.max = Math.ceil((value + reach) / unit) * unit;
+      slider.step = unit / 20;
+      sliderCell = cell;
+    }
+    if (!sliding && !inFlight) slider.value = value;
+    const percent = (x) => `${Math.max(0, Math.min(100, (100 * (x - slider.min)) / (slider.max - slider.min)))}%`;
+    track.style.setProperty("--from", interval ? percent(interval[0]) : "0%");
+    track.style.setProperty("--to", interval ? percent(interval[1]) : "0%");
+    name.textContent = slider.ariaLabel = view.name;
+    caption.textContent = view.caption;
+  }
+
+  function show() {
+    const epoch = view.epoch;
+    view = model.get("view");
+    if (view.epoch !== epoch) {
+      drafts.clear();
+      mistakes.clear();
+    }
+    if (view.cells.length !== inputs.length) build(view.cells.length);
+    view.pivots.forEach(([text, state, hint], r) => {
+      Object.assign(pivots[r], { textContent: text, className: `gf-pivot gf-${state}`, title: hint });
+    });
+    showCells();
+    showSlider();
+  }
+
+  slider.onpointerdown = () => {
+    sliding = true;
+    gesture += 1;
+  };
+  slider.onpointerup = slider.onpointercancel = () => (sliding = false);
+  slider.oninput = () => {
+    const [m, i] = view.selected;
+    drafts.delete(`${m},${i}`);
+    edit(m, i, slider.value);
+  };
+  model.on("msg:custom", (reply) => {
+    inFlight = false;
+    if (reply.error) mistakes.set(reply.cell, reply.error);
+    else mistakes.delete(reply.cell);
+    pump();
+    settle();
+    showSlider();
+  });
+  model.on("change:view", show);
+  show();
+  requestAnimationFrame(() => el.closest(".gf-root")?.style.setProperty("--stages", inputs.length));
+}
+
+export default { render };

@@ -1,0 +1,53 @@
+function render({ model, el }) {
+  el.innerHTML = `<button class="gf-button gf-play"></button>
+    <input type="range" min="0" step="1" aria-label="Frame"><output></output>`;
+  const [button, slider, label] = el.children;
+  let timer = null;
+  let waiting = false;
+  let wanted = null;
+
+  const seek = (index) => {
+    wanted = waiting ? index : null;
+    if (!waiting) model.send({ type: "seek", index });
+    waiting = true;
+  };
+  const pause = () => {
+    clearInterval(timer);
+    timer = null;
+    button.textContent = "▶ Play";
+  };
+  const advance = () => {
+    const { index, count } = model.get("view");
+    if (index >= count - 1 || !el.offsetParent) pause();
+    else if (!waiting) seek(index + 1);
+  };
+  const show = () => {
+    const { index = 0, count = 0, label: text = "" } = model.get("view");
+    slider.max = Math.max(count - 1, 0);
+    if (wanted === null) slider.value = index;
+    slider.disabled = button.disabled = count < 2;
+    label.textContent = slider.ariaValueText = text;
+  };
+
+  button.onclick = () => {
+    if (timer !== null) return pause();
+    const { index, count, delay } = model.get("view");
+    if (index >= count - 1) seek(0);
+    button.textContent = "❚❚ Pause";
+    timer = setInterval(() => waiting || advance(), 1000 * delay);
+  };
+  slider.oninput = () => {
+    pause();
+    seek(slider.valueAsNumber);
+  };
+  model.on("msg:custom", () => {
+    waiting = false;
+    if (wanted !== null) seek(wanted);
+  });
+  model.on("change:view", show);
+  pause();
+  show();
+  return pause;
+}
+
+export default { render };

@@ -1,0 +1,31 @@
+"""How numbers and orders are put into words, on the page and on the command line alike."""
+
+from gradflow_core import Scheme
+from gradflow_core.accuracy import MAX_ORDER
+from gradflow_core.rationals import subscript, to_float
+
+
+def figure_text(value: float, digits: int = 3) -> str:
+    """A number for reading, with a true minus sign."""
+    return "–" if value != value else f"{value + 0.0:.{digits}g}".replace("-", "−")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def order_text(scheme: Scheme) -> str:
+    accuracy = scheme.accuracy
+    if accuracy.approximate_order > accuracy.order:
+        return f"Order {accuracy.approximate_order} to within {accuracy.within:.1e}, exactly order {accuracy.order}"
+    if accuracy.order == 0:
+        misses = f": β₁ − 1 = {figure_text(to_float(accuracy.betas[0].miss))}" if accuracy.betas else ""
+        return f"Order 0{misses}"
+    return f"Order {accuracy.order}{' or more' * (accuracy.order == MAX_ORDER)}"
+
+
+def certificate_text(scheme: Scheme) -> str:
+    if (stage := scheme.stability.failed_stage) is None:
+        return "The scheme is certified."
+    pivot = figure_text(to_float(scheme.stability.pivots[stage - 1] or 0))
+    return f"At stage {stage}, S̃{subscript(stage, stage)} = {pivot} is not positive."

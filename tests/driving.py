@@ -1,0 +1,168 @@
+"""Start real servers and drive their pages in Chromium. The browser tests and benchmarks share this."""
+
+import os
+import re
+import shutil
+import signal
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from urllib.parse import urlsplit
+
+HOW_TO_GET_A_BROWSER = (
+    "No Chromium was found. Install it (Debian: apt-get install chromium; anywhere: python -m playwright install "
+    "chromium), or set GRADFLOW_BROWSER to the path of Chromium or Chrome."
+)
+_QUIET = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--disable-quic",
+    "--no-first-run",
+]
+
+
+def find_browser(playwright):
+    candidates = [os.environ.get("GRADFLOW_BROWSER"), "chromium", "chromium-browser", "google-chrome"]
+    return next(filter(None, map(shutil.which, filter(None, [*candidates, playwright.chromium.executable_path]))), None)
+
+
+def launch(playwright):
+    return playwright.chromium.launch(executable_path=find_browser(playwright), args=_QUIET)
+
+
+def wait_until(condition, seconds=30, what="the condition"):
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, f"{what} did not come about in {seconds} s"
+        time.sleep(0.05)
+    return value
+
+
+class Server:
+    """A process that prints its address on loopback."""
+
+    def __init__(self, *arguments, command=(sys.executable, "-m", "gradflow_app"), env=None, cwd=None):
+        self._folder = tempfile.TemporaryDirectory()
+        self._log = Path(self._folder.name) / "log"
+        with self._log.open("w") as log:
+            self.process = subprocess.Popen(
+                [*command, *arguments],
+                stdout=log,
+                stderr=log,
+                env=os.environ | (env or {}),
+                cwd=cwd or self._folder.name,
+            )
+        try:
+            self.url = self.wait_for(r"http://127\.0\.0\.1:[1-9]\d+/\S*")[0]
+        except BaseException:
+            self.stop()
+            raise
+
+    @property
+    def output(self):
+        return self._log.read_text(encoding="utf-8")
+
+    def wait_for(self, pattern, seconds=120):
+        def found():
+            match = re.search(pattern, self.output)
+            assert match or self.process.poll() is None, self.output
+            return match
+
+        return wait_until(found, seconds, f"output like {pattern}")
+
+    def stop(self, how=signal.SIGTERM):
+        if self.process.poll() is None:
+            self.process.send_signal(how)
+            try:
+                self.process.wait(60)
+            except subprocess.TimeoutExpired:
+                self.process.kill()
+                raise
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.stop()
+        self._folder.cleanup()
+
+
+_PLOTTED = """([plot, label]) => {
+  const card = [...document.querySelectorAll(plot)].find((element) => element.offsetParent);
+  const id = card?.querySelector("[data-figure]")?.dataset.figure;
+  const figure = window.Bokeh?.documents.map((doc) => doc.get_model_by_id(id)).findLast(Boolean);
+  const key = [...(card?.querySelectorAll(".gf-key") ?? [])].find((key) => key.lastChild.textContent.startsWith(label));
+  const renderer = figure?.renderers.find((r) => (label === "image" ? r.glyph.type === "Image" : r.id === key?.dataset.renderer));
+  const data = renderer?.data_source.data;
+  return data ? Array.from(label === "image" ? (data.image[0] ?? []) : data.y) : [];
+}"""
+
+
+class Tab:
+    """A browser tab that remembers console errors and requests that leave the machine."""
+
+    def __init__(self, browser, url, width=1366, height=768, context=None):
+        self._own_context = None if context else browser.new_context(viewport={"width": width, "height": height})
+        self.page = (context or self._own_context).new_page()
+        self.page.set_default_timeout(45_000)
+        self.errors, self.outside = [], []
+        self.page.on(
+            "console",
+            lambda message: message.type == "error" and self.errors.append(f"{message.text} {message.location['url']}"),
+        )
+        self.page.on("pageerror", lambda error: self.errors.append(error.stack or error.message))
+        self.page.on("request", self._note_request)
+        self.response = self.page.goto(url)
+
+    def _note_request(self, request):
+        address = urlsplit(request.url)
+        if address.scheme in ("http", "https") and address.hostname != "127.0.0.1":
+            self.outside.append(request.url)
+
+    def close(self):
+        self.page.close(run_before_unload=True)
+        wait_until(lambda: self.page.is_closed() or self._pump(), what="closing the tab")
+        if self._own_context:
+            self._own_context.close()
+
+    def _pump(self):
+        try:
+            self.page.wait_for_timeout(30)
+        except Exception:  # it has closed meanwhile
+            return True
+
+    def find(self, selector):
+        return self.page.locator(f"{selector} >> visible=true")
+
+    def click(self, label):
+        self.page.get_by_role("button", name=label, exact=True).first.click()
+
+    def fill(self, css_class, text):
+        field = self.find(f".{css_class} input").first
+        field.fill(text)
+        field.press("Enter")
+
+    def choose(self, css_class, label):
+        self.find(f".{css_class} select").first.select_option(label=label)
+
+    def sees(self, text, selector=".verdict"):
+        self.find(selector).filter(has_text=text).first.wait_for()
+
+    def plotted(self, plot=".gf-energy", label="steps"):
+        """The y values that BokehJS holds for the series with this legend label, or the pixels for "image"."""
+        return self.page.evaluate(_PLOTTED, [plot, label])
+
+    def until(self, condition, seconds=45):
+        return wait_until(lambda: self.page.wait_for_timeout(20) or condition(), seconds)
+
+    def settled(self):
+        """Wait until nothing is stale or computing, and every visible plot is on its canvas."""
+        self.find(".gf-root").first.wait_for()
+        self.page.wait_for_timeout(500)  # a progress bar shows only after 400 ms
+        self.until(lambda: not self.find(".gf-stale, .gf-progress").count(), 120)
+        self.until(lambda: self.find(".gf-canvas:not(:has(.bk-Figure))").count() == 0)
+        self.page.wait_for_function("(window.Bokeh?.documents ?? []).every((doc) => doc.is_idle)")
+        return self
