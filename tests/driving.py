@@ -115,12 +115,20 @@ class Tab:
         )
         self.page.on("pageerror", lambda error: self.errors.append(error.stack or error.message))
         self.page.on("request", self._note_request)
+        self.page.on("websocket", lambda socket: socket.on("framereceived", self._note_frame))
         self.response = self.page.goto(url)
 
     def _note_request(self, request):
         address = urlsplit(request.url)
         if address.scheme in ("http", "https") and address.hostname != "127.0.0.1":
             self.outside.append(request.url)
+
+    def _note_frame(self, frame):
+        """Voilà shows no exception from a widget's handler, but it does pass through the socket."""
+        if isinstance(frame, bytes) and (b'"traceback"' in frame or b'"stderr"' in frame):
+            if b"No such comm" in frame:  # Voilà closing its own control channel twice
+                return
+            self.errors.append(re.sub(r"\\u001b\[[\d;]*m", "", frame.decode(errors="replace"))[-1500:])
 
     def close(self):
         self.page.close(run_before_unload=True)

@@ -80,8 +80,10 @@ class Dashboard(View):
 
     def _moved(self) -> None:
         set_class(self._bench, "gf-reading", self.tabs.bar.value == "Lessons")
+        place = self._place()
+        set_class(self._bench, "gf-breaking", (place["tab"], place["at"]) == ("Break it", ""))
         if self._address:
-            self._address.place = self._place() | ({"e": ""} if self.session.experiment == self._first else {})
+            self._address.place = place | ({"e": ""} if self.session.experiment == self._first else {})
 
     def _edited(self) -> None:
         self._notice.say("")

@@ -60,7 +60,7 @@ def find_counterexample(scheme: Scheme, cancelled: Callable[[], bool] = never) -
         return None
     with np.errstate(all="ignore"):
         z, growth = worst_mode(scheme)
-        bowl = Wells(np.zeros((1, 1)), np.zeros(1), curvature=1.0, softness=1.0, start=np.ones(1))
+        bowl = Wells(np.zeros((1, 1)), np.zeros(1), curvatures=np.ones(1), softness=1.0, start=np.ones(1))
         if growth > 1 and (witness := _rising(scheme, bowl, float(f"{-z:.3g}"))):
             return witness
         planner = Planner(scheme, cancelled)
@@ -100,15 +100,15 @@ def _starts(scheme: Scheme) -> Iterator[np.ndarray]:
 
 
 def _widest(scheme: Scheme, planner: Planner, narrow: Layout) -> Witness | None:
-    """Widen the wells for as long as the rise grows against the height of the landscape."""
+    """Widen the wells for as long as the rise grows against the height of their walls."""
     best, best_share, layout = None, 0.0, narrow
     for curvature in reversed(_CURVATURES):
         layout = layout if curvature == _NARROW else planner.improve(layout.points, curvature)
         if layout.rise <= _LEAST_RISE:
             break
-        if witness := _rising(scheme, planner.wells(layout), planner.k):
+        if witness := _rising(scheme, planner.wells(layout, capped=True), planner.k):
             between = (witness.stages[:, None] + witness.stages) / 2
-            share = witness.rise / np.ptp(witness.problem.blend(between)[0])
+            share = witness.rise / np.ptp(planner.wells(layout, capped=False).heights(between))
             if share > best_share:
                 best, best_share = witness, share
     return best

@@ -94,10 +94,17 @@ class Planner:
         rise = z[-1] + min(0.0, slacks(z.tobytes())[0].min()) / GAP
         return Layout(z[:size].reshape(points.shape), z[size:-1], float(np.nan_to_num(rise, nan=-1)), curvature)
 
-    def wells(self, layout: Layout) -> Wells:
+    def wells(self, layout: Layout, capped: bool) -> Wells:
+        """With `capped`, a shallow bowl above every stage's parabola cuts off the walls between the wells."""
         slopes = self.slopes @ layout.points
         points = np.vstack([np.zeros_like(layout.points[0]), layout.points])
         floors = np.append(0, layout.energies) - np.square(slopes).sum(axis=1) / (2 * layout.curvature)
         # Soft enough to be smooth, and too hard for the blend of all wells to close a stage's gap.
         softness = GAP * layout.rise / (2 + np.log(self.stages))
-        return Wells(points - slopes / layout.curvature, floors, layout.curvature, softness, points[0])
+        centres, curvatures = points - slopes / layout.curvature, np.full(len(points), layout.curvature)
+        if capped:
+            tops = layout.energies + np.square(slopes[1:]).sum(axis=1) / (2 * self.sums)
+            depth = np.ptp(np.append(0, layout.energies))
+            centres, floors = np.vstack([centres, points.mean(axis=0)]), np.append(floors, tops.max() + depth / 4)
+            curvatures = np.append(curvatures, depth / 4)
+        return Wells(centres, floors, curvatures, softness, points[0])

@@ -1,4 +1,4 @@
-"""E(x) = −T log Σ_j exp(−(floor_j + L|x − centre_j|²/2) / T): a smooth minimum of round wells, in any dimension."""
+"""E(x) = −T log Σ_j exp(−(floor_j + L_j|x − centre_j|²/2) / T): a smooth minimum of round wells."""
 
 from collections.abc import Callable
 
@@ -13,24 +13,27 @@ class Wells(Problem):
     title = "Counterexample"
 
     def __init__(
-        self, centres: np.ndarray, floors: np.ndarray, curvature: float, softness: float, start: np.ndarray
+        self, centres: np.ndarray, floors: np.ndarray, curvatures: np.ndarray, softness: float, start: np.ndarray
     ) -> None:
-        self.centres, self.floors, self.curvature, self.softness = centres, floors, curvature, softness
+        self.centres, self.floors, self.curvatures, self.softness = centres, floors, curvatures, softness
         self.initial = start
 
     def blend(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """At points of shape (..., dim): the energy, and the mean of the centres by their share in it."""
-        heights = self.floors + self.curvature / 2 * np.square(points[..., None, :] - self.centres).sum(axis=-1)
+        """At points of shape (..., dim): the energy, and each well's curvature times its share in it."""
+        heights = self.floors + self.curvatures / 2 * np.square(points[..., None, :] - self.centres).sum(axis=-1)
         lowest = heights.min(axis=-1)
         shares = np.exp((lowest[..., None] - heights) / self.softness)
         total = shares.sum(axis=-1)
-        return lowest - self.softness * np.log(total), shares @ self.centres / total[..., None]
+        return lowest - self.softness * np.log(total), shares * self.curvatures / total[..., None]
+
+    def heights(self, points: np.ndarray) -> np.ndarray:
+        return self.blend(points)[0]
 
     def energy(self, u: ArrayLike) -> float:
-        return float(self.blend(np.ravel(u))[0])
+        return float(self.heights(np.ravel(u)))
 
     def gradient(self, u: ArrayLike) -> np.ndarray:
-        return self.curvature * (np.ravel(u) - self.blend(np.ravel(u))[1])
+        return self.blend(np.ravel(u))[1] @ (np.ravel(u) - self.centres)
 
     def norm(self, u: ArrayLike) -> float:
         return float(np.linalg.norm(np.ravel(u)))
@@ -51,14 +54,17 @@ class _WellSolver(StageSolver):
 
     def minimise(self, v: np.ndarray, tau: float, previous: np.ndarray) -> Stage:
         wells = self._wells
-        pull = 1 / (1 + tau * wells.curvature)
-        points = np.vstack([pull * v + (1 - pull) * wells.centres, previous])
+
+        def settled(pulls: np.ndarray) -> np.ndarray:
+            return (v + tau * pulls @ wells.centres) / (1 + tau * pulls.sum(axis=1, keepdims=True))
+
+        points = np.vstack([settled(np.diag(wells.curvatures)), previous])
         for _ in range(500):  # each round minimises a parabola that lies above the objective
             self.work.iterations += 1
-            points, before = pull * v + (1 - pull) * wells.blend(points)[1], points
+            points, before = settled(wells.blend(points)[1]), points
             if np.abs(points - before).max() <= 1e-15 * np.abs(points).max():
                 break
-        energies, limiters = wells.blend(points)[0], np.square(points - v).sum(axis=1) / (2 * tau)
+        energies, limiters = wells.heights(points), np.square(points - v).sum(axis=1) / (2 * tau)
         best = int(np.argmin(energies + limiters))
         toll = limiters[best] - np.square(previous - v).sum() / (2 * tau)
         return Stage(points[best], float(energies[best]), float(toll))

@@ -85,7 +85,7 @@ def plane() -> Landscape:
 
     return Landscape(
         name="plane",
-        title="Landscape in the plane",
+        title="Valley in the plane",
         equation=r"E(x, y) = (x^2 + y^2 - 1)^2 + \tfrac12 y + \tfrac18 \cos 4x",
         height=height,
         slope=slope,
@@ -93,5 +93,5 @@ def plane() -> Landscape:
         start=[0.15, 1.45],
         window=[(-1.6, 1.6), (-1.6, 1.6)],
         t_end=8,
-        steps=24,
+        steps=32,
     )

@@ -102,6 +102,7 @@ class Player(BrowserWidget):
         super().__init__("gf-player")
         self._draw, self._delay = draw, seconds_per_frame
         self.count = self.index = 0
+        self.held: float | None = None  # where the user has left it, as a share of the way, unless at the end
 
     def load(self, count: int, index: int | None = None) -> None:
         """Show one of `count` new frames: the last, unless `index` says otherwise."""
@@ -109,8 +110,9 @@ class Player(BrowserWidget):
         self._show(count - 1 if index is None else index)
 
     def heard_seek(self, message: dict[str, Any]) -> None:
-        if self.count:
+        if self.count > 1:
             self._show(message["index"])
+            self.held = self.index / (self.count - 1) if self.index < self.count - 1 else None
         self.send({"type": "shown"})
 
     def _show(self, index: int) -> None:

@@ -22,6 +22,8 @@ class _BatchedModel(BokehModel):
     def __init__(self, figure: Plot) -> None:
         self._unsent: dict[Hashable, Any] = {}
         self._all: dict[Hashable, Any] = {}
+        for model in figure.references():
+            model.syncable = False  # or the browser echoes every patch, and a late echo overwrites newer data
         super().__init__(figure, layout=shared_layout())
         # A view starts from the figure as it was when wrapped, and misses what was sent before it existed.
         self._document.on_event(DocumentReady, lambda _: self._send_patch(self._all))

@@ -84,6 +84,9 @@ class Plot(widgets.Box):
             axis.axis_label_standoff = 2
             axis.ticker.desired_num_ticks = 5
             self._fonts += [(axis, "axis_label_text_font_size"), (axis, "major_label_text_font_size")]
+        for name in log:  # Bokeh's own turn linear below two decades, and crowd above ten
+            getattr(self.figure, f"{name}axis")[0].ticker = models.FixedTicker(ticks=[])
+            getattr(self.figure, f"{name}grid")[0].ticker = getattr(self.figure, f"{name}axis")[0].ticker
         self.label_axes(x_label, y_label)
         self._caption, self._canvas = html("gf-caption"), Canvas(self.figure)
         self._drawn_scale = 0.0
@@ -106,7 +109,16 @@ class Plot(widgets.Box):
         return self._add(glyph, label, "○" if hollow else _SIGNS[marker], colour)
 
     def labels(self, colour: str = INK) -> Series:
-        glyph = models.Text(x="x", y="y", text="text", text_color=colour, text_align="center", y_offset=-7)
+        glyph = models.Text(
+            x="x",
+            y="y",
+            text="text",
+            text_color=colour,
+            text_align="right",
+            text_baseline="top",
+            x_offset=-7,
+            y_offset=3,
+        )
         self._fonts.append((glyph, "text_font_size"))
         return self._add(glyph, columns=["text"])
 
@@ -148,6 +160,10 @@ class Plot(widgets.Box):
             self.figure.on_event(kind, heard)
         self.add_class("gf-clickable")
 
+    def count_along_x(self) -> None:
+        """Ticks at whole numbers only."""
+        self.figure.xaxis[0].ticker.min_interval = 1
+
     def label_axes(self, x_label: str, y_label: str) -> None:
         self.figure.xaxis.axis_label, self.figure.yaxis.axis_label = x_label, y_label
 
@@ -155,7 +171,9 @@ class Plot(widgets.Box):
         """Fit the axes around these values."""
         for name, values, extent in (("x", x, self.figure.x_range), ("y", y, self.figure.y_range)):
             if values is not None:
-                extent.start, extent.end = _span(values, pad / 2 if name == "x" else pad, name in self._log)
+                extent.start, extent.end = span = _span(values, pad / 2 if name == "x" else pad, name in self._log)
+                if name in self._log:
+                    getattr(self.figure, f"{name}axis")[0].ticker.ticks = _log_ticks(*span)
 
     def clear(self) -> None:
         for series in self._series:
@@ -192,10 +210,16 @@ def _span(values: ArrayLike, pad: float, log: bool) -> Span:
         numbers = np.log10(np.asarray(values, dtype=float)) if log else np.asarray(values, dtype=float)
     numbers = numbers[np.abs(numbers) < (290 if log else 1e300)]
     low, high = (float(numbers.min()), float(numbers.max())) if numbers.size else (0.0, 1.0)
-    if log and high - low < 1.2:  # so that there are ticks at two powers of ten
-        low, high = (low + high) / 2 - 1, (low + high) / 2 + 1
+    if log and math.floor(high) - math.ceil(low) < 1:  # so that there are ticks at two powers of ten
+        low, high = min(low, math.floor(low + 0.5) - (high - low < 1e-9)), max(high, math.floor(low + 0.5) + 1)
     room = pad * (high - low) if high - low > 1e-11 * abs(high) else 0.1 * (abs(high) or 1.0)
     return (10 ** (low - room), 10 ** (high + room)) if log else (low - room, high + room)
+
+
+def _log_ticks(low: float, high: float) -> list[float]:
+    powers = range(math.ceil(math.log10(low)), math.floor(math.log10(high)) + 1)
+    stride = -(-len(powers) // 6)
+    return [10.0**power for power in powers if power % stride == 0]
 
 
 def readable(values: np.ndarray, trusted: np.ndarray) -> np.ndarray:

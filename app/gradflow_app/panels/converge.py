@@ -132,13 +132,13 @@ class Converge(Panel):
         rows = [
             (
                 _SHORT.get(name, name),
-                str(named[name].accuracy.approximate_order),
+                f"<br><b>{named[name].accuracy.approximate_order}</b>",
                 *map(_entry, points),
                 *["…"] * (len(counts) - len(points)),
             )
             for name, points in study.points.items()
         ]
-        header = ("error, and <b>observed order</b>", "predicted", *(counted(n, "step") for n in counts))
+        header = ("error, <b>order</b>", "predicted", *(counted(n, "step") for n in counts))
         self._table.value = table(header, rows) + f"<p class='gf-note'>{escape(_footnote(study))}</p>"
 
 
@@ -163,8 +163,8 @@ def _entry(point: Point) -> str:
     if point.error != point.error:
         return "–"
     if point.floor:
-        return f"<span class='gf-muted'>{point.error:.1e} floor</span>"
-    return f"{point.error:.2e}" + ("" if point.order is None else f" <b>{point.order:.2f}</b>".replace("-", "−"))
+        return f"<span class='gf-muted'>{point.error:.1e}<br>floor</span>"
+    return f"{point.error:.2e}" + ("" if point.order is None else f"<br><b>{point.order:.2f}</b>".replace("-", "−"))
 
 
 def _footnote(study: Study) -> str:

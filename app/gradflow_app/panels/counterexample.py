@@ -38,7 +38,7 @@ class _Overview(Plot):
         self._flat = (witness.stages - middle) @ axes.T
         reach = np.abs(self._flat).max(axis=0) + 0.3 * np.abs(self._flat).max()
         window = [(-side, side) for side in reach]
-        bands = terrain_bands(lambda x, y: witness.problem.blend(middle + np.stack([x, y], axis=-1) @ axes)[0], window)
+        bands = terrain_bands(lambda x, y: witness.problem.heights(middle + np.stack([x, y], axis=-1) @ axes), window)
         self._terrain.set_image(bands, *window)
         self.title = (
             "From above (darker is lower)"
@@ -74,13 +74,15 @@ class Counterexample(Panel):
             )
             for plot in (self._energies, self._zoom)
         ]
+        for plot in (self._energies, self._zoom):
+            plot.count_along_x()
         self._player = Player(self._show_stage, seconds_per_frame=1.0)
-        choices = [("nothing", None), *((schemes.preset(name).title, name) for name in _CERTIFIED)]
-        self._compare = control(widgets.Dropdown, "Beside it", self._draw, "gf-compare", options=choices, value=None)
+        choices = [("nothing", ""), *((schemes.preset(name).title, name) for name in _CERTIFIED)]
+        self._certified = control(widgets.Dropdown, "Beside it", self._draw, "gf-compare", options=choices)
         self._pictures = box(
             "gf-column gf-hidden",
             box("gf-plots gf-medium", self._main, self._beside),
-            box("gf-row", self._player, self._compare),
+            box("gf-row", self._player, self._certified),
             box("gf-plots gf-short", self._overview, self._energies, self._zoom),
         )
         self.results.children = [self._summary, self._pictures]
@@ -115,7 +117,7 @@ class Counterexample(Panel):
     def _draw(self) -> None:
         if not (witness := self._witness):
             return
-        name = self._compare.value
+        name = self._certified.value
         self._other = replay(schemes.get(name), witness.problem, witness.k) if name else None
         where = (
             "a line"
@@ -147,14 +149,16 @@ class Counterexample(Panel):
             return ""
         last = len(witness.stages) - 1
 
-        def height(points: np.ndarray) -> np.ndarray:
-            return witness.problem.blend(points)[0]
-
+        height = witness.problem.heights
         around = np.vstack([witness.stages, other.stages]) if other else None
         self._main.show(height, self._scheme, witness.k, witness.stages, m, around)
         if other:
-            preset = schemes.preset(self._compare.value)
-            self._beside.title = f"{preset.title}: E changes by {figure_text(other.rise)}"
+            preset = schemes.preset(self._certified.value)
+            self._beside.title = (
+                f"Certified: E falls by {figure_text(-other.rise)}"
+                if other.rise < -1e-12
+                else "Certified: E does not change"
+            )
             self._beside.show(
                 height, preset.scheme, witness.k, other.stages, round(m * preset.scheme.stages / last), around
             )

@@ -58,9 +58,9 @@ class Design(Panel):
         self._trace = Plot(
             "Residual of the order conditions", "evaluations", "residual", log="y", classes="gf-residual"
         )
-        self._curve = self._trace.line(BLUE, "each tooth is a new random start", width=2)
+        self._curve = self._trace.line(BLUE, "one tooth a start", width=2)
         self._scan = Plot("Least residual found", "stages", "residual", log="y", classes="gf-scan")
-        self._scan.figure.xaxis.ticker.min_interval = 1
+        self._scan.count_along_x()
         self._joined = self._scan.line(GREY, width=1)
         self._missed, self._met = (
             self._scan.points(RED, "not found", 12, "x"),
@@ -69,14 +69,14 @@ class Design(Panel):
         self._least: dict[tuple[int, int], tuple[float, bool]] = {}  # by order and stages
         self._found: Scheme | None = None
         self._result = html("gf-scroll gf-found")
-        self._send = button("Send to Explore →", self._send_to_explore, "gf-primary gf-hidden")
+        self._send_button = button("Send to Explore →", self._send_to_explore, "gf-primary gf-hidden")
         search = button("Search", lambda: self._search([self._stages.value]), "gf-primary")
         compare = button(
-            "Compare stage counts", self._compare, tooltip="Search with this many stages and with up to three fewer"
+            "Compare stage counts", self._scan_stages, tooltip="Search with this many stages and with up to three fewer"
         )
         self.results.children = [
             box("gf-plots gf-short", self._trace, self._scan),
-            box("gf-card gf-column", self._result, box("gf-row", self._send)),
+            box("gf-card gf-column", self._result, box("gf-row", self._send_button)),
         ]
         self.children = [
             box(
@@ -98,7 +98,7 @@ class Design(Panel):
     def _choose_order(self) -> None:
         assign(self._stages, value=USUAL_STAGES[self._order.value])
 
-    def _compare(self) -> None:
+    def _scan_stages(self) -> None:
         most = self._stages.value
         self._search(list(range(max(1, most - 3), most + 1)))
 
@@ -143,7 +143,7 @@ class Design(Panel):
             return outcomes
 
         self._found = None
-        set_visible(self._send, False)
+        set_visible(self._send_button, False)
         self.job.start(work, lambda outcomes, _: self._draw(outcomes), first_after=0.05)
 
     def _draw(self, outcomes: list[Outcome]) -> None:
@@ -171,7 +171,7 @@ class Design(Panel):
         self._scan.flush()
 
         self._found = latest.scheme
-        set_visible(self._send, latest.scheme is not None)
+        set_visible(self._send_button, latest.scheme is not None)
         self._result.value = f"<p><b>{escape(latest.note)}</b></p>" + (
             scheme_card(latest.scheme) if latest.scheme else _count_of_unknowns(latest) if latest.ended else ""
         )

@@ -99,7 +99,7 @@ def _interval_text(name: str, ends: tuple[float, float] | None) -> str:
         return f"No value of {name} alone is certified."
     low, high = (figure_text(end, 5) for end in ends)
     bounds = f"{name} > {low}" if ends[1] == math.inf else f"{low} < {name} < {high}"
-    return f"Green: certified for {bounds}, the rest held."
+    return f"Certified (green) for {bounds}."
 
 
 class SchemeControls(View):

@@ -2,10 +2,13 @@
 
 from collections.abc import Callable, Hashable
 from dataclasses import replace
+from fractions import Fraction
 
 import ipywidgets as widgets
+import numpy as np
 
 from gradflow_core import Experiment, Run, Scheme
+from gradflow_core.accuracy import MAX_ORDER
 from gradflow_core.limits import finite_numbers
 from gradflow_core.problems import Field
 from gradflow_core.rationals import short_text, subscript, to_float
@@ -29,29 +32,17 @@ def conditions_table(scheme: Scheme) -> str:
     if not accuracy.betas:
         return "<b>Order conditions</b><p>A row sums to zero, so there are none.</p>"
     rows = [
-        (
-            f"β{subscript(j)}",
-            str(order),
-            short_text(beta.value, 9),
-            short_text(beta.target),
-            figure_text(to_float(beta.miss)),
-            mark(beta.miss == 0),
-        )
+        (f"β{subscript(j)}", str(order), short_text(beta.value, 8), short_text(beta.target), _miss(beta.miss))
         for j, (beta, order) in enumerate(zip(accuracy.betas, _BETA_ORDERS, strict=True), 1)
     ]
-    for order in range(4, min(accuracy.approximate_order + 1, 6) + 1):
-        misses = [abs(condition.miss) for condition in accuracy.conditions(order)]
-        rows.append(
-            (
-                f"{len(misses)} trees",
-                str(order),
-                "",
-                "",
-                f"≤ {figure_text(to_float(max(misses)))}" if any(misses) else "0",
-                mark(not any(misses)),
-            )
-        )
-    return "<b>Order conditions</b>" + table(("", "order", "value", "target", "miss", "exact"), rows)
+    for order in range(4, min(accuracy.approximate_order + 1, MAX_ORDER) + 1):
+        misses = [condition.miss for condition in accuracy.conditions(order)]
+        rows.append((f"{len(misses)} more", str(order), "", "", _miss(max(misses, key=abs))))
+    return "<b>Order conditions</b>" + table(("", "order", "value", "target", "miss"), rows)
+
+
+def _miss(miss: Fraction) -> str:
+    return f"{figure_text(to_float(miss), 2)} {mark(miss == 0)}"
 
 
 class Explore(Panel):
@@ -79,18 +70,14 @@ class Explore(Panel):
         self.children = [self.job, self.results]
         self._last_origin_run: tuple[Hashable, Run] | None = None
         self._shown: tuple[Experiment, Run, SolutionPlot] | None = None
-        self._position: float | None = None  # where the user has scrubbed to, as a share of the run
 
     def depends_on(self, experiment: Experiment) -> Hashable:
         return run_key(experiment), self.session.origin
 
     def refresh(self, experiment: Experiment) -> None:
         player, origin = self._player, experiment.but(scheme=self.session.origin)
-        if self._shown and self._shown[1].steps == self._shown[1].planned_steps:
-            same_flow = self._shown[0].flow.name == experiment.flow.name
-            self._position = (
-                player.index / (player.count - 1) if same_flow and player.index < player.count - 1 else None
-            )
+        if self._shown and self._shown[0].flow.name != experiment.flow.name:
+            player.held = None
         known = self._last_origin_run
         ghost = known[1] if known and known[0] == run_key(origin) and origin != experiment else None
 
@@ -131,9 +118,7 @@ class Explore(Panel):
         self._shown = experiment, run, solution
         solution.load(problem, run)
         self._energy.show(experiment, run, ghost)
-        count = len(run.frames)
-        position = 0.0 if self._painting else self._position
-        self._player.load(count, None if position is None else round(position * (count - 1)))
+        self._player.load(len(run.frames), self._opening_frame(run))
         if self._drop:
             self._drop.show(experiment, run)
         if first_look:
@@ -143,6 +128,15 @@ class Explore(Panel):
                 set_visible(plot, plot is solution)
             self._conditions.value = conditions_table(experiment.scheme)
             self._show_tools()
+
+    def _opening_frame(self, run: Run) -> int:
+        if self._painting:
+            return 0
+        if self._player.held is not None:
+            return round(self._player.held * (len(run.frames) - 1))
+        if run.energies[-1] > run.energies[0] and run.rises.size:  # the end of a blow-up is off the chart
+            return int(np.searchsorted(run.frame_steps, run.rises[0]))
+        return len(run.frames) - 1
 
     def _show_frame(self, index: int) -> str:
         assert self._shown
@@ -166,7 +160,7 @@ class Explore(Panel):
 
     def _start_painting(self) -> None:
         self._show_tools()
-        self._position = None
+        self._player.held = None
         self._player.load(self._player.count, 0 if self._painting else None)
 
     def _touch(self, x: float, y: float, gesture: int) -> None:

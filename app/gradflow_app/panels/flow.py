@@ -137,7 +137,7 @@ def with_flow(experiment: Experiment, flow: Flow) -> Experiment:
 
 
 def _text(number: float) -> str:
-    return f"{number:.7g}"
+    return f"{number:.5g}"
 
 
 def _number(text: str, current: float, name: str) -> float:

@@ -29,6 +29,7 @@ class Proof(Panel):
     def __init__(self, session: Session) -> None:
         super().__init__(session, "gf-proof")
         self._plot = Plot("", "stage m", "energy", classes="gf-chain")
+        self._plot.count_along_x()
         self._gaps = self._plot.line(FAINT, "the squares", width=5)
         self._energy = self._plot.line(SKY, width=1.5), self._plot.points(BLUE, "E(Uₘ)", 10)
         self._chain = self._plot.line(GREEN), self._plot.points(GREEN, "Fₘ, which only falls", 13, "diamond")

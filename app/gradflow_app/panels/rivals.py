@@ -54,8 +54,7 @@ class Rivals(Panel):
             "Ready case",
             self._load_chosen_case,
             "gf-cases",
-            options=[("choose…", None), *labels],
-            value=None,
+            options=[("choose…", ""), *labels],
         )
         steps = [("the same k", 1), *((f"k/{count}", count) for count in (2, 4, 8, 16))]
         self._substeps = control(widgets.Dropdown, "Rivals use", self.update, options=steps)
@@ -81,15 +80,15 @@ class Rivals(Panel):
         self.update()
 
     def _load_chosen_case(self) -> None:
-        if self._cases.value is not None:
+        if self._cases.value != "":
             self.load_case(CASES[self._cases.value])
 
     def refresh(self, experiment: Experiment) -> None:
         problem, substeps = experiment.problem, self._substeps.value
-        if self._cases.value is not None:
+        if self._cases.value != "":
             case = CASES[self._cases.value]
             if run_key(case.experiment) != run_key(experiment) or case.substeps != substeps:
-                assign(self._cases, value=None)
+                assign(self._cases, value="")
                 self._watch.value = ""
         for name, choice in self._chosen.items():
             choice.disabled = not RIVALS[name].applies_to(problem)

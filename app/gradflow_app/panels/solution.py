@@ -173,7 +173,7 @@ def value_range(run: Run) -> tuple[float, float]:
     calm = [frame for frame, step in zip(run.frames, run.frame_steps, strict=True) if step < last]
     low, high = min(frame.min() for frame in calm), max(frame.max() for frame in calm)
     unit = 10.0 ** np.floor(np.log10(max(high - low, 1e-9 * abs(high), 1e-99) / 2))
-    return float(np.round(low / unit) * unit), float(max(np.round(high / unit), np.round(low / unit) + 1) * unit)
+    return float(np.round(low / unit) * unit) + 0.0, float(max(np.round(high / unit), np.round(low / unit) + 1) * unit)
 
 
 def plot_kind(problem: Problem) -> type[SolutionPlot]:

@@ -12,7 +12,7 @@ from ..kit.browser import Player
 from ..kit.controls import box
 from ..kit.jobs import Task
 from ..kit.panel import Panel
-from ..kit.plot import BLUE, GREY, INK, ORANGE, RED, SKY, Plot, readable
+from ..kit.plot import BLUE, GREY, INK, ORANGE, RED, SKY, Plot
 from ..session import Session
 from ..wording import figure_text
 
@@ -33,7 +33,7 @@ class StagePlot(Plot):
         self._parabola = self.line(ORANGE, "parabola", width=2.5)
         self._earlier = self.points(SKY, size=10)
         self._ball = self.points(BLUE, size=15)
-        self._rise = self.line(RED, "rise", width=5)
+        self._rise = self.points(RED, "rise", 18, "triangle")
         self._names = self.labels()
 
     def show(
@@ -57,9 +57,9 @@ class StagePlot(Plot):
         self._landscape.set(along, heights)
         self._level.set(along[[0, -1]], energies[[0, 0]])
         self._earlier.set(at[visible[:-1]], energies[visible[:-1]])
-        self._ball.set(at[m], energies[m])
-        names = [f"U{subscript(j)}" for j in visible]
-        self._names.set(at[visible], energies[visible], text=names)
+        # Of stages that would overprint each other, the last is named.
+        named = [j for j in visible if all(abs(at[j] - at[later]) > room / 5 for later in visible if later > j)]
+        self._names.set(at[named], energies[named], text=[f"U{subscript(j)}" for j in named])
         if m:
             centre, tau = stage_centre(scheme, stages, m), k * scheme.stage_rules[m - 1][1]
             limiter = np.square(line - centre).sum(axis=1) - np.square(stages[m] - centre).sum()
@@ -67,14 +67,16 @@ class StagePlot(Plot):
         else:
             self._parabola.set()
         rose = m == scheme.stages and energies[m] > energies[0]
-        self._rise.set(*((at[[m, m]], energies[[0, m]]) if rose else ()))
-
-        between = heights[(along >= marks.min()) & (along <= marks.max()) & np.isfinite(heights)]
-        levels = height(around)
-        shown = np.append(
-            readable(between, levels) if np.ptp(levels) > 0.2 * np.ptp(np.append(between, levels)) else between, levels
+        self._ball.set(*(() if rose else (at[m], energies[m])))
+        self._rise.set(
+            *((at[m], energies[m]) if rose else ()), label=f"{figure_text(energies[m] - energies[0])} above E(u₀)"
         )
-        self.frame(x=along, y=[shown.min() - 0.25 * np.ptp(shown), shown.max() + 0.15 * np.ptp(shown)], pad=0)
+
+        # Framed on the stages, not on the walls between them, or a small rise would be lost.
+        levels = np.append(height(around), heights[np.isfinite(heights)].min(initial=np.inf))
+        levels = levels[np.isfinite(levels)]
+        spread = np.ptp(levels) or 1.0
+        self.frame(x=along, y=[levels.min() - 0.35 * spread, levels.max() + 0.5 * spread], pad=0)
         self.label_axes("u" if on_line else "distance along the section", "E")
         self.flush()
 

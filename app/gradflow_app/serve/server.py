@@ -187,8 +187,9 @@ def serve(
         open_browser=open_browser,
         log_level=logging.ERROR,
         # On loopback there is no token, so other sites must not reach the page under a name of their own.
-        tornado_settings={"allow_remote_access": not is_loopback(host), "websocket_ping_timeout": 30_000},
+        tornado_settings={"allow_remote_access": not is_loopback(host)},
     )
     server.initialize([])
     logging.getLogger("tornado.access").setLevel(logging.CRITICAL)
+    logging.getLogger("tornado.general").setLevel(logging.ERROR)  # it warns about Jupyter's ping settings
     server.start()

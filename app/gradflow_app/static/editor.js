@@ -125,7 +125,9 @@ function render({ model, el }) {
     const { value, interval, selected } = view;
     const cell = `${view.epoch}:${selected}`;
     if (!sliding && (cell !== sliderCell || value < +slider.min || value > +slider.max)) {
-      const reach = Math.max(6, Math.abs(value));
+      // Closer in where the certified interval is so narrow that the thumb would hide it.
+      const farEnd = interval ? Math.max(...interval.map((end) => Math.abs(end - value))) : Infinity;
+      const reach = Math.min(Math.max(6, Math.abs(value)), Math.max(4 * farEnd, 1e-9 * Math.abs(value), 1e-90));
       const unit = 10 ** Math.floor(Math.log10(reach / 3));
       slider.min = Math.floor((value - reach) / unit) * unit;
       slider.max = Math.ceil((value + reach) / unit) * unit;
