@@ -14,7 +14,22 @@ from .limits import MAX_DIGITS, MAX_EXPONENT
 
 _DECIMAL = r"[+-]?\s*(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 NUMBER = re.compile(rf"({_DECIMAL})(?:\s*/\s*({_DECIMAL}))?")
-SIGNS = str.maketrans({"−": "-", "–": "-", "—": "-", "‒": "-", "‐": "-", "‑": "-", "－": "-", "⁄": "/", "∕": "/"})
+SIGNS = str.maketrans(
+    {
+        **{chr(0xFF10 + digit): str(digit) for digit in range(10)},
+        "．": ".",
+        "／": "/",
+        "−": "-",
+        "–": "-",
+        "—": "-",
+        "‒": "-",
+        "‐": "-",
+        "‑": "-",
+        "－": "-",
+        "⁄": "/",
+        "∕": "/",
+    }
+)
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 _LARGEST = 10**MAX_EXPONENT
 _LONGEST = 10**MAX_DIGITS
@@ -59,7 +74,7 @@ def _parse(text: str, place: str) -> Fraction:
         raise InputError(f"{place} is empty. Write a number like 5, -0.25 or 3/14.")
     match = NUMBER.fullmatch(text)
     if not match:
-        cure = "Use a point for decimals" if "," in text else "Write it like 5, -0.25 or 3/14"
+        cure = "Use a point for decimals, and no thousands marks" if "," in text else "Write it like 5, -0.25 or 3/14"
         raise InputError(f"{place} is {quoted(text)}, which is not a number. {cure}.")
     top, bottom = (_parse_decimal(part or "1", place) for part in match.groups())
     if not bottom:

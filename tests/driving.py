@@ -131,7 +131,8 @@ class Tab:
             self.errors.append(re.sub(r"\\u001b\[[\d;]*m", "", frame.decode(errors="replace"))[-1500:])
 
     def close(self):
-        self.page.close(run_before_unload=True)
+        if not self.page.is_closed():
+            self.page.close(run_before_unload=True)
         wait_until(lambda: self.page.is_closed() or self._pump(), what="closing the tab")
         if self._own_context:
             self._own_context.close()

@@ -106,7 +106,7 @@ class Dashboard(View):
         set_class(self, "gf-present", self._present.value)
         Plot.set_scale(_PROJECTOR_SCALE if self._present.value else 1.0)
 
-    def _show_demo(self, demo: "Demo") -> None:
+    def show_demo(self, demo: "Demo") -> None:
         self._bench.sheets.shut()
         self.tabs.sleep()
         self.session.load(demo.experiment)
@@ -142,7 +142,7 @@ class Dashboard(View):
     def _gallery(self) -> View:
         from .sheets.gallery import Gallery
 
-        return Gallery(self._show_demo)
+        return Gallery(self.show_demo)
 
     def _share(self) -> View:
         from .sheets.share import Share

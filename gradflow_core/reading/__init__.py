@@ -26,6 +26,8 @@ def parse_scheme(source: str | bytes, tableau: bool = False) -> Scheme:
     text = re.sub(r"(?<= ) +", "", text)
     if re.search(r"\s{2000}", text) or text.count("\n") > 5000:
         raise InputError("The input is mostly blank space or has thousands of lines. Give only the matrix.")
+    text = re.sub(r"^ ?```.*", "", text, flags=re.MULTILINE)  # a Markdown fence
+    text = re.sub(r"\A(?:\s*(?://|# ).*\n)+", "", text)  # opening comments, whatever follows them
     if not text.strip():
         raise InputError("The input is empty. Paste a matrix, like [[5], [-2, 6], [-2, 3/14, 44/7]].")
 

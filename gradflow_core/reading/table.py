@@ -77,17 +77,16 @@ def _data_rows(rows: list[list[str]], square: bool) -> list[list[str]]:
     width = len(rows[-1]) - labelled
 
     def is_heading(row: list[str]) -> bool:
-        if labelled and _stem(row[0]) == label and row[1:2] and _is_numeric(row[1]) and not _counts(row[1:], width):
+        numbers = [cell for cell in row if _is_numeric(cell)]
+        if len(numbers) > 1 and _counts(numbers, width, width - 1):  # the columns' numbers
+            return not _is_numeric(row[0]) or (square and len(rows) == width + 1)
+        if labelled and numbers and _stem(row[0]) == label:
             return False
-        if _counts([cell for cell in row if _is_numeric(cell)], width, width - 1) and not _is_numeric(row[0]):
+        if not numbers and sum(map(bool, row)) > 1:
             return True
-        if sum(map(bool, row)) > 1 and not any(map(_is_numeric, row)):
-            return True
-        # Otherwise only a row too many can be a heading; a bad first entry must be named, not skipped.
-        spare = len(rows) > width - _counts([other[0] for other in rows[1:]], width - 1) or not square
-        return spare and (
-            not _is_numeric(row[0]) or bool(re.search(r"[^\W\d]{4}", " ".join(row))) or (square and _counts(row, width))
-        )
+        # Otherwise only a row too many can be a title: a bad first entry must be named, not skipped.
+        spare = not square or len(rows) > width - _counts([other[0] for other in rows[1:]], width - 1)
+        return spare and (not _is_numeric(row[0]) or bool(re.search(r"[^\W\d]{4}", " ".join(row))))
 
     while len(rows) > 1 and is_heading(rows[0]):
         rows = rows[1:]

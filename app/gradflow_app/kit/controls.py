@@ -76,6 +76,14 @@ def assign(widget: widgets.Widget, **traits: Any) -> None:
         _quiet -= 1
 
 
+def choose(menu: widgets.Dropdown, usual: list[tuple[str, str]], value: str, own_label: str) -> None:
+    """Select `value`, under `own_label` if it is none of the usual options."""
+    options = usual if any(value == known for _, known in usual) else [*usual, (own_label, value)]
+    if list(menu.options) != options:
+        assign(menu, options=options)
+    assign(menu, value=value)
+
+
 def set_class(widget: widgets.DOMWidget, name: str, present: bool) -> None:
     (widget.add_class if present else widget.remove_class)(name)
 

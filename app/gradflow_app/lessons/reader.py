@@ -2,13 +2,14 @@
 
 import ast
 import json
+import re
 from functools import partial
 from html import escape
 from pathlib import Path
 from typing import Any
 
 import ipywidgets as widgets
-from nbconvert.filters.markdown_mistune import markdown2html_mistune
+import mistune  # comes with Voilà
 
 from ..kit.controls import html, math
 from ..kit.panel import Switcher, View
@@ -25,7 +26,7 @@ class Lesson(View):
         for cell in json.loads(path.read_text(encoding="utf-8"))["cells"]:
             source = "".join(cell["source"])
             if cell["cell_type"] == "markdown":
-                parts.append(math("gf-prose", markdown2html_mistune(source)))
+                parts.append(math("gf-prose", _prose(source)))
                 continue
             if "show" in cell["metadata"].get("tags", ()):
                 parts.append(html("gf-prose", f"<pre>{escape(source)}</pre>"))
@@ -34,6 +35,13 @@ class Lesson(View):
                     value if isinstance(value, widgets.Widget) else html("gf-prose", f"<pre>{escape(str(value))}</pre>")
                 )
         self.children = parts
+
+
+def _prose(markdown: str) -> str:
+    """Formulas are set aside meanwhile, or Markdown would read their _ and * as emphasis."""
+    parts = re.split(r"(\$\$.+?\$\$|\$.+?\$)", markdown, flags=re.DOTALL)
+    formulas = iter(parts[1::2])
+    return re.sub("⟦⟧", lambda _: escape(next(formulas), quote=False), str(mistune.html("⟦⟧".join(parts[::2]))))
 
 
 def _run(source: str, name: str, names: dict[str, Any]) -> Any:

@@ -13,7 +13,7 @@ from gradflow_core.adjust import add_stage, remove_stage, rescale_to_first_order
 from gradflow_core.rationals import cell_name, exact_text, short_text, subscript, to_float
 
 from ..kit.browser import BrowserWidget
-from ..kit.controls import Notice, assign, box, button, control, html, set_visible, static
+from ..kit.controls import Notice, box, button, choose, control, html, set_visible, static
 from ..kit.panel import View
 from ..session import Session
 from ..wording import figure_text
@@ -106,8 +106,8 @@ class SchemeControls(View):
     def __init__(self, session: Session, open_import: Callable[[], None]) -> None:
         super().__init__("gf-column gf-card gf-scheme")
         self._session = session
-        choices = [(schemes.preset(name).title, name) for name in schemes.names()]
-        self._presets = control(widgets.Dropdown, "Scheme", self._load_preset, "gf-preset", options=choices)
+        self._choices = [(schemes.preset(name).title, name) for name in schemes.names()]
+        self._presets = control(widgets.Dropdown, "Scheme", self._load_preset, "gf-preset", options=self._choices)
         self._teaches = html("gf-note")
         self._matrix = Matrix(session, self._set_entry)
         self._undo = button("Undo", self._go_back)
@@ -150,12 +150,18 @@ class SchemeControls(View):
             )
         else:
             self._teaches.value = (
-                escape(schemes.preset(experiment.preset).teaches) if experiment.preset else "Your own matrix."
+                escape(schemes.preset(experiment.preset).teaches)
+                if experiment.preset
+                else "Edit any cell, or drag the slider."
             )
-        assign(self._presets, value=experiment.preset)
+        self._show_choice()
         self._undo.disabled = not self._session.can_undo
         self._keep.description = f"Keep order {self._order_to_keep}"
         set_visible(self._rescale, experiment.scheme.accuracy.order == 0 and not experiment.scheme.obstacle)
+
+    def _show_choice(self) -> None:
+        preset = self._session.experiment.preset
+        choose(self._presets, self._choices, preset or "", "Your own matrix")
 
     def _set_entry(self, m: int, i: int, text: str, gesture: int) -> None:
         experiment = self._session.experiment
@@ -184,7 +190,7 @@ class SchemeControls(View):
                 self._session.load(Experiment.of(preset.name, preset.flow).but(title=experiment.title))
             else:
                 self._session.load_scheme(preset.scheme)
-        assign(self._presets, value=self._session.experiment.preset)
+        self._show_choice()
 
     def _reset(self) -> None:
         self._adjust(lambda _: self._session.origin)

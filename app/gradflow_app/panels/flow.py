@@ -12,7 +12,7 @@ from gradflow_core import Experiment, Flow, problems
 from gradflow_core.limits import finite_numbers, positive_number
 
 from ..kit import controls
-from ..kit.controls import Notice, assign, box, button, control, number_in, numbers_in, set_visible, text_field
+from ..kit.controls import Notice, assign, box, button, choose, control, number_in, numbers_in, set_visible, text_field
 from ..kit.panel import View
 from ..session import Session
 from ..wording import counted
@@ -65,10 +65,7 @@ class FlowControls(View):
         if self._shown == (shown := (experiment.flow, experiment.k, experiment.t_end)):
             return
         self._shown, problem = shown, experiment.problem
-        own = [] if experiment.flow.name in problems.names() else [(problem.title, experiment.flow.name)]
-        if list(self._flows.options) != _ready_made() + own:
-            assign(self._flows, options=_ready_made() + own)
-        assign(self._flows, value=experiment.flow.name)
+        choose(self._flows, _ready_made(), experiment.flow.name, problem.title)
         self._equation.value = equation_html(problem)
         assign(self._slider, value=round(_NOTCHES * math.log10(experiment.k)))
         assign(self._k, value=_text(experiment.k))

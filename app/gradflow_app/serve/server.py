@@ -45,6 +45,7 @@ class _Page(TornadoVoilaHandler):
         if path:
             raise tornado.web.HTTPError(404)
         if self.settings["seats"].take():
+            _ = self.xsrf_token  # sets the cookie with which a closing tab ends its kernel
             await super().get()
         else:
             self.set_status(503)

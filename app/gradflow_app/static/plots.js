@@ -11,6 +11,7 @@ async function picture(caption, kind) {
     (key) => new LegendItem({ label: { value: key.lastChild.textContent }, renderers: [copy.get_model_by_id(key.dataset.renderer)] }),
   );
   plot.setv({ sizing_mode: "fixed", width: 960, height: 600, output_backend: kind === "svg" ? "svg" : "canvas" });
+  if (plot.match_aspect) for (const range of [plot.x_range, plot.y_range]) range.setv({ start: NaN, end: NaN });
   const { PlainText } = Bokeh.require("models/text/plain_text");
   plot.title = new Title({ text: new PlainText({ text: heading.textContent }), text_font_size: "18px" });
   if (items.length) plot.add_layout(new Legend({ items, border_line_color: null, label_text_font_size: "14px" }), "right");
@@ -21,6 +22,8 @@ async function picture(caption, kind) {
     const views = await Bokeh.require("embed/standalone").add_document_standalone(copy, stage);
     const [view] = views.roots;
     if (!copy.is_idle) await new Promise((resolve) => copy.idle.connect(resolve));
+    view.invalidate_layout(); // the first layout is made before the legend knows its width
+    for (let frame = 0; frame < 4; frame++) await new Promise(requestAnimationFrame);
     await view.ready;
     const blob = await view.export(kind).to_blob();
     views.clear();

@@ -1,0 +1,89 @@
+import csv
+import importlib.util
+import io
+import json
+import sys
+from pathlib import Path
+
+import pytest
+
+from gradflow_app.cli import main
+from gradflow_app.serve.environment import copy_lessons
+from gradflow_core import Scheme
+
+ROOT = Path(__file__).parents[2]
+
+
+@pytest.mark.parametrize(
+    ("text", "status", "verdict"),
+    [
+        ("[5 0 0; -2 6 0; -2 3/14 44/7]", 0, "certified"),
+        ("1\n4,1", 1, "not certified"),
+        ("1\n-1,1", 1, "cannot run"),
+        ("1\n1,x", 2, "unreadable"),
+    ],
+)
+def test_check_tells_its_cases_apart(text, status, verdict, tmp_path, capsys):
+    path = tmp_path / "gamma.txt"
+    path.write_text(text)
+    assert main(["check", str(path), "--json"]) == status
+    assert json.loads(capsys.readouterr().out)["verdict"] == verdict
+    assert main(["check", str(path)]) == status
+    printed = capsys.readouterr()
+    assert printed.out.lower().startswith(verdict) if status < 2 else "γ₂,₁" in printed.err
+
+
+def test_reproduce_in_three_formats(capsys):
+    assert main(["reproduce", "4", "--csv"]) == 0
+    rows = list(csv.DictReader(io.StringIO(capsys.readouterr().out)))
+    assert (float(rows[3]["error"]), rows[3]["printed"], rows[3]["observed_order"]) == (
+        pytest.approx(4.16e-8, rel=1e-2),
+        "4.16e-06",
+        "3.02",
+    )
+    main(["reproduce", "4"])
+    assert "4.16e-06  misprint" in capsys.readouterr().out
+    main(["reproduce", "1", "--format", "latex"])
+    assert r"Order & -- & 2.00 & 2.00 & 2.00 & 2.00 \\" in capsys.readouterr().out
+    assert main(["reproduce", "11"]) == 2
+
+
+def test_design_and_repair(tmp_path, capsys):
+    assert main(["design", "--order", "2", "--sparse", "--fix", "1,0=9/2", "--format", "csv"]) == 0
+    scheme = Scheme.parse(capsys.readouterr().out)
+    assert (scheme.accuracy.order, scheme.gamma[0][0], scheme.gamma[2][1]) == (2, 4.5, 0)
+    assert main(["design", "--order", "3", "--stages", "4", "--starts", "1"]) == 1
+    assert "not found" in capsys.readouterr().err
+    (tmp_path / "rounded.csv").write_text("5\n-2,6\n-2,0.22,6.29")
+    assert main(["design", "--order", "2", "--repair", str(tmp_path / "rounded.csv")]) == 0
+    assert Scheme.parse(capsys.readouterr().out).accuracy.order == 2
+
+
+def test_lessons_are_copied_and_edits_are_never_overwritten(tmp_path):
+    assert len(copy_lessons(tmp_path)) == 9
+    (tmp_path / "5-order.ipynb").write_text("mine")
+    (tmp_path / "dashboard.ipynb").unlink()
+    assert copy_lessons(tmp_path) == ["dashboard.ipynb"]
+    assert (tmp_path / "5-order.ipynb").read_text() == "mine"
+
+
+def test_the_launcher_reinstalls_only_when_the_requirements_change(tmp_path, monkeypatch):
+    for name in ("run.py", "requirements.txt", "pyproject.toml"):
+        (tmp_path / name).write_bytes((ROOT / name).read_bytes())
+    spec = importlib.util.spec_from_file_location("launcher", tmp_path / "run.py")
+    spec.loader.exec_module(launcher := importlib.util.module_from_spec(spec))
+    launcher.PYTHON.parent.mkdir(parents=True)
+    launcher.PYTHON.touch()
+    calls = []
+    monkeypatch.setattr(launcher.subprocess, "call", lambda command, **_: calls.append(command) or 0)
+    monkeypatch.setattr(launcher, "hand_over", lambda *arguments: arguments)
+
+    def installs():
+        assert launcher.main(["lab", "--port", "1"]) == ("-m", "gradflow_app", "lab", "--port", "1")
+        return sum("install" in command for command in calls)
+
+    assert (installs(), installs()) == (1, 1)
+    (tmp_path / "requirements.txt").write_text("numpy")
+    assert (installs(), installs()) == (2, 2)
+    imported = {value.__name__ for value in vars(launcher).values() if isinstance(value, type(sys))}
+    assert imported <= sys.stdlib_module_names

@@ -1,0 +1,52 @@
+from concurrent.futures import ThreadPoolExecutor
+
+import nbformat
+import numpy as np
+import pytest
+from nbclient import NotebookClient
+
+from gradflow_app.lessons.questions import EXERCISES, PREDICTIONS
+from gradflow_app.panels.metrics import descend_both
+from gradflow_app.serve.environment import lesson_files
+from gradflow_core import Experiment, Flow, InputError, schemes
+
+WIDGET = "application/vnd.jupyter.widget-view+json"
+
+
+@pytest.mark.parametrize("path", lesson_files(), ids=lambda path: path.stem)
+def test_a_lesson_is_stored_clean_and_runs(path):
+    notebook = nbformat.read(path, 4)
+    nbformat.validate(notebook)
+    code = [cell for cell in notebook.cells if cell.cell_type == "code"]
+    assert not any(cell.outputs or cell.execution_count for cell in code)
+    assert any("predict(" in cell.source for cell in code)
+    with ThreadPoolExecutor() as pool:  # Playwright keeps a loop running in the main thread
+        pool.submit(NotebookClient(notebook, timeout=120).execute).result()
+    assert WIDGET in notebook.cells[1].outputs[-1].data
+    assert WIDGET in notebook.cells[-1].outputs[-1].data
+
+
+@pytest.mark.parametrize("lesson", range(1, 9))
+def test_exercises_accept_their_solutions_and_reject_other_answers(lesson):
+    assert 2 <= len(EXERCISES[lesson]) <= 3
+    for exercise in EXERCISES[lesson]:
+        assert exercise.check(exercise.model_answer)[0], exercise.text
+        assert not exercise.check("7")[0], exercise.text
+        with pytest.raises(InputError):
+            exercise.check("__import__('os')")
+
+
+def test_the_predictions_come_true():
+    assert all(question.answer in question.choices for question in PREDICTIONS.values())
+    leap = Experiment.of("backward-euler", Flow("double-well", start=(0.7,)), k=5, t_end=5)
+    assert leap.run().final == pytest.approx([-1], abs=0.01)
+    edited = schemes.get("order2").with_entries({(1, 0): 3})
+    assert (Experiment.of(edited, "heat-1d").run().drops > 0).all()
+    assert np.subtract(schemes.get("order2").stability.pivots, edited.stability.pivots).tolist() == [2, 0, 0]
+
+    (field, in_l2), (_, conserved) = descend_both("two discs", lambda: False)
+    left = field.grid.mesh[0] < 3
+    assert (conserved.final[left] > 0.5).sum() > 1.2 * (field.initial[left] > 0.5).sum()
+    assert next(time for time, u in zip(in_l2.times, in_l2.frames, strict=True) if u.max() < 0.5) == pytest.approx(
+        32, abs=2
+    )

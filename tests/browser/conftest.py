@@ -1,0 +1,30 @@
+import pytest
+
+from driving import Server, Tab
+
+
+@pytest.fixture(scope="module")
+def server(browser):
+    with Server("--port", "0", "--no-browser") as running:
+        yield running
+
+
+@pytest.fixture
+def open_tab(browser):
+    """Every tab must end with no console error, no exception in the kernel, and no request off the machine."""
+    tabs = []
+
+    def open_one(url, **options):
+        tabs.append(Tab(browser, url, **options))
+        return tabs[-1]
+
+    yield open_one
+    complaints = [tab.errors + tab.outside for tab in tabs]
+    for tab in tabs:
+        tab.close()
+    assert not any(complaints)
+
+
+@pytest.fixture
+def tab(server, open_tab):
+    return open_tab(server.url).settled()

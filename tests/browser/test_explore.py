@@ -1,0 +1,156 @@
+import numpy as np
+import pytest
+
+from gradflow_core import Experiment, schemes
+
+
+def energies(changes=None, flow="double-well", preset="order2"):
+    return pytest.approx(Experiment.of(schemes.get(preset).with_entries(changes or {}), flow).run().energies.tolist())
+
+
+def test_the_first_screen_fits_and_follows_an_edit(tab):
+    tab.sees("Certified")
+    assert tab.plotted() == energies()
+    assert tab.find(".gf-root").bounding_box()["height"] <= 768
+    assert tab.page.get_by_role("button", name="Undo").is_disabled()
+
+    tab.fill("gamma-1-0", "3")
+    tab.sees("Not certified")
+    tab.until(lambda: tab.plotted() == energies({(1, 0): 3}))
+    assert tab.plotted(label="before the edit") == energies()
+
+    tab.click("Rescale to first order")
+    tab.sees("Order 1")
+    tab.click("Reset")
+    tab.sees("Order 2")
+    tab.click("Undo")
+    tab.sees("Order 1")
+
+
+def test_a_burst_of_edits_ends_on_the_last(tab):
+    tab.choose("gf-flows", "Travelling wave, 1D (paper)")
+    for tenths in range(40, 70):
+        tab.find(".gamma-1-0 input").fill(f"{tenths / 10}")
+    tab.fill("gamma-2-1", "6.5")
+    tab.settled()
+    assert tab.plotted() == energies({(1, 0): "6.9", (2, 1): "6.5"}, "allen-cahn-1d")
+
+
+def test_a_bad_cell_is_marked_in_place_and_the_rest_stays(tab):
+    tab.fill("gamma-3-1", "<b>3/")
+    tab.sees("γ₃,₁ is “<b>3/”", ".gf-cell-errors")
+    tab.fill("gamma-1-0", "6")
+    tab.until(lambda: tab.plotted() == energies({(1, 0): 6}))
+    cell = tab.find(".gamma-3-1 input")
+    assert (cell.input_value(), cell.get_attribute("aria-invalid")) == ("<b>3/", "true")
+    cell.press("Escape")
+    assert (cell.input_value(), tab.find(".gf-cell-errors .gf-error").count()) == ("3/14", 0)
+
+
+def test_the_other_verdicts(tab):
+    tab.fill("gamma-2-1", "2")
+    tab.sees("Cannot run")
+    tab.choose("gf-preset", "Blows up on the heat equation")
+    tab.sees("Energy rose")
+    tab.until(lambda: tab.plotted(label="rise"))
+    tab.choose("gf-preset", "Second order, 3 stages")
+    tab.click("Your own…")
+    tab.fill("gf-own-energy", "-u^4")
+    tab.sees("Solver failed")
+    tab.sees("no minimum")
+
+
+def test_by_keyboard_alone_with_the_order_kept(tab):
+    keys = tab.page.keyboard
+
+    def tab_to(selector):
+        for _ in range(60):
+            keys.press("Tab")
+            if tab.page.evaluate("(selector) => document.activeElement.matches(selector)", selector):
+                return
+        pytest.fail(f"Tab never reaches {selector}")
+
+    tab_to(".gf-keep input")
+    keys.press("Space")
+    tab_to(".gamma-1-0 input")
+    keys.press("ArrowDown")
+    keys.type("-1.5")
+    tab.until(lambda: tab.find(".gamma-3-2 input").input_value() != "44/7")
+    tab.settled().sees("Order 2")
+    tab_to(".gf-track input")
+    tab.sees("γ₃,₂", ".gf-slider")
+    before = tab.settled().plotted()
+    keys.press("ArrowRight")
+    tab.until(lambda: tab.plotted() != before)
+    tab.sees("Order 2")
+    tab_to(".gf-tabs button:nth-child(2)")
+    keys.press("Enter")
+    tab.sees("Nothing can break", ".gf-summary")
+
+
+def test_long_fractions_show_short_and_stay_exact(tab):
+    tab.choose("gf-preset", "Fourth order, 10 stages")
+    tab.sees("Order 4")
+    cell = tab.find(".gamma-10-9 input")
+    assert cell.input_value().startswith("≈")
+    cell.focus()
+    assert cell.input_value() == str(schemes.get("order4").gamma[9][9])
+    cell.fill(f"{cell.input_value()}".replace("/", "0" * 5000 + "1/") + "0" * 5001)
+    tab.sees("Order 4 to within")
+
+
+def test_a_2d_flow_animates_and_takes_paint(tab):
+    tab.choose("gf-flows", "Cahn–Hilliard, 2D (paper)")
+    tab.sees("t = 20", ".gf-player")
+    tab.settled().sees("mass 62.73", ".gf-solution")
+    run = Experiment.of("order2", "cahn-hilliard-2d").run()
+    assert tab.plotted(".gf-solution", "image") == pytest.approx(run.final.T.ravel(), abs=1e-6)
+
+    seen = set()
+    tab.click("▶ Play")
+    tab.until(lambda: seen.add(tab.plotted(".gf-solution", "image")[64 * 128 + 90]) or len(seen) >= 3)
+    tab.find(".gf-player input").fill("0")
+    tab.until(lambda: np.allclose(tab.plotted(".gf-solution", "image"), run.frames[0].T.ravel()))
+
+    tab.click("Paint")
+    tab.sees("Drag on the solution", ".gf-timeline")
+    area = tab.find(".gf-solution .gf-canvas").bounding_box()
+    tab.page.mouse.move(area["x"] + 0.4 * area["width"], area["y"] + 0.15 * area["height"])
+    tab.page.mouse.down()
+    tab.page.mouse.move(area["x"] + 0.6 * area["width"], area["y"] + 0.15 * area["height"], steps=6)
+    tab.page.mouse.up()
+    tab.until(lambda: sum(tab.plotted(".gf-solution", "image")) > 1.1 * run.final.sum())
+    tab.settled().click("Undo")
+    tab.until(lambda: np.allclose(tab.plotted(".gf-solution", "image"), run.frames[0].T.ravel()))
+
+
+def test_a_long_run_shows_progress_and_stops_and_the_limit_is_named(tab):
+    tab.choose("gf-flows", "Allen–Cahn, 2D (paper)")
+    tab.settled().fill("gf-k", "0.002")
+    tab.find(".gf-progress progress[value]").wait_for()
+    tab.fill("gamma-1-0", "3")
+    tab.sees("Not certified")
+    tab.click("Stop")
+    tab.sees("Stopped", ".gf-notice")
+    tab.fill("gf-k", "1e-6")
+    tab.sees("limit on the page", ".gf-notice")
+    assert tab.find(".gf-k input").input_value() == "1e-6"
+    tab.fill("gf-k", "1000")
+    tab.sees("4 steps", ".gf-steps")
+
+
+def test_a_click_sets_the_start(tab):
+    area = tab.find(".gf-solution .gf-canvas").bounding_box()
+    tab.page.mouse.click(area["x"] + 0.85 * area["width"], area["y"] + 0.4 * area["height"])
+    tab.sees("u = 1", ".gf-solution")
+    assert 1 < float(tab.find(".gf-start input").input_value()) < 1.6
+
+
+def test_nothing_overflows_a_phone(server, open_tab):
+    tab = open_tab(server.url, width=390, height=844).settled()
+    for name in ("Explore", "Break it", "Converge", "Design", "Lessons"):
+        tab.click(name)
+        tab.sees(name, ".gf-tabs .mod-active")
+        tab.settled()
+        assert tab.page.evaluate("document.querySelector('.gf-page').scrollWidth") <= 390, name
+        assert all(canvas.bounding_box()["width"] > 300 for canvas in tab.find(".gf-canvas").all()), name

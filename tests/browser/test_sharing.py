@@ -1,0 +1,115 @@
+import io
+import xml.etree.ElementTree as ET
+
+import numpy as np
+import psutil
+import pytest
+from PIL import Image
+
+from driving import Server
+from gradflow_core import Experiment, Scheme, schemes, storage
+
+HOSTILE = "<img src=x onerror=console.error(1)> </title><script>console.error(2)</script> $x$"
+
+
+def download(tab, label):
+    with tab.page.expect_download() as started:
+        tab.click(label)
+    return started.value.path().read_bytes()
+
+
+def upload(tab, content):
+    tab.page.locator(".gf-sheet input[type=file]").last.set_input_files(
+        {"name": "file", "mimeType": "text/plain", "buffer": content}
+    )
+
+
+def test_a_link_and_a_reload_restore_formulas_and_fractions(tab, open_tab):
+    tab.fill("gamma-2-1", "19/3")
+    tab.click("Your own…")
+    tab.choose("gf-own-kind", "A field in 1D")
+    tab.sees("Understood as", ".gf-understood")
+    tab.fill("gf-own-initial", "sqrt(x)")
+    tab.sees("undefined or infinite for x from -10", ".gf-own")
+    tab.fill("gf-own-initial", "|x|/10 − 0.5")
+    tab.find(".gf-understood mjx-container").first.wait_for()
+    tab.click("Share")
+    tab.fill("gf-share-title", HOSTILE)
+    tab.sees(HOSTILE, ".gf-title")
+    expected = tab.settled().plotted()
+    link = tab.find(".gf-link textarea").input_value()
+    saved = storage.from_json(download(tab, "Save file"))
+    assert saved.run().energies.tolist() == pytest.approx(expected)
+
+    tab.page.reload()
+    for restored in (tab, open_tab(link)):
+        restored.sees(HOSTILE, ".gf-title")
+        assert restored.settled().plotted() == expected
+        assert restored.find(".gamma-2-1 input").input_value() == "19/3"
+    tab.click("Your own…")
+    assert tab.find(".gf-own-initial input").input_value() == "|x|/10 − 0.5"
+
+
+def test_a_damaged_link_opens_the_default_page_with_a_message(server, open_tab):
+    tab = open_tab(f"{server.url}#e={storage.to_token(Experiment.of('order3'))[:-9]}")
+    tab.sees("link is damaged", ".gf-page-notice")
+    tab.sees("Order 2")
+
+
+def test_paste_upload_and_an_experiment_too_long_for_a_link(tab):
+    tab.click("Paste γ…")
+    tab.find(".gf-paste textarea").fill("5\t\t\n-2\t6\t\n-2\t14-Mar\t44/7")
+    tab.click("Use this matrix")
+    tab.sees("γ₃,₁ is “14-Mar”", ".gf-paste")
+    assert "14-Mar" in tab.find(".gf-paste textarea").input_value()
+    upload(tab, b"1," * 6_000_000)
+    tab.sees("larger than 1 MB", ".gf-paste")
+    long = Scheme([[2 * entry for entry in row] for row in schemes.get("order5").gamma])
+    upload(tab, repr(long).encode("utf-16"))
+    tab.sees("β₁ − 1 = −0.5")
+
+    tab.click("Share")
+    tab.sees("Send the file", ".gf-share")
+    tab.settled().page.reload()
+    tab.sees("β₁ − 1 = −0.5")
+    tab.click("Share")
+    tab.find(".gf-share").wait_for()
+    upload(tab, storage.to_json(Experiment.of("order3")).encode())
+    tab.sees("Order 3")
+
+
+def test_exports(tab, open_tab, tmp_path):
+    tab.click("Share")
+    tab.fill("gf-share-title", HOSTILE)
+    tab.click("Export")
+    tab.click("MATLAB")
+    tab.until(lambda: tab.find(".gf-exported textarea").input_value().startswith("gamma = ["))
+    assert Scheme.parse(download(tab, "Save")) == schemes.get("order2")
+    assert np.load(io.BytesIO(download(tab, "Fields (NPZ)")))["energies"].tolist() == tab.plotted()
+    assert Image.open(io.BytesIO(download(tab, "Animation (GIF)"))).n_frames == 17
+
+    picture = np.array(Image.open(io.BytesIO(download(tab, "PNG"))).convert("RGB"))
+    curve = np.flatnonzero((picture == (0, 0x72, 0xB2)).all(axis=2)[200:].any(axis=0))
+    assert curve.max() > 0.8 * picture.shape[1]
+    drawing = ET.fromstring(download(tab, "SVG"))
+    places = {text.text: text for text in drawing.iter("{http://www.w3.org/2000/svg}text")}
+    assert {"Energy", "time t", "steps"} <= set(places)
+
+    (tmp_path / "page.html").write_bytes(download(tab, "Animation (HTML)"))
+    alone = open_tab((tmp_path / "page.html").as_uri())
+    assert alone.find("h1").inner_text() == HOSTILE
+    first = alone.find("img").get_attribute("src")
+    alone.until(lambda: alone.find("img").get_attribute("src") != first)
+
+
+def test_a_lost_kernel_loses_nothing(browser, open_tab):
+    with Server("--port", "0", "--no-browser", "--students", "2") as server:
+        tab = open_tab(server.url).settled()
+        tab.fill("gamma-1-0", "10/3")
+        tab.until(lambda: "#e=" in tab.page.url)
+        for kernel in psutil.Process(server.process.pid).children():
+            kernel.kill()
+        tab.click("Reload to go on")
+        tab.until(lambda: tab.find(".gamma-1-0 input").input_value() == "10/3")
+        tab.page.goto("about:blank")
+        tab.errors.clear()  # the browser rightly reports the lost connection
