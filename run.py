@@ -72,7 +72,7 @@ def main(arguments: list[str]) -> int:
     install("test")
     fetch_browser()
     os.chdir(ROOT)
-    return hand_over("-m", "pytest", *arguments[1:])
+    return hand_over("-m", "pytest", "--numprocesses=2", "--dist=loadfile", *arguments[1:])
 
 
 if __name__ == "__main__":

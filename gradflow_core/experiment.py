@@ -7,7 +7,7 @@ from typing import Any
 
 from . import problems, schemes
 from .errors import InputError
-from .limits import MAX_STROKES, MAX_TITLE_LENGTH, Budget, whole_number
+from .limits import MAX_STROKES, MAX_TITLE_LENGTH, Budget, positive_number, whole_number
 from .problems import Field, Problem, Stroke
 from .run import Run, solve
 from .scheme import Scheme
@@ -74,7 +74,8 @@ class Experiment:
     def __post_init__(self) -> None:
         if len(self.title) > MAX_TITLE_LENGTH:
             raise InputError(f"The title has {len(self.title):,} characters. Shorten it to {MAX_TITLE_LENGTH}.")
-        Clock.of(self.t_end, k=self.k)
+        positive_number(self.k, "The step size k")
+        positive_number(self.t_end, "The end time")
 
     @classmethod
     def of(
@@ -107,9 +108,9 @@ class Experiment:
         """This experiment, if its flow can be built and its run fits the budget."""
         self.flow.check_size(budget)
         most = int(min(budget.steps, budget.updates / (self.scheme.stages * self.problem.initial.size)))
-        if self.steps > most:
+        if self.t_end / self.k > most + 1 or self.steps > most:
             raise InputError(
-                f"k = {self.k:g} needs {self.steps:,} steps to reach T = {self.t_end:g}, and the limit "
+                f"k = {self.k:g} needs {self.t_end / self.k:,.6g} steps to reach T = {self.t_end:g}, and the limit "
                 f"{budget.where} is {most:,} for this scheme and flow. Raise k or lower T."
             )
         return self

@@ -104,18 +104,20 @@ _PLOTTED = """([plot, label]) => {
 class Tab:
     """A browser tab that remembers console errors and requests that leave the machine."""
 
-    def __init__(self, browser, url, width=1366, height=768, context=None):
-        self._own_context = None if context else browser.new_context(viewport={"width": width, "height": height})
-        self.page = (context or self._own_context).new_page()
-        self.page.set_default_timeout(45_000)
+    def __init__(self, browser, url, width=1366, height=768, watch=True):
+        """Watching copies all traffic to this process, which a benchmark cannot afford."""
+        self._context = browser.new_context(viewport={"width": width, "height": height})
+        self.page = self._context.new_page()
+        self.page.set_default_timeout(30_000)
         self.errors, self.outside = [], []
         self.page.on(
             "console",
             lambda message: message.type == "error" and self.errors.append(f"{message.text} {message.location['url']}"),
         )
         self.page.on("pageerror", lambda error: self.errors.append(error.stack or error.message))
-        self.page.on("request", self._note_request)
-        self.page.on("websocket", lambda socket: socket.on("framereceived", self._note_frame))
+        if watch:
+            self.page.on("request", self._note_request)
+            self.page.on("websocket", lambda socket: socket.on("framereceived", self._note_frame))
         self.response = self.page.goto(url)
 
     def _note_request(self, request):
@@ -134,8 +136,7 @@ class Tab:
         if not self.page.is_closed():
             self.page.close(run_before_unload=True)
         wait_until(lambda: self.page.is_closed() or self._pump(), what="closing the tab")
-        if self._own_context:
-            self._own_context.close()
+        self._context.close()
 
     def _pump(self):
         try:
@@ -164,7 +165,7 @@ class Tab:
         """The y values that BokehJS holds for the series with this legend label, or the pixels for "image"."""
         return self.page.evaluate(_PLOTTED, [plot, label])
 
-    def until(self, condition, seconds=45):
+    def until(self, condition, seconds=30):
         return wait_until(lambda: self.page.wait_for_timeout(20) or condition(), seconds)
 
     def settled(self):

@@ -1,3 +1,5 @@
+from itertools import chain
+
 import pytest
 
 from driving import Server, Tab
@@ -22,7 +24,7 @@ def open_tab(browser):
     complaints = [tab.errors + tab.outside for tab in tabs]
     for tab in tabs:
         tab.close()
-    assert not any(complaints)
+    assert not any(complaints), "\n".join(chain(*complaints))
 
 
 @pytest.fixture

@@ -130,7 +130,8 @@ c.ConfigurableHTTPProxy.api_url = "http://127.0.0.1:{proxy_port}/"
         tabs["student1"].sees("Not certified")
         assert tabs["student2"].find(".gamma-1-0 input").input_value() == "5"
         for tab in tabs.values():
-            assert not tab.errors
+            # The proxy's Python port drops the subprotocol, so the first attempt to connect fails.
+            assert not [error for error in tab.errors if "Sec-WebSocket-Protocol" not in error]
             tab.page.goto("about:blank")
     for tab in tabs.values():
         tab.errors.clear()

@@ -29,7 +29,7 @@ def test_every_lesson_in_the_dashboard(tab):
 def run_all_cells(tab):
     tab.sees("Idle", "#jp-main-statusbar")
     tab.page.get_by_role("menuitem", name="Run", exact=True).click()
-    tab.page.get_by_role("menuitem", name="Run All Cells", exact=True).click()
+    tab.find(".lm-Menu [data-command='runmenu:run-all']").click()
 
 
 def test_the_panel_and_a_lesson_in_jupyterlab(open_tab, tmp_path):

@@ -252,8 +252,8 @@ EXERCISES = {
         Exercise(
             "For E = u²/2 the solver is v/(1 + τ). What does one step of that matrix give from u = 1 with k = 1? Three digits.",
             number(lambda: float(amplification(_ORDER2(), -1.0)), within=2e-3),
-            "0.377",
-            "The stages are 5/6, 3/5 and then 0.377, against exp(−1) = 0.368 and backward Euler's 0.5.",
+            "0.355",
+            "The stages are 5/6, 3/5 and then 0.355, against exp(−1) = 0.368 and backward Euler's 0.5.",
         ),
     ),
 }

@@ -46,6 +46,9 @@ class Seats:
 
     async def tend(self) -> None:
         """To be called about once a second."""
+        for kernel_id in map(_kernel_id, [*self._pool, *(seat.warming for seat in self._taken)]):
+            if kernel_id in self._manager and not await self._manager.get_kernel(kernel_id).is_alive():
+                await self._manager.shutdown_kernel(kernel_id, now=True)
         self._pool[:] = [task for task in self._pool if not task.done() or _kernel_id(task) in self._manager]
         self._taken = [seat for seat in self._taken if self._is_alive(seat)]
         wanted = min(self._spare, max(1, self.capacity - len(self._taken)))

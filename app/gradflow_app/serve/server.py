@@ -60,6 +60,14 @@ class _Socket(VoilaKernelWebsocketHandler):
     async def open(self, kernel_id: str) -> None:
         self.set_nodelay(True)  # or the second of two quick messages waits 40 ms for an acknowledgement
         await super().open(kernel_id)
+        self._watch = PeriodicCallback(self._close_if_orphaned, 1000)
+        self._watch.start()
+
+    def _close_if_orphaned(self) -> None:
+        """So that the page learns when its seat has been freed."""
+        if self.ws_connection is None or self.kernel_id not in self.kernel_manager:
+            self._watch.stop()
+            self.close()
 
 
 class _Server(Voila):
@@ -170,7 +178,12 @@ def serve(
             },
             "VoilaExecutor": {"startup_timeout": 300},
             # Sockets in a private folder: kernels that start together would race for TCP ports.
-            "KernelManager": {"shutdown_wait_time": 1.0, "transport": "tcp" if os.name == "nt" else "ipc"},
+            # A restarted kernel would have no dashboard in it, so one that dies frees its seat instead.
+            "KernelManager": {
+                "autorestart": False,
+                "shutdown_wait_time": 1.0,
+                "transport": "tcp" if os.name == "nt" else "ipc",
+            },
             # A dropped message would be a lost update.
             "ZMQChannelsWebsocketConnection": {"limit_rate": False},
         }

@@ -74,6 +74,8 @@ function render({ model, el }) {
   }
 
   function build(stages) {
+    inputs = []; // first, since removing the focused cell blurs it
+    pivots = [];
     matrix.replaceChildren();
     el.closest(".gf-root")?.style.setProperty("--stages", stages);
     const header = element("div", "gf-matrix-row gf-matrix-head", matrix);
@@ -82,8 +84,6 @@ function render({ model, el }) {
     const title = element("span", "gf-pivot", header);
     title.innerHTML = "S̃<sub>m,m</sub>";
     title.title = "The pivots. The scheme is certified when all are positive.";
-    inputs = [];
-    pivots = [];
     for (let m = 1; m <= stages; m++) {
       const row = element("div", "gf-matrix-row", matrix);
       element("span", "gf-row-name", row, `m = ${m}`);

@@ -1,0 +1,126 @@
+"""Latency of the served page in Chromium, beside a bare widget round trip through the same server."""
+
+import json
+import statistics
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from common import header, row
+from driving import Server, Tab, launch
+from playwright.sync_api import Browser, sync_playwright
+
+from gradflow_app.serve.environment import DASHBOARD
+
+BARE_CELL = """
+import ipywidgets as w
+text, echo = w.Text(_dom_classes=["gamma-1-0"]), w.HTML("ready", _dom_classes=["verdict"])
+text.observe(lambda change: setattr(echo, "value", change.new), "value")
+w.VBox([text, echo])
+"""
+SERVE_ANOTHER = "import sys, gradflow_app.serve.server as s; s.DASHBOARD = sys.argv[1]; s.serve('127.0.0.1', 0, None, None, 60, False)"
+
+# Times are from the input event. A plot counts once BokehJS has painted it and the browser has begun the next frame.
+TIME_AN_EDIT = """async ([value, points]) => {
+  const visible = (selector) => [...document.querySelectorAll(selector)].find((element) => element.offsetParent);
+  const when = (condition) => new Promise((resolve) => {
+    const observer = new MutationObserver(() => condition() && (observer.disconnect(), resolve(performance.now())));
+    observer.observe(document.body, { subtree: true, childList: true, attributeFilter: ["class"] });
+  });
+  const figure = (css) => Bokeh.index.roots.find((view) => view.model.id === visible(css).querySelector("[data-figure]").dataset.figure);
+  const painted = async (...views) => {
+    await Promise.all(views.map((view) => view.ready));
+    await new Promise(requestAnimationFrame);
+    return performance.now();
+  };
+  const changed = (view, index, done = () => true) => new Promise((resolve) => {
+    const source = view.model.renderers[index].data_source;
+    const heard = () => done(source.data) && (source.change.disconnect(heard), source.properties.data.change.disconnect(heard), resolve());
+    source.properties.data.change.connect(heard);
+  });
+
+  const before = visible(".verdict").textContent;
+  const waits = [when(() => visible(".verdict").textContent !== before)];
+  if (points) {
+    const [energy, solution, drop] = [".gf-energy", ".gf-solution", ".gf-drop"].map(figure);
+    const isImage = solution.model.renderers[0].glyph.type === "Image";
+    waits.push(changed(solution, isImage ? 0 : 1).then(() => painted(solution)));
+    waits.push(changed(drop, 2, (data) => data.x.length === points).then(() => painted(energy, solution, drop)));
+  }
+  const input = visible(".gamma-1-0 input");
+  const start = performance.now();
+  input.value = value;
+  input.dispatchEvent(new Event("input", { bubbles: true }));
+  return (await Promise.all(waits)).map((time) => time - start);
+}"""
+FIRST_PLOT = "window.Bokeh?.documents.length && Bokeh.documents.some((doc) => doc.is_idle) && performance.now()"
+FLOWS = {"Double well": 16, "cosh (paper)": 16, "Heat, 1D (paper)": 16, "Travelling wave, 1D (paper)": 128}
+FIELDS = {"Allen–Cahn, 2D (paper)": 32, "Cahn–Hilliard, 2D (paper)": 16, "Spinodal decomposition, 2D": 32}
+
+
+def medians(tab: Tab, points: int, edits: int = 15) -> list[float]:
+    times = []
+    for edit in range(edits):
+        times.append(tab.page.evaluate(TIME_AN_EDIT, [f"{5.1 + edit / 10:.1f}", points]))
+        tab.page.wait_for_timeout(200)
+    return [statistics.median(column) for column in zip(*times, strict=True)]
+
+
+def bare_round_trip(browser: Browser) -> tuple[float, float]:
+    notebook = json.loads(DASHBOARD.read_text())
+    notebook["cells"][0]["source"] = BARE_CELL
+    with tempfile.TemporaryDirectory() as folder:
+        (path := Path(folder) / "bare.ipynb").write_text(json.dumps(notebook))
+        with Server(str(path), command=(sys.executable, "-c", SERVE_ANOTHER)) as server:
+            time.sleep(5)
+            load = load_time(browser, server.url, "document.querySelector('.verdict') && performance.now()", 3)
+            tab = Tab(browser, server.url, watch=False)
+            tab.sees("ready")
+            time.sleep(6)
+            return medians(tab, 0)[0], load
+
+
+def load_time(browser: Browser, url: str, done: str, loads: int) -> float:
+    """With an empty cache and a warm kernel."""
+    times = []
+    for _ in range(loads):
+        tab = Tab(browser, url, watch=False)
+        times.append(tab.page.wait_for_function(done, polling=20).json_value())
+        tab.close()
+        time.sleep(5)
+    return statistics.median(times)
+
+
+def main() -> None:
+    with sync_playwright() as playwright:
+        browser = launch(playwright)
+        bare, bare_load = bare_round_trip(browser)
+        header("median", "ms", "target", "× bare widget")
+        row("bare widget round trip", f"{bare:.0f}", "", "1")
+        row("bare widget page load", f"{bare_load:.0f}", "", "1")
+
+        def report(what: str, time: float, target: int, baseline: float = bare) -> None:
+            row(what, f"{time:.0f}", target, f"{time / baseline:.1f}")
+
+        with Server("--port", "0", "--no-browser") as server:
+            time.sleep(8)
+            report("page load to first plot", load_time(browser, server.url, FIRST_PLOT, 5), 3000, bare_load)
+            tab = Tab(browser, server.url, watch=False).settled()
+            time.sleep(6)
+            for flow, steps in (FLOWS | FIELDS).items():
+                tab.choose("gf-flows", flow)
+                verdict, first, whole = medians(tab.settled(), steps, 7 if flow in FIELDS else 15)
+                if flow in ("Double well", "Allen–Cahn, 2D (paper)"):
+                    report(f"edit to verdict: {flow}", verdict, 50)
+                if flow in FIELDS:
+                    report(f"edit to first frame: {flow}", first, 250)
+                report(f"edit to finished plots: {flow}", whole, 1000 if flow in FIELDS else 150)
+            for preset in ("Fourth order, 10 stages", "Fifth order, 24 stages"):
+                tab.choose("gf-flows", "Double well")
+                tab.choose("gf-preset", preset)
+                report(f"edit to verdict: {preset}", medians(tab.settled(), 0, 7)[0], 50)
+
+
+if __name__ == "__main__":
+    main()
