@@ -1,4 +1,4 @@
-"""The stages of a phase-field run: a predicted fixed-point iteration where it contracts, Newton–CG elsewhere.
+"""The stages of a phase-field run: a predicted fixed-point iteration where it contracts, L-BFGS elsewhere.
 
 Whichever finds a stage, its objective is no larger than at the stage before.
 """
@@ -13,7 +13,7 @@ from scipy.linalg.blas import daxpy
 
 from ..scheme import Scheme
 from .base import Stage, StageSolver
-from .field_newton import ROUNDING, descend
+from .field_descent import ROUNDING, descend
 from .forecast import Forecast
 from .pace import Pace
 

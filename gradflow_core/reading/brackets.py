@@ -3,6 +3,7 @@
 import re
 
 from ..errors import InputError, quoted
+from ..limits import MAX_STAGES
 
 _COMMENT = re.compile(r"(?:#|(?<![\d.])%|// ?MatrixForm).*|\(\*.{0,200}?\*\)")
 _IMPORT = re.compile(r"^ ?(?:import|from) \w.*", re.MULTILINE)
@@ -58,6 +59,8 @@ def _split(text: str, start: int) -> tuple[list[str], str, int]:
             open_brackets.append(bracket[0])
         elif bracket[0] != _CLOSERS[open_brackets.pop()]:
             raise InputError(f"Row {len(groups) + 1} closes with the wrong bracket, {bracket[0]}. Match them up.")
+        elif len(groups) > MAX_STAGES:
+            raise InputError(f"The input has more than {MAX_STAGES} rows. Give one row for each stage.")
         elif open_brackets:
             groups.append(piece)
         else:

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 
 from ..errors import InputError, quoted
+from ..limits import MAX_STAGES
 from ..rationals import cell_name
 
 _MONTH = (
@@ -28,6 +29,8 @@ def table_rows(text: str, square: bool = True) -> list[list[str]]:
     lines = [line for line in text.split("\n") if not _RULE.match(line) and not _is_comment(line)]
     if len(lines) == 1 and not re.fullmatch(r"[^;]*[;0 ]*", lines[0]):
         lines = lines[0].split(";")  # MATLAB without its brackets
+    if len(lines) > 4 * MAX_STAGES:
+        raise InputError(f"The input has {len(lines):,} lines. Give at most {MAX_STAGES} stages, one row each.")
     if not square:
         lines = [line.replace("|", " ") for line in lines]
     last = next((line.strip(" \t;,|") for line in reversed(lines) if re.search(r"\d", line)), "")

@@ -105,7 +105,7 @@ class Explore(Panel):
         size = experiment.problem.initial.size
         # The first view of a small run is drawn at once, so that the page opens already solved.
         wait = self._shown is None and size < 100 and experiment.steps <= 200
-        self.job.start(work, show, first_after=0.02 if size > 500 else 0.2, wait=wait)
+        self.job.start(work, show, first_after=0.02 if experiment.problem.initial.ndim == 2 else 0.25, wait=wait)
 
     def _draw(self, experiment: Experiment, run: Run, ghost: Run | None) -> None:
         problem = experiment.problem
