@@ -56,7 +56,7 @@ def best_flow(scheme: Scheme) -> tuple[float, bool]:
         pair: sympy.Rational(round(1e8 * value) + 100, 10**8) for pair, value in zip(pairs, flow.value, strict=True)
     }
     for m in range(stages, 0, -1):  # mend the conservation that rounding broke, along the chain
-        exact[m, m - 1] += (m == stages) - sum(value * ((a == m) - (b == m)) for (a, b), value in exact.items())
+        exact[m, m - 1] += int(m == stages) - sum(value * ((a == m) - (b == m)) for (a, b), value in exact.items())
     form = sum((exact[pair] * gain for pair, gain in zip(pairs, gains, strict=True)), sympy.zeros(stages))
     return float(margin.value), bool(min(exact.values()) >= 0 and form.is_positive_definite)
 

@@ -92,7 +92,7 @@ class Field(Problem):
         return u if self._lift is None else u + self._lift
 
     def energy_of(self, modes: np.ndarray, u: np.ndarray) -> float:
-        """The energy of a state that is at hand in both forms."""
+        """The gradient term from `modes`, and the potential from the values `u`."""
         bulk = self.potential.value(u).sum() * self.grid.cell
         return float((self._bending * modes) @ modes + bulk) + self._lift_energy
 

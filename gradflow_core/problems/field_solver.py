@@ -6,7 +6,7 @@ Whichever finds a stage, its objective is no larger than at the stage before.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from scipy.linalg.blas import daxpy
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 _SLOWEST_CONTRACTION = 0.9
 _FLOOR = 4e-16  # of a tolerance, relative to the state's size
 _MAX_SWEEPS = 60
+_CAUTION = 10  # on the bound of an estimated energy, as W″ is surveyed only once a step
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,13 @@ class _Splitting:
     pull: np.ndarray
     response: np.ndarray
     peak: float  # of |response|
+
+
+class _Sweep(NamedTuple):
+    state: np.ndarray
+    change: np.ndarray  # that the last sweep made
+    values: np.ndarray  # before it
+    force: np.ndarray  # likewise
 
 
 class FieldSolver(StageSolver):
@@ -48,20 +56,22 @@ class FieldSolver(StageSolver):
         self._splittings: dict[float, _Splitting] = {}
         self._shift = self._spread = math.nan
         self._k = math.nan
-        # The last state seen, with its values on the grid and its energy.
+        self._stages_left = 0  # in this step
+        # The last state seen, its values on the grid and its energy. If that is estimated, the values are stale.
         self._state, self._values, self._energy = np.empty(0), field.initial, math.nan
+        self._doubt, self._estimated = 0.0, False
 
     def encode(self, u: np.ndarray) -> np.ndarray:
         self.work.transforms += 1
         state = self._field.to_modes(u)
-        self._state, self._values, self._energy = state, u, self._field.energy_of(state, u)
+        self._settle_on(state, u, self._field.energy_of(state, u))
         return state
 
     def decode(self, state: np.ndarray) -> np.ndarray:
         return self._field.to_values(state)
 
     def energy(self, state: np.ndarray) -> float:
-        if state is not self._state:
+        if state is not self._state or self._estimated:
             self._move_to(state)
         return self._energy
 
@@ -70,6 +80,7 @@ class FieldSolver(StageSolver):
 
     def begin_step(self, scheme: Scheme, k: float, state: np.ndarray) -> None:
         self.energy(state)
+        self._stages_left = scheme.stages
         with np.errstate(all="ignore"):
             if self._pace is None:
                 self._choose_shift()
@@ -85,25 +96,56 @@ class FieldSolver(StageSolver):
                 self._tol = self._pace.tolerance(scheme.accuracy, self._field.grid.cell)
 
     def minimise(self, v: np.ndarray, tau: float, previous: np.ndarray) -> Stage:
-        energy, values = self.energy(previous), self._values
+        """A predicted start owes the theorem one check: that the objective has not risen from `previous`."""
+        if previous is not self._state:
+            self._move_to(previous)
+        self._stages_left -= 1
         with np.errstate(all="ignore"):
             if math.isnan(self._shift):
                 self._choose_shift()
-            tol, force = max(self._tol, self._floor), None
-            if swept := self._sweep(v, tau, previous, tol):
-                stage, force = self._stage(swept[0], v, tau, previous), swept[1]
-            # A predicted start owes the theorem this check: the objective has not risen from `previous`.
-            if not swept or not stage.energy + stage.toll <= energy + ROUNDING * (1 + abs(energy)):
-                state = descend(self._field, v, tau, previous, values, tol, self)
-                stage, force = self._stage(state, v, tau, previous), None
-            if self._forecast:
-                self._forecast.record(self._force(stage.state, self._values) if force is None else force)
+            tol = max(self._tol, self._floor)
+            swept = self._sweep(v, tau, previous, tol)
+            if swept and (stage := self._accept_by_estimate(swept, v, tau) or self._accept(swept.state, v, tau)):
+                force = swept.force
+            else:
+                state = descend(self._field, v, tau, previous, self._exactly(), tol, self)
+                toll = self._toll(state, v, tau)
+                self._move_to(state)
+                stage, force = Stage(state, self._energy, toll), self._force(state, self._values)
+        if self._forecast:
+            self._forecast.record(force)
         return stage
 
-    def _sweep(
-        self, v: np.ndarray, tau: float, previous: np.ndarray, tol: float
-    ) -> tuple[np.ndarray, np.ndarray] | None:
-        """The cheap iteration, one FFT pair a sweep: the state and its force, or None if it does not settle."""
+    def _accept_by_estimate(self, swept: _Sweep, v: np.ndarray, tau: float) -> Stage | None:
+        """Spares an inner stage the FFT for its energy, by expanding ∫ W about the state before the last sweep.
+
+        The remainder is at most spread · ‖change‖²/2, and the objective must fall by many times as much.
+        """
+        if self._stages_left <= 0:
+            return None
+        weighted = self._field.grid.weights * swept.change
+        squared = float(weighted @ swept.change)
+        correction = weighted @ swept.force + self._shift * (weighted @ swept.state - squared / 2)
+        energy = self._field.energy_of(swept.state, swept.values) + float(correction)
+        doubt, toll = self._spread * squared / 2, self._toll(swept.state, v, tau)
+        if not energy + toll + _CAUTION * (doubt + self._doubt) < self._energy:
+            return None
+        self._state, self._energy, self._doubt, self._estimated = swept.state, energy, doubt, True
+        return Stage(swept.state, energy, toll)
+
+    def _accept(self, state: np.ndarray, v: np.ndarray, tau: float) -> Stage | None:
+        self.work.transforms += 1
+        values = self._field.to_values(state)
+        energy, toll = self._field.energy_of(state, values), self._toll(state, v, tau)
+        if not energy + toll + _CAUTION * self._doubt < self._energy:
+            self._exactly()
+            if not energy + toll <= self._energy + ROUNDING * (1 + abs(energy)):
+                return None
+        self._settle_on(state, values, energy)
+        return Stage(state, energy, toll)
+
+    def _sweep(self, v: np.ndarray, tau: float, previous: np.ndarray, tol: float) -> _Sweep | None:
+        """The cheap iteration, one FFT pair a sweep. None if it does not settle."""
         splitting = self._splitting(tau)
         rate = self._spread * splitting.peak
         if not rate < _SLOWEST_CONTRACTION:
@@ -120,12 +162,13 @@ class FieldSolver(StageSolver):
         for sweep in range(_MAX_SWEEPS):
             self.work.iterations += 1
             self.work.transforms += 1
-            force = self._force(state, self._field.to_values(state))
+            values = self._field.to_values(state)
+            force = self._force(state, values)
             newer = splitting.response * force
             newer += start
-            change = self._norm(newer - state)
+            change = self._norm(difference := newer - state)
             if rate * change <= (1 - rate) * tol:  # bounds the error of a contraction
-                return newer, force
+                return _Sweep(newer, difference, values, force)
             if not change < (last_change if sweep > 2 else math.inf) or self.cancelled():
                 break
             if excess and older is not None:
@@ -133,17 +176,25 @@ class FieldSolver(StageSolver):
             older, state, last_change = state, newer, change
         return None
 
-    def _stage(self, state: np.ndarray, v: np.ndarray, tau: float, previous: np.ndarray) -> Stage:
-        self._move_to(state)
-        move = state - previous
-        away = daxpy(move, previous - v, a=0.5)
+    def _toll(self, state: np.ndarray, v: np.ndarray, tau: float) -> float:
+        move = state - self._state
+        away = daxpy(move, self._state - v, a=0.5)
         move *= self._metric
-        return Stage(state, self._energy, float(move @ away) / tau)
+        return float(move @ away) / tau
 
     def _move_to(self, state: np.ndarray) -> None:
         self.work.transforms += 1
-        self._state, self._values = state, self._field.to_values(state)
-        self._energy = self._field.energy_of(state, self._values)
+        values = self._field.to_values(state)
+        self._settle_on(state, values, self._field.energy_of(state, values))
+
+    def _settle_on(self, state: np.ndarray, values: np.ndarray, energy: float) -> None:
+        self._state, self._values, self._energy, self._doubt, self._estimated = state, values, energy, 0.0, False
+
+    def _exactly(self) -> np.ndarray:
+        """The current state's values, with any estimate of its energy replaced."""
+        if self._estimated:
+            self._move_to(self._state)
+        return self._values
 
     def _force(self, state: np.ndarray, values: np.ndarray) -> np.ndarray:
         self.work.transforms += 1

@@ -12,8 +12,8 @@ from ..scheme import Scheme
 from ..trees import Tree, size, symmetry, trees_through
 
 DEPTH = 8  # stages remembered
-TURN = 0.1  # the assumed size of each order against the one below
-RIDGE = 1e-5
+TURN = 0.2  # the assumed size of each order against the one below
+RIDGE = 3e-5
 
 
 class Forecast:

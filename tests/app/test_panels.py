@@ -94,6 +94,15 @@ def test_a_refused_edit_changes_nothing_and_a_gesture_is_undone_as_one():
     assert (session.experiment, session.can_undo) == (first, False)
 
 
+def test_the_verdict_recalls_a_rise_after_an_undo_on_another_tab():
+    page = dashboard("blow-up", "heat-1d")
+    page.go("Design", "Repair yours")
+    page.session.load_scheme(schemes.get("order2"))
+    page.session.undo()
+    page.go("Explore")
+    assert judge(page.session).word == "Energy rose"
+
+
 def test_a_newer_job_cancels_an_older_one_and_old_results_are_marked():
     async def scenario():
         results, shown, began, ended = box(""), [], threading.Event(), asyncio.Event()

@@ -74,6 +74,11 @@ class Explore(Panel):
     def depends_on(self, experiment: Experiment) -> Hashable:
         return run_key(experiment), self.session.origin
 
+    def wake(self) -> None:
+        super().wake()
+        if self._shown and not self.job.running and run_key(self._shown[0]) == run_key(self.session.experiment):
+            self.session.report_run(self._shown[1])  # after edits elsewhere that led back to it
+
     def refresh(self, experiment: Experiment) -> None:
         player, origin = self._player, experiment.but(scheme=self.session.origin)
         if self._shown and self._shown[0].flow.name != experiment.flow.name:

@@ -8,6 +8,8 @@ import os
 import secrets
 import signal
 import socket
+import sys
+import tempfile
 import threading
 import webbrowser
 from contextlib import suppress
@@ -159,6 +161,7 @@ def serve(
     sockets = _bind(host, port)  # before any kernel is started
     prepare_environment()
     os.environ[BOKEHJS_PRELOADED] = "1"
+    short_paths = sys.platform == "linux" and len(tempfile.gettempdir()) < 30  # a socket's path has 107 bytes
     config = Config(
         {
             "VoilaConfiguration": {
@@ -177,12 +180,12 @@ def serve(
                 "allow_theme_override": "NO",
             },
             "VoilaExecutor": {"startup_timeout": 300},
-            # Sockets in a private folder: kernels that start together would race for TCP ports.
+            # Sockets in a private folder: kernels that start together can race for TCP ports.
             # A restarted kernel would have no dashboard in it, so one that dies frees its seat instead.
             "KernelManager": {
                 "autorestart": False,
                 "shutdown_wait_time": 1.0,
-                "transport": "tcp" if os.name == "nt" else "ipc",
+                "transport": "ipc" if short_paths else "tcp",
             },
             # A dropped message would be a lost update.
             "ZMQChannelsWebsocketConnection": {"limit_rate": False},
