@@ -19,7 +19,12 @@ text, echo = w.Text(_dom_classes=["gamma-1-0"]), w.HTML("ready", _dom_classes=["
 text.observe(lambda change: setattr(echo, "value", change.new), "value")
 w.VBox([text, echo])
 """
-SERVE_ANOTHER = "import sys, gradflow_app.serve.server as s; s.DASHBOARD = sys.argv[1]; s.serve('127.0.0.1', 0, None, None, 60, False)"
+SERVE_ANOTHER = """
+import sys
+from gradflow_app.serve import server
+server.DASHBOARD = sys.argv[1]
+server.serve("127.0.0.1", 0, None, None, 60, False)
+"""
 
 # Times are from the input event. A plot counts once BokehJS has painted it and the browser has begun the next frame.
 TIME_AN_EDIT = """async ([value, points]) => {
@@ -28,7 +33,8 @@ TIME_AN_EDIT = """async ([value, points]) => {
     const observer = new MutationObserver(() => condition() && (observer.disconnect(), resolve(performance.now())));
     observer.observe(document.body, { subtree: true, childList: true, attributeFilter: ["class"] });
   });
-  const figure = (css) => Bokeh.index.roots.find((view) => view.model.id === visible(css).querySelector("[data-figure]").dataset.figure);
+  const figure = (css) =>
+    Bokeh.index.roots.find((view) => view.model.id === visible(css).querySelector("[data-figure]").dataset.figure);
   const painted = async (...views) => {
     await Promise.all(views.map((view) => view.ready));
     await new Promise(requestAnimationFrame);
@@ -36,7 +42,7 @@ TIME_AN_EDIT = """async ([value, points]) => {
   };
   const changed = (view, index, done = () => true) => new Promise((resolve) => {
     const source = view.model.renderers[index].data_source;
-    const heard = () => done(source.data) && (source.change.disconnect(heard), source.properties.data.change.disconnect(heard), resolve());
+    const heard = () => done(source.data) && (source.properties.data.change.disconnect(heard), resolve());
     source.properties.data.change.connect(heard);
   });
 

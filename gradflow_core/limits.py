@@ -4,6 +4,7 @@ import math
 from collections.abc import Collection
 from dataclasses import dataclass
 from numbers import Integral, Real
+from typing import Any
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from .errors import InputError, quoted
 MAX_STAGES = 32
 MAX_DIGITS = 20_000  # in one numerator or denominator
 MAX_EXPONENT = 100  # a non-zero entry of γ lies between 1e-100 and 1e100 in size
-MAX_EXACT_WORK = 4e11  # stages³ × digits², where digits are those of all rows over common denominators
+MAX_EXACT_WORK = 1e11  # stages³ × digits², where digits are those of all rows over common denominators
 MAX_POINTS = {1: 2**20, 2: 2048}  # along each side, by dimension
 MAX_STEPS = 10_000_000
 MAX_INPUT_BYTES = 1_000_000  # of a pasted or uploaded matrix or experiment
@@ -64,10 +65,11 @@ PAGE_BUDGET = Budget("on the page", 20_000, {1: 8192, 2: 512}, 1e9)
 
 def finite_numbers(values: object, name: str, counts: Collection[int]) -> tuple[float, ...]:
     """`values` as floats, of which there must be one of `counts`."""
-    listed = list(values) if isinstance(values, list | tuple | np.ndarray) and np.iterable(values) else [values]
-    if len(listed) in counts and all(
-        isinstance(value, Real) and not isinstance(value, bool) and -LARGEST <= value <= LARGEST for value in listed
-    ):
+    listed: list[Any] = (
+        list(values) if isinstance(values, list | tuple | np.ndarray) and np.iterable(values) else [values]
+    )
+    numeric = all(isinstance(value, Real) and not isinstance(value, bool) for value in listed)
+    if len(listed) in counts and numeric and all(abs(value) <= LARGEST for value in listed):
         return tuple(float(value) for value in listed)
     wanted = " or ".join(map(str, counts))
     raise InputError(f"{name} is {quoted(values)}. Give {wanted} number(s) of at most {LARGEST:g} in size.")

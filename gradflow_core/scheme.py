@@ -10,7 +10,7 @@ from itertools import islice
 
 from .accuracy import Accuracy
 from .errors import InputError
-from .limits import MAX_EXACT_WORK, MAX_STAGES
+from .limits import MAX_DIGITS, MAX_EXACT_WORK, MAX_STAGES
 from .rationals import cell_name, exact_text, short_text, subscript, to_float, to_fraction
 from .stability import Row, Rows, Stability
 from .text import read_bytes
@@ -165,8 +165,8 @@ def _read_row(row: object, m: int) -> Row:
 
 
 def check_exact_work(gamma: Rows) -> None:
-    """Refuse a matrix whose exact certificate would take minutes."""
-    allowed_bits = math.sqrt(MAX_EXACT_WORK / len(gamma) ** 3) * math.log2(10)
+    """Refuse a matrix whose exact certificate would take more than a second or two."""
+    allowed_bits = min(math.sqrt(MAX_EXACT_WORK / len(gamma) ** 3), MAX_DIGITS + 200) * math.log2(10)
     bits = 0
     for m, row in enumerate(gamma, 1):
         common = 1

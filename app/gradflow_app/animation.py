@@ -132,7 +132,10 @@ def page(experiment: Experiment, run: Run) -> str:
         file = io.BytesIO()
         frame.save(file, "PNG")
         images.append("data:image/png;base64," + base64.b64encode(file.getvalue()).decode())
-    summary = f"{experiment.problem.title}; {counted(experiment.scheme.stages, 'stage')}, k = {experiment.k:g}. {run.failure or ''}"
+    summary = (
+        f"{experiment.problem.title}; {counted(experiment.scheme.stages, 'stage')}, k = {experiment.k:g}. "
+        f"{run.failure or ''}"
+    )
     return Template(static("animation.html")).substitute(
         title=escape(experiment.title or "Gradflow"), summary=escape(summary), frames=json.dumps(images)
     )

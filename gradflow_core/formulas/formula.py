@@ -88,6 +88,7 @@ class Formula:
     def _compile(self, part: sympy.Expr) -> int:
         if part not in self._slots:
             operation: Callable[..., Any]
+            arguments: tuple[sympy.Expr, ...]
             if part.is_number:
                 value = complex(part) if part.is_finite else np.nan
                 operation, arguments = partial(np.float64, np.nan if value.imag else value.real), ()

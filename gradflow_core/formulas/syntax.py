@@ -64,7 +64,7 @@ def _tokens(text: str, variables: Sequence[str], place: str) -> list[str]:
         text = text.replace(spelling, plain)
     known = (*variables, *CONSTANTS, *FUNCTIONS)
     name = re.compile("|".join(sorted(known, key=len, reverse=True)))
-    tokens = []
+    tokens: list[str] = []
     for match in _TOKEN.finditer(text):
         word = match[0].lower() if match[0].lower() in (*FUNCTIONS, "pi") else match[0]
         parts = name.findall(word) if match["word"] else [word]  # xy is x times y

@@ -14,6 +14,7 @@ from ..trees import Tree, size, symmetry, trees_through
 DEPTH = 8  # stages remembered
 TURN = 0.2  # the assumed size of each order against the one below
 RIDGE = 3e-5
+_RING = np.arange(DEPTH)
 
 
 class Forecast:
@@ -38,9 +39,6 @@ class Forecast:
         self._count += 1
 
 
-_RING = np.arange(DEPTH)
-
-
 @lru_cache(maxsize=8)
 def _weights(scheme: Scheme) -> list[np.ndarray]:
     """Entry j − 1 predicts the run's stage j from the up to DEPTH before it, oldest first."""
@@ -48,8 +46,8 @@ def _weights(scheme: Scheme) -> list[np.ndarray]:
     a = np.zeros((count, count))  # Butcher's matrix of consecutive steps, with U_0 as a stage of its own
     rules = scheme.stage_rules
     for j in range(1, count):
-        weights, share = rules[(j - 1) % scheme.stages]
-        a[j] = np.array(weights) @ a[j - len(weights) : j]
+        centre, share = rules[(j - 1) % scheme.stages]
+        a[j] = np.array(centre) @ a[j - len(centre) : j]
         a[j, j] = share
 
     result = []

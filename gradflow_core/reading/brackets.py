@@ -45,7 +45,8 @@ def bracketed_rows(text: str) -> list[list[str]]:
 
 def _split(text: str, start: int) -> tuple[list[str], str, int]:
     """The contents of the inner brackets, the text between them, and where the outer bracket ends."""
-    groups, outer = [], []
+    groups: list[str] = []
+    outer: list[str] = []
     open_brackets, position = [text[start]], start + 1
     for bracket in re.compile(r"[\[\]{}()]").finditer(text, position):
         piece, position = text[position : bracket.start()], bracket.end()

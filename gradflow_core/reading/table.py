@@ -100,7 +100,8 @@ def _data_rows(rows: list[list[str]], square: bool) -> list[list[str]]:
         for m, row in enumerate(rows, 1):
             if _is_numeric(row[0]):
                 raise InputError(
-                    f"Row {m} has no label, and later rows start with text, like {quoted(rows[-1][0])}. Label all rows or none."
+                    f"Row {m} has no label, and later rows start with text, like {quoted(rows[-1][0])}. "
+                    "Label all rows or none."
                 )
     return [row[1:] for row in rows] if labelled or numbered else rows
 

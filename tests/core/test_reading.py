@@ -24,7 +24,8 @@ FRACTIONS = [
     '// exported\n{"gamma": [[5], [-2, 6], [-2, "3/14", "44/7"]]}',
     "5; -2 6; -2 3/14 44/7",
     "{{5, 0, 0}, {-2, 6, 0}, {-2, 3/14, Rational[44, 7]}} // MatrixForm",
-    r"\gamma=\left(\begin{array}{ccc} 5 & 0 & 0 \\ -2 & 6 & 0 \\ -2 & \frac{3}{14} & \frac{44}{7} \\ \end{array}\right)",
+    r"\gamma=\left(\begin{array}{ccc} 5 & 0 & 0 \\ -2 & 6 & 0 \\ -2 & \frac{3}{14} & \frac{44}{7} \\ "
+    r"\end{array}\right)",
     r"$\begin{pmatrix} 5 \\[2pt] -\frac42 & 6 & \\ -2 & \dfrac{3}{14} & -\tfrac{-44}{7} \end{pmatrix}$",
     r"5 \\ -2 & 6 \\ -2 & \frac{3}{14} & 44/7",
     '{"name": "x [1]", "gamma": [[5, null], [-2, 6], [-2, "3/14", "44/7"]]}',

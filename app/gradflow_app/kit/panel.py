@@ -86,7 +86,7 @@ class Switcher(View):
             view.wake()
         set_visible(view, True)
         if is_new:  # views stay in the page when hidden, as a plot put back would be built again
-            self.children = (*self.children, view)
+            self.children = [*self.children, view]
         return view
 
     def update(self) -> None:

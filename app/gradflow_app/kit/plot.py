@@ -10,6 +10,8 @@ from weakref import WeakSet
 import ipywidgets as widgets
 import numpy as np
 from bokeh import events, models
+from bokeh.models.annotations import ColorBar
+from bokeh.models.renderers import GlyphRenderer
 from bokeh.plotting import figure
 from numpy.typing import ArrayLike
 
@@ -27,13 +29,13 @@ Span = tuple[float, float]
 @dataclass
 class Series:
     source: models.ColumnDataSource
-    renderer: models.GlyphRenderer
+    renderer: GlyphRenderer
     label: str = ""
     sign: str = ""
     colour: str = ""
     filled: bool = False
 
-    def set(self, x: ArrayLike = (), y: ArrayLike = (), label: str | None = None, **columns: Any) -> None:
+    def set(self, x: ArrayLike = (), y: ArrayLike = (), *, label: str | None = None, **columns: Any) -> None:
         """Give new data, or none to hide the series."""
         self.label = self.label if label is None else label
         x, y = np.array(x, dtype=float, ndmin=1), np.array(y, dtype=float, ndmin=1)
@@ -65,9 +67,9 @@ class Plot(widgets.Box):
         self._series: list[Series] = []
         self._sized: list[tuple[Any, str, float]] = []
         self._fonts: list[tuple[Any, str]] = []
-        self.figure = figure(
-            x_range=models.DataRange1d(range_padding=0) if square else models.Range1d(1, 2),
-            y_range=models.DataRange1d(range_padding=0) if square else models.Range1d(1, 2),
+        self.figure: Any = figure(  # Bokeh's stubs do not know which kind of range or ticker it holds
+            x_range=models.DataRange1d(range_padding=0) if square else models.Range1d(start=1, end=2),
+            y_range=models.DataRange1d(range_padding=0) if square else models.Range1d(start=1, end=2),
             x_axis_type="log" if "x" in log else "linear",
             y_axis_type="log" if "y" in log else "linear",
             match_aspect=square,
@@ -78,6 +80,7 @@ class Plot(widgets.Box):
             min_border_right=14,
         )
         self.figure.grid.grid_line_color = None if square else "#edf0f3"
+        axis: Any
         for axis in self.figure.axis:
             axis.update(axis_line_color=FAINT, major_tick_line_color=FAINT, minor_tick_line_color=None, major_tick_in=0)
             axis.update(axis_label_text_font_style="normal", axis_label_text_color=INK, major_label_text_color=INK)
@@ -129,7 +132,7 @@ class Plot(widgets.Box):
         if self.figure.match_aspect:
             self.figure.x_range.renderers = self.figure.y_range.renderers = [series.renderer]
         if bar:
-            scale = models.ColorBar(color_mapper=self.colours, width=10, padding=4, major_tick_line_color=None)
+            scale = ColorBar(color_mapper=self.colours, width=10, padding=4, major_tick_line_color=None)
             self.figure.add_layout(scale, "right")
             self._fonts.append((scale, "major_label_text_font_size"))
         return series

@@ -64,7 +64,8 @@ PREDICTIONS = {
         "The combination minimises nothing. If the two results lie in different wells, it lands far up a wall.",
     ),
     "rounded": Question(
-        "The paper also prints its matrix with 0.22 for 3/14 and 6.29 for 44/7. What does that scheme's error do as k → 0?",
+        "The paper also prints its matrix with 0.22 for 3/14 and 6.29 for 44/7. What does that scheme's "
+        "error do as k → 0?",
         ("Falls like k²", "Falls like k", "Stops falling"),
         "Stops falling",
         "β₁ is no longer 1, so the scheme follows the right path with a slow clock. No step size mends a clock.",
@@ -89,7 +90,8 @@ PREDICTIONS = {
         "finds none with positive pivots. That is evidence, and no proof.",
     ),
     "own-solver": Question(
-        "Your solver is first order. Unchanged, under the six-stage matrix, by what factor does halving k cut the error?",
+        "Your solver is first order. Unchanged, under the six-stage matrix, by what factor does halving k "
+        "cut the error?",
         ("2", "4", "8"),
         "8",
         "The order belongs to γ. The solver needs only to solve its backward Euler equation accurately.",
@@ -140,7 +142,8 @@ EXERCISES = {
             "Give a certified two-stage scheme in which γ₂,₁ is negative. Type it like [[3], [-1, 3]].",
             matrix(_TWO_STAGES, _CERTIFIED, ("have γ₂,₁ < 0", lambda scheme: scheme.gamma[-1][-1] < 0)),
             "[[5], [2, -1]]",
-            "The row sums to 1, so γ₁,₀ must exceed 2²/1. Any row with a positive sum works under a stiff enough first stage.",
+            "The row sums to 1, so γ₁,₀ must exceed 2²/1. Any row with a positive sum works under a stiff "
+            "enough first stage.",
         ),
         Exercise(
             "Give a two-stage scheme with only positive entries that is not certified.",
@@ -175,7 +178,8 @@ EXERCISES = {
             "The last row then sums to ½, so its stage extrapolates far. Modes with kλ between about 0.5 and 4.5 grow.",
         ),
         Exercise(
-            "Find a value of γ₂,₁ for which no quadratic energy rises, but Gradflow finds a landscape on which one does.",
+            "Find a value of γ₂,₁ for which no quadratic energy rises, but Gradflow finds a landscape on "
+            "which one does.",
             entry(
                 (2, 1),
                 _ORDER2,
@@ -250,7 +254,8 @@ EXERCISES = {
             "The last row sums to 9/2, and τ = k/S₃.",
         ),
         Exercise(
-            "For E = u²/2 the solver is v/(1 + τ). What does one step of that matrix give from u = 1 with k = 1? Three digits.",
+            "For E = u²/2 the solver is v/(1 + τ). What does one step of that matrix give from u = 1 with "
+            "k = 1? Three digits.",
             number(lambda: float(amplification(_ORDER2(), -1.0)), within=2e-3),
             "0.355",
             "The stages are 5/6, 3/5 and then 0.355, against exp(−1) = 0.368 and backward Euler's 0.5.",

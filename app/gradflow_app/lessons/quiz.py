@@ -29,7 +29,7 @@ class Prediction(View):
         opening = mark(right, "Yes." if right else f"Not quite: {escape(self._question.answer)}.")
         self._reply.value = f"<p role='status'><b>{opening}</b> {self._question.because}</p>"
         if len(self.children) == 1:
-            self.children = (*self.children, self._reveal())
+            self.children = [*self.children, self._reveal()]
 
 
 def _exercise(number: int, exercise: Exercise) -> widgets.Widget:
@@ -41,7 +41,10 @@ def _exercise(number: int, exercise: Exercise) -> widgets.Widget:
         reply.value = f"<p role='status'><b>{mark(right, 'Right.' if right else 'Not yet.')}</b> {escape(remark)}</p>"
 
     field, reply = text_field("Answer", check, "gf-wide"), html("gf-reply")
-    solution = f"<details><summary>Solution</summary><p><b>{escape(exercise.model_answer)}</b>. {exercise.solution}</p></details>"
+    solution = (
+        f"<details><summary>Solution</summary><p><b>{escape(exercise.model_answer)}</b>. "
+        f"{exercise.solution}</p></details>"
+    )
     return box(
         "gf-column gf-card gf-question gf-exercise",
         html(value=f"<b>{number}.</b> {exercise.text}"),

@@ -172,5 +172,8 @@ def _footnote(study: Study) -> str:
         return "No reference solution could be computed, so there are no errors to show."
     floors = sorted({point.floor for points in study.points.values() for point in points if point.floor})
     causes = {"space": "the grid in space", "reference": "the reference's own error", "rounding": "rounding"}
-    reached = f" “Floor”: the error has reached the level set by {' or '.join(causes[floor] for floor in floors)}, so it gives no slope."
+    reached = (
+        f" “Floor”: the error has reached the level set by {' or '.join(causes[floor] for floor in floors)}, "
+        "so it gives no slope."
+    )
     return f"Errors are against {study.reference.description}." + reached * bool(floors)

@@ -133,7 +133,8 @@ class Counterexample(Panel):
         )
         before, after = (figure_text(energy, 5) for energy in witness.energies[[0, -1]].round(12))
         self._summary.value = (
-            f"<p><b class='gf-bad'>▲ E(u₁) = {after} &gt; E(u₀) = {before}</b> after one step of k = {figure_text(witness.k)} on "
+            f"<p><b class='gf-bad'>▲ E(u₁) = {after} &gt; E(u₀) = {before}</b> after one step of k = "
+            f"{figure_text(witness.k)} on "
             f"{landscape}. Every stage is a global minimiser: its parabola touches the landscape from below.</p>"
         )
         if witness.dimension > 1:

@@ -198,6 +198,7 @@ def _count_of_unknowns(outcome: Outcome) -> str:
     if unknowns <= conditions:
         return ""
     return (
-        f"<p>There are {unknowns} entries for {conditions} conditions, so the count is not what is short. The search keeps "
+        f"<p>There are {unknowns} entries for {conditions} conditions, so the count is not what is short. "
+        "The search keeps "
         "every pivot positive, and a residual that stalls marks where that region ends. More stages make it larger.</p>"
     )

@@ -68,7 +68,7 @@ class Matrix(BrowserWidget):
         base = self._session.origin.gamma
         width = 7 if scheme.stages <= 4 else 6
         interval = scheme.stability.interval(m, i)
-        ends = interval and (to_float(interval.low), to_float(interval.high))
+        ends = (to_float(interval.low), to_float(interval.high)) if interval else None
         self.view = {
             "epoch": self._epoch,
             "cells": [

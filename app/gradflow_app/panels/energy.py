@@ -30,7 +30,7 @@ class EnergyPlot(Plot):
         times, energies = run.times, run.energies
         kept = thinned(len(times))
         self._curve.set(times[kept], energies[kept])
-        self._steps.set(*((times, energies) if run.planned_steps <= _MOST_MARKERS else ()), label="steps")
+        self._steps.set(*((times, energies) if run.planned_steps <= _MOST_MARKERS else ()))
         rises = run.rises[thinned(run.rises.size)]
         self._rises.set(times[rises], energies[rises])
         shown = energies

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Hashable
 from dataclasses import replace
 from fractions import Fraction
+from itertools import count
 
 import ipywidgets as widgets
 import numpy as np
@@ -52,7 +53,7 @@ class Explore(Panel):
         self._energy = EnergyPlot()
         self._drop = DropPlot() if details else None
         self._conditions = html("gf-card gf-conditions")
-        self._plots: dict[type[SolutionPlot], SolutionPlot] = {}
+        self._plots: dict[Callable[[], SolutionPlot], SolutionPlot] = {}
         self._top = box("gf-plots gf-tall", self._energy)
         self._player = Player(self._show_frame)
         self._hint = html("gf-note")
@@ -88,11 +89,9 @@ class Explore(Panel):
 
         def work(task: Task[Runs]) -> Runs:
             def progress(so_far: Callable[[], Run]) -> None:
-                nonlocal done
-                done += 1
-                task.post(lambda: (so_far(), ghost), done / steps)
+                task.post(lambda: (so_far(), ghost), next(done) / steps)
 
-            done, steps = 0, experiment.steps
+            done, steps = count(1), experiment.steps
             run = experiment.run(max_frames=_MOST_FRAMES, cancelled=task.cancelled, progress=progress)
             if ghost or origin == experiment or task.cancelled():
                 return run, ghost

@@ -80,7 +80,8 @@ class Linear(Panel):
         self._axis.frame(x=z, y=[*factor, -1, 1])
         self._axis.flush()
         self._summary.value = "<p>On a quadratic energy, each step multiplies a mode by R(z) with z &lt; 0. " + (
-            f"<b class='gf-bad'>▲ Some modes grow</b>, by up to {figure_text(growth, 4)} a step at z = {figure_text(worst)}.</p>"
+            f"<b class='gf-bad'>▲ Some modes grow</b>, by up to {figure_text(growth, 4)} a step at z = "
+            f"{figure_text(worst)}.</p>"
             if growth > 1 + 1e-12
             else "<b>No sampled mode grows.</b> That alone says nothing about other energies.</p>"
         )

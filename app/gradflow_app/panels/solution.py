@@ -176,7 +176,7 @@ def value_range(run: Run) -> tuple[float, float]:
     return float(np.round(low / unit) * unit) + 0.0, float(max(np.round(high / unit), np.round(low / unit) + 1) * unit)
 
 
-def plot_kind(problem: Problem) -> type[SolutionPlot]:
+def plot_kind(problem: Problem) -> Callable[[], SolutionPlot]:
     if isinstance(problem, Field):
         return ImagePlot if problem.initial.ndim == 2 else CurvePlot
     return PlanePlot if problem.initial.size == 2 else LinePlot

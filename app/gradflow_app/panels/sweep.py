@@ -77,7 +77,8 @@ class Sweep(Panel):
         self._plot.frame(x=self._sizes, y=size)
         self._plot.flush()
         found = (
-            f"<b class='gf-bad'>▲ The energy rose at {rose.sum()} of {len(points)} step sizes</b>, from k = {figure_text(k[rose][0])} to {figure_text(k[rose][-1])}."
+            f"<b class='gf-bad'>▲ The energy rose at {rose.sum()} of {len(points)} step sizes</b>, from k "
+            f"= {figure_text(k[rose][0])} to {figure_text(k[rose][-1])}."
             if rose.any()
             else f"<b>No rise at the {len(points)} step sizes tried</b> on this flow."
         )

@@ -71,7 +71,8 @@ class VerdictLine(View):
         verdict, scheme = judge(self._session), self._session.experiment.scheme
         order = "" if scheme.obstacle else f"<span class='gf-order'>{escape(order_text(scheme))}</span>"
         self._text.value = (
-            f"<div class='gf-verdict gf-{verdict.kind}' role='status'><span class='gf-sign' aria-hidden='true'>{verdict.sign}</span>"
+            f"<div class='gf-verdict gf-{verdict.kind}' role='status'><span class='gf-sign' "
+            f"aria-hidden='true'>{verdict.sign}</span>"
             f"<div><b>{verdict.word}</b> {order} <p>{escape(verdict.detail)}</p></div></div>"
         )
         set_visible(self._break, not scheme.stability.certified and not scheme.obstacle)

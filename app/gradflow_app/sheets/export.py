@@ -39,9 +39,7 @@ class Export(View):
         self._job = Job()
         runs = [button(label, partial(self._save_run, label)) for label in _RUN_FILES]
         script = button("Python script", lambda: bridge.download("experiment.py", export.script(session.experiment)))
-        save = button(
-            "Save", lambda: self._text.text and bridge.download(_FILE_NAMES[self._format.value], self._text.text)
-        )
+        save = button("Save", self._save_text)
         self.children = [
             box("gf-row", html("gf-row-title", "Scheme"), self._format, save),
             self._text,
@@ -57,6 +55,10 @@ class Export(View):
             with self._job.notice.catching():
                 text = _SCHEME_TEXTS[self._format.value](self._session.experiment.scheme)
             self._text.text = text
+
+    def _save_text(self) -> None:
+        if self._text.text:
+            self._bridge.download(_FILE_NAMES[self._format.value], self._text.text)
 
     def _save_run(self, label: str) -> None:
         name, write = _RUN_FILES[label]

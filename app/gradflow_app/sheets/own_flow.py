@@ -38,7 +38,14 @@ _EXAMPLES: dict[str, dict[str, Any]] = {
         "points": 64,
     },
 }
-_FIELD_DEFAULTS = {"metric": "L2", "boundary": "periodic", "kappa": 1, "mobility": 1, "noise": 0, "seed": 0}
+_FIELD_DEFAULTS: dict[str, Any] = {
+    "metric": "L2",
+    "boundary": "periodic",
+    "kappa": 1,
+    "mobility": 1,
+    "noise": 0,
+    "seed": 0,
+}
 _NUMBERS = {"points": "Grid", "kappa": "κ", "mobility": "Mobility", "noise": "Noise", "seed": "Seed"}
 _HELP = (
     "Write u^2 or u², 2u, u(1−u), |u|, π, e, and sin, cos, exp, ln, sqrt, tanh, min, max and the like. "

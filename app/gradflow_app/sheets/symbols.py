@@ -9,15 +9,18 @@ _SYMBOLS = (
     ("U<sub>m</sub>, M", "Stage m of M. U₀ is uₙ, and U<sub>M</sub> is uₙ₊₁."),
     (
         "γ<sub>m,i</sub>",
-        "How strongly stage m is tied to stage i. U<sub>m</sub> minimises E(u) + Σ γ<sub>m,i</sub> ‖u − U<sub>i</sub>‖² / 2k. A negative entry pushes away.",
+        "How strongly stage m is tied to stage i. U<sub>m</sub> minimises E(u) + Σ γ<sub>m,i</sub> ‖u − "
+        "U<sub>i</sub>‖² / 2k. A negative entry pushes away.",
     ),
     (
         "S<sub>m</sub>",
-        "The sum of row m. The stage is one backward Euler step of size k / S<sub>m</sub>, so the sum must be positive.",
+        "The sum of row m. The stage is one backward Euler step of size k / S<sub>m</sub>, so the sum "
+        "must be positive.",
     ),
     (
         "S̃<sub>m,m</sub>",
-        "The pivots, computed from the last row up. If all are positive the scheme is certified: no step can raise any energy.",
+        "The pivots, computed from the last row up. If all are positive the scheme is certified: no step "
+        "can raise any energy.",
     ),
     (
         "margin",
@@ -27,7 +30,8 @@ _SYMBOLS = (
     ("order p", "Halving k divides the error by 2<sup>p</sup>. At order 0 the error does not go to zero."),
     (
         "β₁ … β₄, trees",
-        "Taylor coefficients of a step, which must equal the true flow's. From order 4, there is one for each rooted tree.",
+        "Taylor coefficients of a step, which must equal the true flow's. From order 4, there is one for "
+        "each rooted tree.",
     ),
     ("leading error", "The size of the first Taylor coefficients that the scheme gets wrong."),
     ("R(z)", "The factor by which a step multiplies u on u′ = λu, where z = kλ."),
