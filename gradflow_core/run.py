@@ -10,6 +10,7 @@ from .limits import whole_number
 from .problems.base import Problem, Work, never
 from .scheme import Scheme
 from .stepper import Clock, Step, clock_for, stream
+from .threads import one_blas_thread
 
 ROUNDING = 1e-12  # an energy change below this, relative to the energy's size, is not called a rise
 _FRAME_BYTES = 64 * 2**20
@@ -82,6 +83,7 @@ def solve(
     return record(problem, taken, clock_for(problem, steps, k, t_end), scheme.stages, max_frames, progress)
 
 
+@one_blas_thread()
 def record(
     problem: Problem,
     taken: Iterator[Step],

@@ -13,6 +13,7 @@ from ..run import rises
 from ..scheme import Scheme
 from ..stepper import stream
 from ..studies.linear import worst_mode
+from ..threads import one_blas_thread
 from .layout import Layout, Planner
 from .wells import Wells
 
@@ -58,7 +59,7 @@ def find_counterexample(scheme: Scheme, cancelled: Callable[[], bool] = never) -
     """
     if scheme.stability.certified or scheme.obstacle:
         return None
-    with np.errstate(all="ignore"):
+    with one_blas_thread(), np.errstate(all="ignore"):
         z, growth = worst_mode(scheme)
         bowl = Wells(np.zeros((1, 1)), np.zeros(1), curvatures=np.ones(1), softness=1.0, start=np.ones(1))
         if growth > 1 and (witness := _rising(scheme, bowl, float(f"{-z:.3g}"))):

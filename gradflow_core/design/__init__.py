@@ -13,6 +13,7 @@ from ..limits import MAX_STAGES, positive_number, whole_number
 from ..problems.base import never
 from ..rationals import cell_name, to_fraction
 from ..scheme import Scheme
+from ..threads import one_blas_thread
 from ..trees import trees_through
 from .conditions import t_of
 from .exact import ROOM, floats_of, make_exact, round_changes
@@ -115,6 +116,7 @@ def parse_fixed(text: str) -> dict[tuple[int, int], str]:
     return fixed
 
 
+@one_blas_thread()
 def _find(goal: Goal, roots: Iterator[np.ndarray], exact: Callable[[np.ndarray, int], Scheme | None]) -> Scheme:
     """Search, tune and make exact, from one start after another."""
     roomy = replace(goal, margin=ROOM * goal.margin)

@@ -8,7 +8,6 @@ from collections import deque
 from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy.linalg.blas import daxpy
 
 from ..errors import Cause, StageError, no_minimum
 from .base import StageSolver
@@ -95,13 +94,13 @@ def _direction(gradient: np.ndarray, inverse: np.ndarray, history: History) -> n
     direction, shares = -gradient, []
     for move, change, product in reversed(history):
         shares.append(move @ direction / product)
-        direction = daxpy(change, direction, a=-shares[-1])
+        direction -= shares[-1] * change
     direction *= inverse
     if history:
         _, change, product = history[-1]
         direction *= product / ((inverse * change) @ change)
     for move, change, product in history:
-        direction = daxpy(move, direction, a=shares.pop() - change @ direction / product)
+        direction += (shares.pop() - change @ direction / product) * move
     return direction
 
 

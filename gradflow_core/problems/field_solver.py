@@ -9,7 +9,6 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-from scipy.linalg.blas import daxpy
 
 from ..scheme import Scheme
 from .base import Stage, StageSolver
@@ -178,9 +177,9 @@ class FieldSolver(StageSolver):
 
     def _toll(self, state: np.ndarray, v: np.ndarray, tau: float) -> float:
         move = state - self._state
-        away = daxpy(move, self._state - v, a=0.5)
-        move *= self._metric
-        return float(move @ away) / tau
+        away = self._state - v
+        weighted = self._metric * move
+        return float(weighted @ away + weighted @ move / 2) / tau
 
     def _move_to(self, state: np.ndarray) -> None:
         self.work.transforms += 1
@@ -199,7 +198,8 @@ class FieldSolver(StageSolver):
     def _force(self, state: np.ndarray, values: np.ndarray) -> np.ndarray:
         self.work.transforms += 1
         force = self._field.grid.forward(self._field.potential.slope(values))
-        return daxpy(state, force, a=-self._shift)
+        force -= self._shift * state
+        return force
 
     def _norm(self, modes: np.ndarray) -> float:
         """At least the L² norm, and at most √2 times it."""

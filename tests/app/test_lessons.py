@@ -1,5 +1,3 @@
-from concurrent.futures import ThreadPoolExecutor
-
 import nbformat
 import numpy as np
 import pytest
@@ -20,8 +18,7 @@ def test_a_lesson_is_stored_clean_and_runs(path):
     code = [cell for cell in notebook.cells if cell.cell_type == "code"]
     assert not any(cell.outputs or cell.execution_count for cell in code)
     assert any("predict(" in cell.source for cell in code)
-    with ThreadPoolExecutor() as pool:  # Playwright keeps a loop running in the main thread
-        pool.submit(NotebookClient(notebook, timeout=120).execute).result()
+    NotebookClient(notebook, timeout=120).execute()
     assert WIDGET in notebook.cells[1].outputs[-1].data
     assert WIDGET in notebook.cells[-1].outputs[-1].data
 

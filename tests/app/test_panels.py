@@ -3,7 +3,6 @@
 import asyncio
 import io
 import threading
-from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -121,9 +120,7 @@ def test_a_newer_job_cancels_an_older_one_and_old_results_are_marked():
         await asyncio.wait_for(ended.wait(), 20)
         assert (shown, results._dom_classes) == ([("new", threading.current_thread())], ())
 
-    # In a thread of its own, as Playwright keeps a loop running in the main one.
-    with ThreadPoolExecutor() as pool:
-        pool.submit(asyncio.run, scenario()).result()
+    asyncio.run(scenario())
 
 
 def test_a_fault_in_a_job_is_a_message_and_no_traceback():

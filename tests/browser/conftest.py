@@ -1,8 +1,21 @@
+import os
 from itertools import chain
 
 import pytest
+from playwright.sync_api import sync_playwright
 
-from driving import Server, Tab
+from driving import HOW_TO_GET_A_BROWSER, Server, Tab, find_browser, launch
+
+
+@pytest.fixture(scope="module")
+def browser():
+    """For one module only: while Playwright's loop runs, it would pass for a kernel's in the other tests."""
+    with sync_playwright() as playwright:
+        if not find_browser(playwright):
+            (pytest.fail if os.environ.get("CI") else pytest.skip)(HOW_TO_GET_A_BROWSER)
+        chromium = launch(playwright)
+        yield chromium
+        chromium.close()
 
 
 @pytest.fixture(scope="module")

@@ -1,3 +1,4 @@
+import json
 import os
 import signal
 import socket
@@ -67,12 +68,8 @@ def test_a_class_of_two(open_tab):
         second.sees("Not certified")
         assert "Certified" in first.find(".verdict").inner_text()
 
-        def cpu_seconds():
-            return {kernel: sum(kernel.cpu_times()[:2]) for kernel in processes.children()}
-
-        before = cpu_seconds()
-        first.page.wait_for_timeout(1000)
-        busy = max(before, key=lambda kernel: cpu_seconds()[kernel] - before[kernel])
+        kernel_id = json.loads(first.page.locator("#jupyter-config-data").text_content())["kernelId"]
+        (busy,) = (kernel for kernel in processes.children() if kernel_id in " ".join(kernel.cmdline()))
         first.page.close()  # without the page's own goodbye, as when a laptop's lid shuts
         wait_until(lambda: not busy.is_running(), what="the end of the closed tab's kernel")
         late.sees("Certified")

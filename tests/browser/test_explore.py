@@ -32,8 +32,9 @@ def test_a_burst_of_edits_ends_on_the_last(tab):
     for tenths in range(40, 70):
         tab.find(".gamma-1-0 input").fill(f"{tenths / 10}")
     tab.fill("gamma-2-1", "6.5")
-    tab.settled()
-    assert tab.plotted() == energies({(1, 0): "6.9", (2, 1): "6.5"}, "allen-cahn-1d")
+    last = energies({(1, 0): "6.9", (2, 1): "6.5"}, "allen-cahn-1d")
+    tab.until(lambda: tab.plotted() == last)
+    assert tab.settled().plotted() == last
 
 
 def test_a_bad_cell_is_marked_in_place_and_the_rest_stays(tab):

@@ -4,6 +4,7 @@ import sys
 
 import numpy as np
 import pytest
+from threadpoolctl import threadpool_info, threadpool_limits
 
 from gradflow_core import Cause, InputError, Scheme, problems, schemes, solve, step, stream
 from gradflow_core.studies.energy import proof_chain
@@ -107,6 +108,16 @@ def test_the_blow_up_preset_blows_up_on_the_heat_equation():
     longer = solve(problems.get("heat-1d"), schemes.get("blow-up"), k=1 / 128, t_end=10)
     assert longer.failure.cause is Cause.BLOW_UP
     assert np.isfinite(longer.final).all()
+
+
+def test_a_run_takes_one_blas_thread_and_gives_the_rest_back():
+    def threads():
+        return [pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"]
+
+    with threadpool_limits(2):
+        before, during = threads(), []
+        solve(COSH, ORDER2, 1, progress=lambda _: during.extend(threads()))
+        assert (during, threads()) == ([1] * len(before), before)
 
 
 def test_the_core_loads_no_interface_and_no_sympy():

@@ -1,0 +1,36 @@
+"""Our arrays are too small for BLAS's threads to help, and on a busy machine they make it ten times slower."""
+
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from functools import cache
+
+from threadpoolctl import ThreadpoolController
+
+_lock = threading.Lock()
+_limits = ExitStack()
+_users = 0
+
+
+@cache
+def _controller(scipy_has_its_blas: bool) -> ThreadpoolController:
+    """Finding the libraries takes milliseconds, and SciPy loads a second one only with its optimisers."""
+    return ThreadpoolController()
+
+
+@contextmanager
+def one_blas_thread() -> Iterator[None]:
+    """The setting belongs to the whole process, so the last thread to leave restores it."""
+    global _users
+    with _lock:
+        if not _users:
+            _limits.enter_context(_controller("scipy.linalg" in sys.modules).limit(limits=1, user_api="blas"))
+        _users += 1
+    try:
+        yield
+    finally:
+        with _lock:
+            _users -= 1
+            if not _users:
+                _limits.close()
