@@ -38,7 +38,17 @@ def install(extra: str = "") -> None:
         except (OSError, subprocess.CalledProcessError) as error:
             sys.exit(f"Cannot make {VENV}: {error}\nOn Debian or Ubuntu, install the package python3-venv.")
     target = f".[{extra}]" if extra else "."
-    pip = [str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--editable", target]
+    pip = [
+        str(PYTHON),
+        "-m",
+        "pip",
+        "install",
+        "--quiet",
+        "--no-compile",
+        "--disable-pip-version-check",
+        "--editable",
+        target,
+    ]
     if subprocess.call(pip, cwd=ROOT, stdout=sys.stderr):
         sys.exit("The install failed; pip's message is above. Check the network, and run this again.")
     for stamp in stamps:

@@ -102,6 +102,11 @@ _PLOTTED = """([plot, label]) => {
 }"""
 
 
+def _message_ids(frame, marker):
+    """A kernel message's own id and its parent's, if it holds `marker`."""
+    return re.findall(rb'"msg_id": ?"([^"]+)"', frame) if isinstance(frame, bytes) and marker in frame else []
+
+
 class Tab:
     """A browser tab that remembers console errors and requests that leave the machine."""
 
@@ -110,7 +115,7 @@ class Tab:
         self._context = browser.new_context(viewport={"width": width, "height": height})
         self.page = self._context.new_page()
         self.page.set_default_timeout(30_000)
-        self.errors, self.outside = [], []
+        self.errors, self.outside, self._unanswered = [], [], set()
         self.page.on(
             "console",
             lambda message: message.type == "error" and self.errors.append(f"{message.text} {message.location['url']}"),
@@ -118,13 +123,19 @@ class Tab:
         self.page.on("pageerror", lambda error: self.errors.append(error.stack or error.message))
         if watch:
             self.page.on("request", self._note_request)
-            self.page.on("websocket", lambda socket: socket.on("framereceived", self._note_frame))
+            self.page.on("websocket", self._watch_socket)
         self.response = self.page.goto(url)
 
     def _note_request(self, request):
         address = urlsplit(request.url)
         if address.scheme in ("http", "https") and address.hostname != "127.0.0.1":
             self.outside.append(request.url)
+
+    def _watch_socket(self, socket):
+        self._unanswered.clear()
+        socket.on("framesent", lambda frame: self._unanswered.update(_message_ids(frame, b'"comm_msg"')[:1]))
+        socket.on("framereceived", lambda frame: self._unanswered.difference_update(_message_ids(frame, b'"idle"')))
+        socket.on("framereceived", self._note_frame)
 
     def _note_frame(self, frame):
         """Voilà shows no exception from a widget's handler, but it does pass through the socket."""
@@ -158,6 +169,11 @@ class Tab:
 
     def choose(self, css_class, label):
         self.find(f".{css_class} select").first.select_option(label=label)
+        self.answered()
+
+    def answered(self):
+        """Wait until the kernel has handled all that the page has sent."""
+        self.until(lambda: not self._unanswered)
 
     def sees(self, text, selector=".verdict"):
         self.find(selector).filter(has_text=text).first.wait_for()
@@ -172,6 +188,7 @@ class Tab:
     def settled(self):
         """Wait until nothing is stale or computing, and every visible plot is on its canvas."""
         self.find(".gf-root").first.wait_for()
+        self.answered()
         self.page.wait_for_timeout(500)  # a progress bar shows only after 400 ms
         self.until(lambda: not self.find(".gf-stale, .gf-progress").count(), 120)
         self.until(lambda: self.find(".gf-canvas:not(:has(.bk-Figure))").count() == 0)

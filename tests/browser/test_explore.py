@@ -127,6 +127,7 @@ def test_a_2d_flow_animates_and_takes_paint(tab):
 
 def test_a_long_run_shows_progress_and_stops_and_the_limit_is_named(tab):
     tab.choose("gf-flows", "Allen–Cahn, 2D (paper)")
+    tab.sees("32 steps", ".gf-steps")
     tab.settled().fill("gf-k", "0.002")
     tab.find(".gf-progress progress[value]").wait_for()
     tab.fill("gamma-1-0", "3")
