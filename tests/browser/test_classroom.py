@@ -82,7 +82,18 @@ def test_a_class_of_two(open_tab):
             tab.page.goto("about:blank")
         server.stop(signal.SIGINT)
         assert not psutil.wait_procs(kernels, timeout=5)[1]
-        assert (server.process.returncode, "Traceback" in server.output) == (0, False)
+        assert (server.process.returncode, "Traceback" in server.output) == (0, False), server.output
+
+
+@pytest.mark.skipif(os.name == "nt", reason="sends SIGINT")
+def test_ctrl_c_while_kernels_are_starting():
+    with Server("--port", "0", "--no-browser", "--students", "2") as server:
+        process = psutil.Process(server.process.pid)
+        wait_until(lambda: any(sum(kernel.cpu_times()[:2]) > 0.2 for kernel in process.children()))
+        kernels = process.children()
+        server.stop(signal.SIGINT)
+        assert not psutil.wait_procs(kernels, timeout=5)[1]
+        assert (server.process.returncode, "Traceback" in server.output) == (0, False), server.output
 
 
 def test_an_idle_seat_is_freed(open_tab):

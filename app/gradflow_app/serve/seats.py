@@ -47,7 +47,7 @@ class Seats:
     async def tend(self) -> None:
         """To be called about once a second."""
         for kernel_id in map(_kernel_id, [*self._pool, *(seat.warming for seat in self._taken)]):
-            if kernel_id in self._manager and not await self._manager.get_kernel(kernel_id).is_alive():
+            if self._is_running(kernel_id) and not await self._manager.get_kernel(kernel_id).is_alive():
                 await self._manager.shutdown_kernel(kernel_id, now=True)
         self._pool[:] = [task for task in self._pool if not task.done() or _kernel_id(task) in self._manager]
         self._taken = [seat for seat in self._taken if self._is_alive(seat)]
@@ -59,8 +59,18 @@ class Seats:
         for _ in range(0 if loading else min(wanted - len(self._pool), at_once - starting)):
             self._warm_one()
         for seat in list(self._taken):
-            if (kernel_id := _kernel_id(seat.warming)) in self._manager and self._is_abandoned(seat, kernel_id):
+            if self._is_running(kernel_id := _kernel_id(seat.warming)) and self._is_abandoned(seat, kernel_id):
                 await self._manager.shutdown_kernel(kernel_id, now=True)
+
+    def kill_all(self) -> None:
+        """A polite shutdown interrupts first, which a kernel that is still importing does not yet catch."""
+        for kernel_id in self._manager.list_kernel_ids():
+            if process := getattr(self._manager.get_kernel(kernel_id).provisioner, "process", None):
+                process.kill()
+
+    def _is_running(self, kernel_id: str | None) -> bool:
+        """A closing tab may be ending its own kernel just now."""
+        return kernel_id in self._manager and not self._manager.get_kernel(kernel_id).shutting_down
 
     def _is_alive(self, seat: _Seat) -> bool:
         return not seat.warming.done() or _kernel_id(seat.warming) in self._manager

@@ -21,6 +21,7 @@ from jupyter_client.kernelspec import KernelSpecManager
 from tornado.httpserver import HTTPServer
 from tornado.ioloop import IOLoop, PeriodicCallback
 from tornado.netutil import bind_sockets
+from tornado.websocket import WebSocketClosedError
 from traitlets.config import Config
 from voila.app import Voila
 from voila.tornado.handler import TornadoVoilaHandler
@@ -90,7 +91,8 @@ class _Server(Voila):
         self.app.settings["seats"] = seats
         self.ioloop = IOLoop.current()
         HTTPServer(self.app).add_sockets(self._sockets)
-        PeriodicCallback(seats.tend, 500).start()
+        tending = PeriodicCallback(seats.tend, 500)
+        tending.start()
         self.ioloop.add_callback(self._announce, seats)
         for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"):
             if hasattr(signal, name):
@@ -99,7 +101,9 @@ class _Server(Voila):
             self.ioloop.start()
         finally:
             print("Stopping…", flush=True)
-            self.log.setLevel(logging.CRITICAL)  # kernels that were still warming would each complain
+            tending.stop()
+            logging.disable()  # whatever was under way would complain of its kernel's end
+            seats.kill_all()
             self.stop()
 
     async def _announce(self, seats: Seats) -> None:
@@ -116,6 +120,11 @@ class _Server(Voila):
             while seats.ready < seats.capacity:
                 await asyncio.sleep(0.5)
             print(f"All {seats.capacity} seats are ready.", flush=True)
+
+
+def _is_news(record: logging.LogRecord) -> bool:
+    """A tab that closes while a run streams to it is not."""
+    return not (record.exc_info and isinstance(record.exc_info[1], WebSocketClosedError))
 
 
 def _url(host: str, port: int) -> str:
@@ -209,4 +218,5 @@ def serve(
     server.initialize([])
     logging.getLogger("tornado.access").setLevel(logging.CRITICAL)
     logging.getLogger("tornado.general").setLevel(logging.ERROR)  # it warns about Jupyter's ping settings
+    logging.getLogger("asyncio").addFilter(_is_news)
     server.start()
