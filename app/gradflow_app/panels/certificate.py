@@ -56,12 +56,9 @@ _OPENING = "<b>Q</b>: up to the diagonal, row m holds the running sums of row m 
 
 def _story(m: int, pivot: Fraction, done: int) -> str:
     cleared = f"Multiples of row {m + 1} have cleared column {m + 1}. " * (done > 1)
-    ending = (
-        "so the certificate fails here."
-        if pivot <= 0
-        else "so we go on upward."
-        if m > 1
-        else "and the scheme is certified."
-    )
+    if pivot <= 0:
+        ending = "so the certificate fails here."
+    else:
+        ending = "so we go on upward." if m > 1 else "and the scheme is certified."
     sign = mark(pivot > 0, "positive" if pivot > 0 else "not positive")
     return f"{cleared}The pivot <b>S̃{subscript(m, m)}</b> is {sign}, {ending}"

@@ -5,6 +5,7 @@ from collections.abc import Callable, Hashable
 import numpy as np
 
 from gradflow_core import Experiment, InputError
+from gradflow_core.run import ROUNDING
 from gradflow_core.studies.energy import SweepPoint, sweep
 
 from ..kit.controls import box, button, html, set_visible
@@ -67,7 +68,8 @@ class Sweep(Panel):
         k, change = np.array([(point.k, point.worst_change) for point in points]).reshape(-1, 2).T
         rose = np.array([point.rose for point in points], dtype=bool)
         failed = np.array([point.failure is not None for point in points], dtype=bool) & ~rose
-        floor = 1e-12 * max(1.0, abs(self.session.experiment.problem.energy(self.session.experiment.problem.initial)))
+        problem = self.session.experiment.problem
+        floor = ROUNDING * max(1.0, abs(problem.energy(problem.initial)))
         size = np.fmax(np.abs(change), floor)
         falls = ~rose & ~failed & (change < -floor)
         still = ~rose & ~failed & ~falls
