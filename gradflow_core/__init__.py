@@ -7,18 +7,18 @@ from . import problems, schemes
 from .errors import Cause, Failure, InputError, StageError
 from .experiment import Experiment, Flow
 from .problems import Stroke
-from .run import Run, solve
-from .scheme import Scheme
-from .stepper import Step, step, stream
+from .schemes.scheme import Scheme
+from .stepping.run import Run, solve
+from .stepping.stepper import Step, step, stream
 
 if TYPE_CHECKING:
-    from .counterexample import Witness, find_counterexample
     from .design import NotFound, design_scheme, repair
+    from .safety.counterexample import Witness, find_counterexample
 
 # Loaded on first use: scipy.optimize would slow every start of the page.
 _LAZY = {
-    "Witness": ".counterexample",
-    "find_counterexample": ".counterexample",
+    "Witness": ".safety.counterexample",
+    "find_counterexample": ".safety.counterexample",
     "NotFound": ".design",
     "design_scheme": ".design",
     "repair": ".design",

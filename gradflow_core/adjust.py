@@ -8,9 +8,9 @@ import numpy as np
 
 from .errors import InputError
 from .limits import MAX_STAGES
-from .rationals import short_text, to_float
-from .scheme import Scheme
-from .trees import density, trees_through
+from .notation import short_text, to_float
+from .schemes.scheme import Scheme
+from .schemes.trees import density, trees_through
 
 
 def rescale_to_first_order(scheme: Scheme) -> Scheme:

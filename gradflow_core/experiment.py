@@ -9,9 +9,9 @@ from . import problems, schemes
 from .errors import InputError
 from .limits import MAX_STROKES, MAX_TITLE_LENGTH, Budget, positive_number, whole_number
 from .problems import Field, Problem, Stroke
-from .run import Run, solve
-from .scheme import Scheme
-from .stepper import Clock
+from .schemes.scheme import Scheme
+from .stepping.run import Run, solve
+from .stepping.stepper import Clock
 
 
 @dataclass(frozen=True)

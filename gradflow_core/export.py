@@ -9,12 +9,12 @@ import numpy as np
 
 from .errors import InputError
 from .experiment import Experiment
+from .notation import exact_text, integer_text
+from .parsing.table import SPREADSHEET_DATES
 from .problems import Field
-from .rationals import exact_text, integer_text
-from .reading.table import SPREADSHEET_DATES
-from .run import Run
-from .scheme import Scheme
-from .stability import Rows
+from .schemes.scheme import Scheme
+from .schemes.stability import Rows
+from .stepping.run import Run
 from .storage import to_json
 
 

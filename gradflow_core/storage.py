@@ -9,10 +9,10 @@ from . import schemes
 from .errors import InputError, quoted
 from .experiment import Experiment, Flow
 from .limits import API_BUDGET, MAX_INPUT_BYTES, Budget, finite_numbers, positive_number
+from .notation import exact_text
+from .parsing.text import decode
 from .problems import Stroke
-from .rationals import exact_text
-from .scheme import Scheme
-from .text import decode
+from .schemes.scheme import Scheme
 
 FORMAT = "gradflow-experiment"
 VERSION = 1

@@ -1,8 +1,8 @@
 """How numbers and orders are put into words, on the page and on the command line alike."""
 
 from gradflow_core import Scheme
-from gradflow_core.accuracy import MAX_ORDER
-from gradflow_core.rationals import subscript, to_float
+from gradflow_core.notation import subscript, to_float
+from gradflow_core.schemes.accuracy import MAX_ORDER
 
 
 def figure_text(value: float, digits: int = 3) -> str:

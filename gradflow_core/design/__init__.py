@@ -10,11 +10,12 @@ import numpy as np
 
 from ..errors import InputError, quoted
 from ..limits import MAX_STAGES, positive_number, whole_number
+from ..notation import cell_name
+from ..parsing.numbers import to_fraction
 from ..problems.base import never
-from ..rationals import cell_name, to_fraction
-from ..scheme import Scheme
+from ..schemes.scheme import Scheme
+from ..schemes.trees import trees_through
 from ..threads import one_blas_thread
-from ..trees import trees_through
 from .conditions import t_of
 from .exact import ROOM, floats_of, make_exact, round_changes
 from .goal import Goal, Held, NotFound, Progress

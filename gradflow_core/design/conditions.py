@@ -8,7 +8,7 @@ from functools import cache
 import numpy as np
 from scipy.linalg import solve_triangular
 
-from ..trees import Tree, density, symmetry, trees_through
+from ..schemes.trees import Tree, density, symmetry, trees_through
 
 
 @cache

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..adjust import solve_last_row
 from ..errors import InputError
-from ..scheme import Scheme, gamma_row
+from ..schemes.scheme import Scheme, gamma_row
 from .conditions import butcher_of, t_of
 from .goal import Goal
 from .tune import tune

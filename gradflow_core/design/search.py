@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 from scipy.optimize import least_squares
 
-from ..trees import density, trees_through
+from ..schemes.trees import density, trees_through
 from .conditions import gamma_of, lower, misses, triangle
 from .goal import Goal
 

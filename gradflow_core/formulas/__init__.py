@@ -1,4 +1,4 @@
-"""Formulas as people type them. The text is untrusted: it is only ever read by the parser in `syntax`."""
+"""A parsed expression as a function of arrays, with its derivatives and its LaTeX. Only this folder loads sympy."""
 
 from .formula import Formula
 

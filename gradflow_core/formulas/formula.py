@@ -10,8 +10,8 @@ import numpy as np
 import sympy
 
 from ..errors import InputError
+from ..parsing.expression import parse
 from .symbolic import KINKS, Larger, Modulus, Sign, Smaller, build
-from .syntax import parse
 
 _MOST_NODES = 2500  # of an expression that is to be differentiated
 _NUMPY: dict[Any, Callable[..., Any]] = {

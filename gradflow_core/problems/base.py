@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import Cause, InputError, StageError
-from ..scheme import Scheme
+from ..schemes.scheme import Scheme
 
 
 @dataclass

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from ..scheme import Scheme
+from ..schemes.scheme import Scheme
 from .base import Stage, StageSolver
 from .field_descent import ROUNDING, descend
 from .forecast import Forecast

@@ -8,8 +8,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..scheme import Scheme
-from ..trees import Tree, size, symmetry, trees_through
+from ..schemes.scheme import Scheme
+from ..schemes.trees import Tree, size, symmetry, trees_through
 
 DEPTH = 8  # stages remembered
 TURN = 0.2  # the assumed size of each order against the one below

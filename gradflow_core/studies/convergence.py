@@ -10,8 +10,8 @@ from .. import schemes
 from ..errors import Cause, Failure
 from ..problems import Field, Problem, Work
 from ..problems.base import never
-from ..run import Run, solve
-from ..scheme import Scheme
+from ..schemes.scheme import Scheme
+from ..stepping.run import Run, solve
 
 CLEARANCE = 10  # an error within this factor of a floor gets no slope
 _REFERENCE_SCHEME = "order4"

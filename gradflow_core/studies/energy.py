@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..errors import Failure, InputError
+from ..notation import to_float
 from ..problems.base import Problem, never
-from ..rationals import to_float
-from ..run import solve
-from ..scheme import Scheme
-from ..stepper import Step
+from ..schemes.scheme import Scheme
+from ..stepping.run import solve
+from ..stepping.stepper import Step
 
 
 def proof_chain(scheme: Scheme, step: Step) -> np.ndarray:

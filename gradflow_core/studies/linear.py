@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..scheme import Scheme
-from ..stepper import step
+from ..schemes.scheme import Scheme
+from ..stepping.stepper import step
 
 
 def amplification(scheme: Scheme, z: ArrayLike) -> np.ndarray:

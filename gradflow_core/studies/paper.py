@@ -8,7 +8,7 @@ import numpy as np
 
 from .. import problems, schemes
 from ..problems import Problem
-from ..run import solve
+from ..stepping.run import solve
 from .convergence import observed_order
 
 

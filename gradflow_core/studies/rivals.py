@@ -9,8 +9,8 @@ import numpy as np
 from ..errors import InputError, StageError, quoted
 from ..problems import Field, Problem, StageSolver
 from ..problems.base import never
-from ..run import Run, record
-from ..stepper import Clock, Step, check_bounded, clock_for
+from ..stepping.run import Run, record
+from ..stepping.stepper import Clock, Step, check_bounded, clock_for
 
 Advance = Callable[[np.ndarray, float], np.ndarray]  # (state, k) → the next state, in the solver's coordinates
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from ..scheme import Scheme
+from ..schemes.scheme import Scheme
 
 Cell = tuple[int, int]
 _MODES = 72  # values of kλ tried at each point

@@ -5,7 +5,7 @@ import pytest
 from scipy.optimize import minimize
 
 from gradflow_core import Scheme, find_counterexample, schemes
-from gradflow_core.counterexample import replay
+from gradflow_core.safety.counterexample import replay
 
 ORDER2 = schemes.get("order2")
 

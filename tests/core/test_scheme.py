@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 
 from gradflow_core import InputError, Scheme, schemes
 from gradflow_core.adjust import add_stage, remove_stage, rescale_to_first_order, solve_last_row
-from gradflow_core.rationals import exact_text, short_text, to_fraction
+from gradflow_core.notation import exact_text, short_text
+from gradflow_core.parsing.numbers import to_fraction
 
 ORDER2 = schemes.get("order2")
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from gradflow_core import InputError, Scheme
 from gradflow_core.limits import MAX_INPUT_BYTES
-from gradflow_core.rationals import exact_text, short_text, subscript, to_float
+from gradflow_core.notation import exact_text, short_text, subscript, to_float
 
 from ..wording import certificate_text, figure_text, order_text
 

@@ -16,7 +16,7 @@ from gradflow_core.design import (
     sparse_pattern,
 )
 from gradflow_core.limits import MAX_STAGES
-from gradflow_core.rationals import cell_name
+from gradflow_core.notation import cell_name
 
 from .check import read_scheme
 

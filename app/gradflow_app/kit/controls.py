@@ -10,7 +10,8 @@ from typing import Any
 import ipywidgets as widgets
 
 from gradflow_core import InputError
-from gradflow_core.rationals import to_float, to_fraction
+from gradflow_core.notation import to_float
+from gradflow_core.parsing.numbers import to_fraction
 
 _quiet = 0
 

@@ -4,7 +4,8 @@ from collections.abc import Callable
 from fractions import Fraction
 
 from gradflow_core import Scheme
-from gradflow_core.rationals import to_float, to_fraction
+from gradflow_core.notation import to_float
+from gradflow_core.parsing.numbers import to_fraction
 
 from ..wording import certificate_text, order_text
 

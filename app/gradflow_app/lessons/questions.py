@@ -7,8 +7,8 @@ from functools import partial
 
 import gradflow_core
 from gradflow_core import Scheme, problems, schemes, solve, step
+from gradflow_core.schemes.trees import trees_through
 from gradflow_core.studies.linear import amplification, worst_mode
-from gradflow_core.trees import trees_through
 
 from .checks import Check, entry, matrix, number
 

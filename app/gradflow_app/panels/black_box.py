@@ -8,7 +8,7 @@ import numpy as np
 
 from gradflow_core import Cause, Experiment, InputError, Scheme, StageError, schemes, step
 from gradflow_core.limits import positive_number
-from gradflow_core.run import rises
+from gradflow_core.stepping.run import rises
 from gradflow_core.studies.convergence import CLEARANCE
 
 from ..kit.controls import box, html

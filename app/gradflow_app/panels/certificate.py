@@ -5,7 +5,7 @@ from fractions import Fraction
 from itertools import accumulate
 
 from gradflow_core import Experiment
-from gradflow_core.rationals import short_text, subscript
+from gradflow_core.notation import short_text, subscript
 
 from ..kit.browser import Player
 from ..kit.controls import box, html, mark, table

@@ -6,8 +6,8 @@ import ipywidgets as widgets
 import numpy as np
 
 from gradflow_core import Experiment, schemes
-from gradflow_core.counterexample import Witness, find_counterexample, replay
-from gradflow_core.rationals import subscript
+from gradflow_core.notation import subscript
+from gradflow_core.safety.counterexample import Witness, find_counterexample, replay
 
 from ..kit.browser import Player
 from ..kit.controls import box, control, html, set_visible

@@ -11,7 +11,7 @@ import numpy as np
 from gradflow_core import Experiment, InputError, Scheme
 from gradflow_core.design import USUAL_STAGES, NotFound, Progress, design_scheme, parse_fixed, sparse_pattern
 from gradflow_core.limits import MAX_STAGES
-from gradflow_core.trees import trees_through
+from gradflow_core.schemes.trees import trees_through
 
 from ..kit.controls import assign, box, button, control, html, number_in, set_visible, text_field
 from ..kit.jobs import Task

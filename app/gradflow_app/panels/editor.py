@@ -10,7 +10,7 @@ import traitlets
 
 from gradflow_core import Experiment, InputError, Scheme, schemes
 from gradflow_core.adjust import add_stage, remove_stage, rescale_to_first_order, solve_last_row
-from gradflow_core.rationals import cell_name, exact_text, short_text, subscript, to_float
+from gradflow_core.notation import cell_name, exact_text, short_text, subscript, to_float
 
 from ..kit.browser import BrowserWidget
 from ..kit.controls import Notice, box, button, choose, control, html, set_visible, static

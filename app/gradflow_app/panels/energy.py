@@ -3,7 +3,7 @@
 import numpy as np
 
 from gradflow_core import Experiment, Run
-from gradflow_core.run import ROUNDING
+from gradflow_core.stepping.run import ROUNDING
 
 from ..kit.plot import BLUE, FAINT, GREEN, GREY, INK, RED, SKY, Plot, readable
 

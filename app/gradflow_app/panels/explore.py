@@ -9,10 +9,10 @@ import ipywidgets as widgets
 import numpy as np
 
 from gradflow_core import Experiment, Run, Scheme
-from gradflow_core.accuracy import MAX_ORDER
 from gradflow_core.limits import finite_numbers
+from gradflow_core.notation import short_text, subscript, to_float
 from gradflow_core.problems import Field
-from gradflow_core.rationals import short_text, subscript, to_float
+from gradflow_core.schemes.accuracy import MAX_ORDER
 
 from ..kit.browser import Player
 from ..kit.controls import box, button, control, html, mark, number_in, set_visible, table, text_field

@@ -5,7 +5,7 @@ from collections.abc import Hashable
 import numpy as np
 
 from gradflow_core import Experiment, InputError, Scheme
-from gradflow_core.rationals import short_text
+from gradflow_core.notation import short_text
 from gradflow_core.studies.linear import amplification, worst_mode
 
 from ..kit.controls import box, html, table

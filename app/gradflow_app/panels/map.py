@@ -8,7 +8,7 @@ import ipywidgets as widgets
 import numpy as np
 
 from gradflow_core import Experiment, InputError
-from gradflow_core.rationals import cell_name
+from gradflow_core.notation import cell_name
 from gradflow_core.studies.stability_map import Cell, StabilityMap, stability_map
 
 from ..kit.controls import assign, box, button, control, html

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 
 from gradflow_core import Scheme
-from gradflow_core.rationals import short_text
+from gradflow_core.notation import short_text
 
 from ..kit.controls import mark, table
 from ..wording import figure_text

@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from gradflow_core import Experiment, InputError, Scheme, stream
+from gradflow_core.notation import subscript
 from gradflow_core.problems import Landscape
-from gradflow_core.rationals import subscript
 
 from ..kit.browser import Player
 from ..kit.controls import box

@@ -5,7 +5,7 @@ from collections.abc import Callable, Hashable
 import numpy as np
 
 from gradflow_core import Experiment, InputError
-from gradflow_core.run import ROUNDING
+from gradflow_core.stepping.run import ROUNDING
 from gradflow_core.studies.energy import SweepPoint, sweep
 
 from ..kit.controls import box, button, html, set_visible

@@ -11,7 +11,7 @@ from itertools import accumulate, pairwise
 
 import numpy as np
 
-from .rationals import to_float
+from ..notation import to_float
 
 Row = tuple[Fraction, ...]
 Rows = tuple[Row, ...]

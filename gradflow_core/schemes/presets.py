@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import cache, cached_property
 from importlib.resources import files
 
-from .errors import InputError, quoted
+from ..errors import InputError, quoted
 from .scheme import Scheme
 
 

@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 
 from ..errors import InputError, StageError
 from ..problems.base import never
-from ..run import rises
-from ..scheme import Scheme
-from ..stepper import stream
+from ..schemes.scheme import Scheme
+from ..stepping.run import rises
+from ..stepping.stepper import stream
 from ..studies.linear import worst_mode
 from ..threads import one_blas_thread
 from .layout import Layout, Planner

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 
-from .rationals import to_float
+from ..notation import to_float
 from .stability import Row, Rows
 from .trees import Tree, density, symmetry, trees, trees_through
 

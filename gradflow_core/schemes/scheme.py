@@ -8,12 +8,13 @@ from fractions import Fraction
 from functools import cached_property
 from itertools import islice
 
+from ..errors import InputError
+from ..limits import MAX_DIGITS, MAX_EXACT_WORK, MAX_STAGES
+from ..notation import cell_name, exact_text, short_text, subscript, to_float
+from ..parsing.numbers import to_fraction
+from ..parsing.text import read_bytes
 from .accuracy import Accuracy
-from .errors import InputError
-from .limits import MAX_DIGITS, MAX_EXACT_WORK, MAX_STAGES
-from .rationals import cell_name, exact_text, short_text, subscript, to_float, to_fraction
 from .stability import Row, Rows, Stability
-from .text import read_bytes
 
 
 @dataclass(frozen=True)
@@ -59,7 +60,7 @@ class Scheme:
         >>> Scheme.parse("[3 0; -1 3]") == Scheme.parse("{{3}, {-1, 3}}") == Scheme([[3], [-1, 3]])
         True
         """
-        from .reading import parse_scheme  # which builds on this module
+        from ..parsing.matrix import parse_scheme  # which builds on this module
 
         return parse_scheme(text, tableau)
 

@@ -16,7 +16,7 @@ import numpy as np
 from scipy.optimize import minimize
 
 from ..errors import Cause, StageError
-from ..scheme import Scheme
+from ..schemes.scheme import Scheme
 from .wells import Wells
 
 GAP = 0.15  # by which each stage must win, as a share of the rise

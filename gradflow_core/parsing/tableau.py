@@ -3,8 +3,8 @@
 from fractions import Fraction
 
 from ..errors import InputError
-from ..rationals import short_text, subscript
-from ..scheme import Scheme, check_exact_work, gamma_row
+from ..notation import short_text, subscript
+from ..schemes.scheme import Scheme, check_exact_work, gamma_row
 
 _PRINTED = Fraction(1, 1000)  # books print c rounded
 

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 
 from ..errors import InputError, quoted
 from ..limits import MAX_FORMULA_DEPTH, MAX_FORMULA_LENGTH
-from ..rationals import SIGNS
+from .numbers import SIGNS
 
 FUNCTIONS = (
     *("sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh", "sech"),

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from ..errors import InputError, quoted
 from ..limits import MAX_STAGES
-from ..rationals import cell_name
+from ..notation import cell_name
 
 _MONTH = (
     r"(?:jan|f[eé][bv]|m[aä]r|mrz|a[pbv]r|ma[iyg]|ju[nli]|a[uo][gû]|ago|se[pt]|o[ck]t|nov|d[eéi][cz]|ene)[^\W\d]*\.?"

@@ -3,8 +3,8 @@
 import codecs
 import os
 
-from .errors import InputError
-from .limits import MAX_INPUT_BYTES
+from ..errors import InputError
+from ..limits import MAX_INPUT_BYTES
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -7,13 +7,14 @@ from fractions import Fraction
 
 from ..errors import InputError, quoted
 from ..limits import MAX_STAGES
-from ..rationals import SIGNS, cell_name, subscript, to_fraction
-from ..scheme import Scheme
-from ..text import decode
+from ..notation import cell_name, subscript
+from ..schemes.scheme import Scheme
 from .brackets import bracketed_rows, is_bracketed
 from .latex import is_latex, latex_rows
+from .numbers import SIGNS, to_fraction
 from .table import DATE, table_rows
 from .tableau import scheme_of_tableau
+from .text import decode
 
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u2060\ufeff\u00ad"))
 _QUOTES = str.maketrans("“”„‘’", '"""\'\'')

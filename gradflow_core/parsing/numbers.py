@@ -1,16 +1,12 @@
-"""Exact numbers to and from text.
+"""Exact numbers from text. They pass through Decimal: `int` refuses more than 4300 digits."""
 
-Integers pass through Decimal, which has no limit on digits; `int` and `str` refuse more than 4300.
-"""
-
-import math
 import re
-from decimal import Context, Decimal
+from decimal import Decimal
 from fractions import Fraction
 from numbers import Rational, Real
 
-from .errors import InputError, quoted
-from .limits import MAX_DIGITS, MAX_EXPONENT
+from ..errors import InputError, quoted
+from ..limits import MAX_DIGITS, MAX_EXPONENT
 
 _DECIMAL = r"[+-]?\s*(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 NUMBER = re.compile(rf"({_DECIMAL})(?:\s*/\s*({_DECIMAL}))?")
@@ -30,21 +26,8 @@ SIGNS = str.maketrans(
         "∕": "/",
     }
 )
-_SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 _LARGEST = 10**MAX_EXPONENT
 _LONGEST = 10**MAX_DIGITS
-
-
-def subscript(*indices: int) -> str:
-    """
-    >>> "γ" + subscript(10, 3)
-    'γ₁₀,₃'
-    """
-    return ",".join(str(index).translate(_SUBSCRIPTS) for index in indices)
-
-
-def cell_name(m: int, i: int) -> str:
-    return "γ" + subscript(m, i)
 
 
 def to_fraction(value: object, place: str = "The number") -> Fraction:
@@ -99,41 +82,3 @@ def _too_long(place: str) -> InputError:
 
 def _out_of_range(place: str) -> InputError:
     return InputError(f"{place} is out of range. Use 0, or a size from 1e-{MAX_EXPONENT} to 1e{MAX_EXPONENT}.")
-
-
-def to_float(number: Fraction | float) -> float:
-    """The nearest float, or ±inf where there is none."""
-    try:
-        return float(number)
-    except OverflowError:
-        return math.inf if number > 0 else -math.inf
-
-
-def integer_text(number: int) -> str:
-    return format(Decimal(number), "f")
-
-
-def exact_text(number: Fraction) -> str:
-    """Text that reads back as exactly `number`: a decimal where that is natural, else a fraction.
-
-    >>> [exact_text(Fraction(text)) for text in ("3/14", "9/2", "0.22", "-2")]
-    ['3/14', '9/2', '0.22', '-2']
-    """
-    top, bottom = number.numerator, number.denominator
-    if bottom == 1:
-        return integer_text(top)
-    if bottom > 2 and 10**40 % bottom == 0:
-        digits = Context(prec=MAX_EXPONENT + 50)
-        return format(digits.divide(Decimal(top), Decimal(bottom)), "f")
-    return f"{integer_text(top)}/{integer_text(bottom)}"
-
-
-def short_text(number: Fraction, width: int = 7) -> str:
-    """The exact text if it fits in `width` characters, else a rounded decimal marked with ≈.
-
-    >>> short_text(Fraction(44, 7)), short_text(Fraction(944163, 148306))
-    ('44/7', '≈6.366')
-    """
-    if max(abs(number.numerator), number.denominator) < 10**width and len(exact := exact_text(number)) <= width:
-        return exact
-    return f"≈{to_float(number):.{max(width - 3, 2)}g}"

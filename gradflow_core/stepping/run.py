@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .errors import Failure, StageError
-from .limits import whole_number
-from .problems.base import Problem, Work, never
-from .scheme import Scheme
+from ..errors import Failure, StageError
+from ..limits import whole_number
+from ..problems.base import Problem, Work, never
+from ..schemes.scheme import Scheme
+from ..threads import one_blas_thread
 from .stepper import Clock, Step, clock_for, stream
-from .threads import one_blas_thread
 
 ROUNDING = 1e-12  # an energy change below this, relative to the energy's size, is not called a rise
 _FRAME_BYTES = 64 * 2**20

@@ -7,10 +7,10 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from .errors import Cause, InputError, StageError
-from .limits import MAX_STEPS, positive_number, whole_number
-from .problems.base import Problem, StageSolver, Work, never
-from .scheme import Scheme
+from ..errors import Cause, InputError, StageError
+from ..limits import MAX_STEPS, positive_number, whole_number
+from ..problems.base import Problem, StageSolver, Work, never
+from ..schemes.scheme import Scheme
 
 State = TypeVar("State")
 

@@ -1,0 +1,1 @@
+"""Steps of a scheme on a problem, and the Run that records them. Knows neither grids nor equations."""
