@@ -89,8 +89,8 @@ def _load(text: str, source: str) -> dict[str, Any]:
 
 
 def _from_data(data: dict[str, Any], source: str) -> Experiment:
-    def entry(holder: dict[str, Any], key: str, kind: type[Value], default: Value | None = None) -> Value:
-        value = holder.get(key, default)
+    def entry(section: dict[str, Any], key: str, kind: type[Value], default: Value | None = None) -> Value:
+        value = section.get(key, default)
         if not isinstance(value, kind) or isinstance(value, bool):
             raise InputError(f"{source} has no usable {quoted(key)}. Save it again, or mend that entry.")
         return value
@@ -102,12 +102,12 @@ def _from_data(data: dict[str, Any], source: str) -> Experiment:
             "Open it with a newer Gradflow."
         )
     stored, flow = entry(data, "scheme", dict), entry(data, "flow", dict)
-    for holder, known in (
+    for section, known in (
         (data, ("format", "version", "title", "scheme", "flow", "k", "t_end")),
         (stored, ("preset", "gamma", "changes")),
         (flow, ("name", "options", "start", "strokes")),
     ):
-        if unknown := [key for key in holder if key not in known]:
+        if unknown := [key for key in section if key not in known]:
             raise InputError(f"{source} has the unknown entry {quoted(unknown[0])}. Use only: {', '.join(known)}.")
 
     preset = schemes.preset(stored["preset"]).name if "preset" in stored else None

@@ -12,9 +12,9 @@ from ..errors import InputError, quoted
 from ..limits import MAX_STAGES, positive_number, whole_number
 from ..notation import cell_name
 from ..parsing.numbers import to_fraction
-from ..problems.base import never
 from ..schemes.scheme import Scheme
 from ..schemes.trees import trees_through
+from ..solvers.base import never
 from ..threads import one_blas_thread
 from .conditions import t_of
 from .exact import ROOM, floats_of, make_exact, round_changes

@@ -8,7 +8,7 @@ from fractions import Fraction
 import numpy as np
 
 from ..errors import Cause, InputError, StageError
-from ..problems.base import never
+from ..solvers.base import never
 from .conditions import error_weights, margin_of, misses, t_of, triangle
 
 Held = dict[tuple[int, int], Fraction]

@@ -79,8 +79,8 @@ def _json_rows(text: str) -> list[list[str]]:
         data = json.loads(text, parse_float=str, parse_int=str, parse_constant=str)
     except (ValueError, RecursionError) as error:
         raise InputError(f"The JSON is damaged: {error}. Mend it, or paste only the matrix.") from None
-    holder = data["scheme"] if isinstance(data.get("scheme"), dict) else data
-    rows = next((value for key, value in holder.items() if key.lower() in ("gamma", "γ", "a")), None)
+    section = data["scheme"] if isinstance(data.get("scheme"), dict) else data
+    rows = next((value for key, value in section.items() if key.lower() in ("gamma", "γ", "a")), None)
     if not isinstance(rows, list) or not all(isinstance(row, list) for row in rows):
         raise InputError('The JSON has no list of rows under "gamma". Write {"gamma": [[5], [-2, 6]]}.')
     return [

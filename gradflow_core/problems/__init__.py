@@ -1,12 +1,13 @@
-"""Gradient flows: the paper's six, a few more for teaching, and your own."""
+"""What a flow is: energies, grids, the ready-made flows (the paper's six among them), and flows from formulas."""
 
 import inspect
 from collections.abc import Callable
 from typing import Any
 
 from ..errors import InputError, quoted
+from ..solvers.base import StageSolver, Work
 from . import ready_fields, ready_points
-from .base import Problem, StageSolver, Work
+from .base import Problem
 from .custom import landscape, phase_field
 from .field import Field, Stroke
 from .point import Landscape

@@ -3,71 +3,15 @@
 import copy
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import NamedTuple, Self
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..errors import Cause, InputError, StageError
-from ..schemes.scheme import Scheme
+from ..errors import InputError
+from ..solvers.base import Stage, StageSolver, Work, never
 
-
-@dataclass
-class Work:
-    """What a run has cost so far."""
-
-    solves: int = 0  # backward Euler solves, one a stage
-    iterations: int = 0  # of the inner solver
-    transforms: int = 0  # FFTs, forward and inverse each counted
-
-
-class Stage(NamedTuple):
-    state: np.ndarray
-    energy: float
-    toll: float  # the rise of ‖u − v‖²/2τ from the stage before, which the energy must at least pay for
-
-
-def never() -> bool:
-    return False
-
-
-class StageSolver(ABC):
-    """Solves the stages of one run, in coordinates of its own choice (Fourier modes, say).
-
-    The coordinates are affine in u, so the stepper can combine states without decoding them.
-    """
-
-    def __init__(self, cancelled: Callable[[], bool] = never) -> None:
-        self.work = Work()
-        self.cancelled = cancelled
-
-    def check_cancelled(self) -> None:
-        if self.cancelled():
-            raise StageError(Cause.CANCELLED, "the run was stopped")
-
-    def encode(self, u: np.ndarray) -> np.ndarray:
-        return np.asarray(u, dtype=float)
-
-    def decode(self, state: np.ndarray) -> np.ndarray:
-        return state.copy()
-
-    @abstractmethod
-    def energy(self, state: np.ndarray) -> float: ...
-
-    @abstractmethod
-    def minimise(self, v: np.ndarray, tau: float, previous: np.ndarray) -> Stage:
-        """A minimiser of E(u) + ‖u − v‖²/2τ. Raises StageError if there is none to give.
-
-        The objective there must be no larger than at `previous`. That is all the theorem asks.
-        """
-
-    def begin_step(self, scheme: Scheme, k: float, state: np.ndarray) -> None:  # noqa: B027
-        """Called before the first stage of each step, for solvers that look ahead."""
-
-    def gram(self, differences: np.ndarray) -> np.ndarray:
-        """The flow's inner products between the rows of a stack of differences of states."""
-        return differences @ differences.T
+__all__ = ["Problem", "Stage", "StageSolver", "Work"]  # all that a problem of one's own needs
 
 
 class Problem(ABC):

@@ -14,23 +14,13 @@ from numpy.typing import ArrayLike
 
 from ..errors import InputError, quoted
 from ..limits import finite_numbers
-from .base import Problem, StageSolver, never
-from .field_solver import FieldSolver
+from ..solvers.base import StageSolver, never
+from ..solvers.field import FieldSolver
+from ..solvers.spectral import Potential, SpectralFlow
+from .base import Problem
 from .grid import Grid
 
 METRICS = ("L2", "H-1")
-
-Pointwise = Callable[[np.ndarray], np.ndarray]
-
-
-@dataclass(frozen=True)
-class Potential:
-    """W, W′ and W″. Each returns a new array of its argument's shape."""
-
-    value: Pointwise
-    slope: Pointwise
-    curvature: Pointwise
-    kinked: bool = False
 
 
 @dataclass(frozen=True)
@@ -75,7 +65,6 @@ class Field(Problem):
         # Per mode: û' = −mobility · (stiffness · û + the mode of W′(u)).
         self.stiffness = kappa * grid.eigenvalues
         self.mobility = mobility * (grid.eigenvalues if self.conserves_mass else np.ones_like(grid.weights))
-        self.drag = np.divide(1, self.mobility, out=np.zeros_like(self.mobility), where=self.mobility > 0)
         self._bending = self.stiffness * grid.weights / 2
         self._lift: np.ndarray | None = None
         self._lift_energy = 0.0
@@ -124,4 +113,8 @@ class Field(Problem):
         return self.starting_from(u)
 
     def solver(self, tol: float | None = None, cancelled: Callable[[], bool] = never) -> StageSolver:
-        return FieldSolver(self, tol, cancelled)
+        grid, mobility = self.grid, self.mobility
+        inverse_mobility = np.divide(1, mobility, out=np.zeros_like(mobility), where=mobility > 0)
+        arrays = self.stiffness, mobility, inverse_mobility, grid.weights, grid.cell, grid.volume
+        transforms = grid.forward, grid.inverse, self.to_modes, self.to_values
+        return FieldSolver(SpectralFlow(self.potential, *arrays, *transforms, self.energy_of), tol, cancelled)

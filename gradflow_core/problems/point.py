@@ -7,9 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .base import Problem, Stage, StageSolver, never
-from .minimise_line import minimise_on_line
-from .minimise_plane import minimise_in_plane
+from ..solvers.base import StageSolver, never
+from ..solvers.line import minimise_on_line
+from ..solvers.plane import minimise_in_plane
+from ..solvers.point import PointEnergy, PointSolver
+from .base import Problem
 
 
 class Landscape(Problem):
@@ -54,20 +56,5 @@ class Landscape(Problem):
 
     def solver(self, tol: float | None = None, cancelled: Callable[[], bool] = never) -> StageSolver:
         """Points are cheap, so every stage is solved to rounding whatever `tol` is."""
-        return _PointSolver(self, cancelled)
-
-
-class _PointSolver(StageSolver):
-    def __init__(self, landscape: Landscape, cancelled: Callable[[], bool]) -> None:
-        super().__init__(cancelled)
-        self._landscape = landscape
-
-    def energy(self, state: np.ndarray) -> float:
-        return self._landscape.energy(state)
-
-    def minimise(self, v: np.ndarray, tau: float, previous: np.ndarray) -> Stage:
-        minimiser = minimise_on_line if v.size == 1 else minimise_in_plane
-        with np.errstate(all="ignore"):
-            point = minimiser(self._landscape, v, tau, previous, self.work)
-            toll = float((point - previous) @ (point - v + (previous - v))) / (2 * tau)
-            return Stage(point, self.energy(point), toll)
+        energy = PointEnergy(self.height, self.slope, self.curvature, self.least_curvature, self.window)
+        return PointSolver(energy, minimise_on_line if self.initial.size == 1 else minimise_in_plane, cancelled)

@@ -8,14 +8,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import InputError, StageError
-from ..problems.base import never
+from ..problems.wells import Wells
 from ..schemes.scheme import Scheme
+from ..solvers.base import never
 from ..stepping.run import rises
 from ..stepping.stepper import stream
 from ..studies.linear import worst_mode
 from ..threads import one_blas_thread
 from .layout import Layout, Planner
-from .wells import Wells
 
 _NARROW = 1e7  # a curvature at which the wells do not get in each other's way
 _CURVATURES = (1, 3, 10, 30, 100, 300, 1e3, 1e4, 1e5, _NARROW)

@@ -16,8 +16,8 @@ import numpy as np
 from scipy.optimize import minimize
 
 from ..errors import Cause, StageError
+from ..problems.wells import Wells
 from ..schemes.scheme import Scheme
-from .wells import Wells
 
 GAP = 0.15  # by which each stage must win, as a share of the rise
 

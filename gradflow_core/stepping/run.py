@@ -7,8 +7,9 @@ import numpy as np
 
 from ..errors import Failure, StageError
 from ..limits import whole_number
-from ..problems.base import Problem, Work, never
+from ..problems.base import Problem
 from ..schemes.scheme import Scheme
+from ..solvers.base import Work, never
 from ..threads import one_blas_thread
 from .stepper import Clock, Step, clock_for, stream
 

@@ -9,8 +9,9 @@ import numpy as np
 
 from ..errors import Cause, InputError, StageError
 from ..limits import MAX_STEPS, positive_number, whole_number
-from ..problems.base import Problem, StageSolver, Work, never
+from ..problems.base import Problem
 from ..schemes.scheme import Scheme
+from ..solvers.base import StageSolver, Work, never
 
 State = TypeVar("State")
 
@@ -152,11 +153,11 @@ def _march(solver: StageSolver, scheme: Scheme, clock: Clock, initial: np.ndarra
             try:
                 solver.check_cancelled()
                 v = (weights @ flat[:m]).reshape(state.shape)
-                state, energy, toll = solver.minimise(v, k * share, state)
+                state, energy, proximal_change = solver.minimise(v, k * share, state)
                 check_bounded(energy, first_energy)
             except StageError as error:
                 raise StageError(error.cause, f"Step {n}, stage {m}: {error}.") from None
             solver.work.solves += 1
             states[m], energies[m] = state, energy
-            promised += toll  # the tolls add up to Σ Q_mj ⟨d_m, d_j⟩ / 2k
+            promised += proximal_change  # these add up to Σ Q_mj ⟨d_m, d_j⟩ / 2k
         yield Step(n, clock.time(n), k, energies, promised, replace(solver.work), states, solver)

@@ -9,8 +9,8 @@ import numpy as np
 from .. import schemes
 from ..errors import Cause, Failure
 from ..problems import Field, Problem, Work
-from ..problems.base import never
 from ..schemes.scheme import Scheme
+from ..solvers.base import never
 from ..stepping.run import Run, solve
 
 CLEARANCE = 10  # an error within this factor of a floor gets no slope

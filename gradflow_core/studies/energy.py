@@ -7,8 +7,9 @@ import numpy as np
 
 from ..errors import Failure, InputError
 from ..notation import to_float
-from ..problems.base import Problem, never
+from ..problems.base import Problem
 from ..schemes.scheme import Scheme
+from ..solvers.base import never
 from ..stepping.run import solve
 from ..stepping.stepper import Step
 

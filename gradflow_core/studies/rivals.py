@@ -8,7 +8,7 @@ import numpy as np
 
 from ..errors import InputError, StageError, quoted
 from ..problems import Field, Problem, StageSolver
-from ..problems.base import never
+from ..solvers.base import never
 from ..stepping.run import Run, record
 from ..stepping.stepper import Clock, Step, check_bounded, clock_for
 

@@ -62,8 +62,8 @@ class StagePlot(Plot):
         self._names.set(at[named], energies[named], text=[f"U{subscript(j)}" for j in named])
         if m:
             centre, tau = stage_centre(scheme, stages, m), k * scheme.stage_rules[m - 1][1]
-            limiter = np.square(line - centre).sum(axis=1) - np.square(stages[m] - centre).sum()
-            self._parabola.set(along, energies[m] - limiter / (2 * tau), label=f"parabola of stage {m}")
+            proximal = np.square(line - centre).sum(axis=1) - np.square(stages[m] - centre).sum()
+            self._parabola.set(along, energies[m] - proximal / (2 * tau), label=f"parabola of stage {m}")
         else:
             self._parabola.set()
         rose = m == scheme.stages and energies[m] > energies[0]

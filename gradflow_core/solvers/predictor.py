@@ -17,7 +17,7 @@ RIDGE = 3e-5
 _RING = np.arange(DEPTH)
 
 
-class Forecast:
+class Predictor:
     def __init__(self, scheme: Scheme, first: np.ndarray) -> None:
         self._weights = _weights(scheme)
         self._stages = scheme.stages

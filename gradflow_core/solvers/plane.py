@@ -1,21 +1,18 @@
 """A minimiser of E(p) + |p − v|²/2τ in the plane, by Newton steps that only ever descend."""
 
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..errors import Cause, StageError, no_minimum
 from .base import Work
-
-if TYPE_CHECKING:
-    from .point import Landscape
+from .point import PointEnergy
 
 _ROUNDING = 16 * float(np.finfo(float).eps)
 
 
 def minimise_in_plane(
-    landscape: "Landscape", v: np.ndarray, tau: float, previous: np.ndarray, work: Work
+    landscape: PointEnergy, v: np.ndarray, tau: float, previous: np.ndarray, work: Work
 ) -> np.ndarray:
     """Starts at `previous`, so the result keeps the theorem's guarantee though it may be only local."""
 

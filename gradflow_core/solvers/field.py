@@ -6,18 +6,16 @@ Whichever finds a stage, its objective is no larger than at the stage before.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ..schemes.scheme import Scheme
 from .base import Stage, StageSolver
-from .field_descent import ROUNDING, descend
-from .forecast import Forecast
-from .pace import Pace
-
-if TYPE_CHECKING:
-    from .field import Field
+from .lbfgs import ROUNDING, descend
+from .predictor import Predictor
+from .spectral import SpectralFlow
+from .tolerance import StageTolerance
 
 _SLOWEST_CONTRACTION = 0.9
 _FLOOR = 4e-16  # of a tolerance, relative to the state's size
@@ -42,22 +40,23 @@ class _Sweep(NamedTuple):
 
 
 class FieldSolver(StageSolver):
-    def __init__(self, field: "Field", tol: float | None, cancelled: Callable[[], bool]) -> None:
+    def __init__(self, field: SpectralFlow, tol: float | None, cancelled: Callable[[], bool]) -> None:
         super().__init__(cancelled)
         self._field = field
         self._given_tol = tol
         self._tol = tol or 0.0
-        self._pace: Pace | None = None
+        self._tolerance: StageTolerance | None = None
+        self._conserves_mass = not field.mobility[0]
         self._top_mobility = float(field.mobility.max())
-        self._metric = field.grid.weights * field.drag
-        self._norm_scale = float(field.grid.weights.max())
-        self._forecast: Forecast | None = None
+        self._metric = field.weights * field.inverse_mobility
+        self._norm_scale = float(field.weights.max())
+        self._predictor: Predictor | None = None
         self._splittings: dict[float, _Splitting] = {}
         self._shift = self._spread = math.nan
         self._k = math.nan
         self._stages_left = 0  # in this step
         # The last state seen, its values on the grid and its energy. If that is estimated, the values are stale.
-        self._state, self._values, self._energy = np.empty(0), field.initial, math.nan
+        self._state, self._values, self._energy = np.empty(0), np.empty(0), math.nan
         self._doubt, self._estimated = 0.0, False
 
     def encode(self, u: np.ndarray) -> np.ndarray:
@@ -81,18 +80,18 @@ class FieldSolver(StageSolver):
         self.energy(state)
         self._stages_left = scheme.stages
         with np.errstate(all="ignore"):
-            if self._pace is None:
+            if self._tolerance is None:
                 self._choose_shift()
-                self._pace = Pace(self._values, *self._first_moves(state, k))
+                self._tolerance = StageTolerance(self._values, *self._first_moves(state, k))
             else:
-                self._pace.arrive(self._values)
+                self._tolerance.arrive(self._values)
             longest = k * max(share for _, share in scheme.stage_rules)
-            if self._choose_shift(self._pace.move, longest) or k != self._k:
+            if self._choose_shift(self._tolerance.move, longest) or k != self._k:
                 self._k = k
                 self._splittings.clear()
-                self._forecast = Forecast(scheme, self._force(state, self._values))
+                self._predictor = Predictor(scheme, self._force(state, self._values))
             if self._given_tol is None:
-                self._tol = self._pace.tolerance(scheme.accuracy, self._field.grid.cell)
+                self._tol = self._tolerance.current(scheme.accuracy, self._field.cell)
 
     def minimise(self, v: np.ndarray, tau: float, previous: np.ndarray) -> Stage:
         """A predicted start owes the theorem one check: that the objective has not risen from `previous`."""
@@ -108,11 +107,11 @@ class FieldSolver(StageSolver):
                 force = swept.force
             else:
                 state = descend(self._field, v, tau, previous, self._exactly(), tol, self)
-                toll = self._toll(state, v, tau)
+                proximal = self._proximal_change(state, v, tau)
                 self._move_to(state)
-                stage, force = Stage(state, self._energy, toll), self._force(state, self._values)
-        if self._forecast:
-            self._forecast.record(force)
+                stage, force = Stage(state, self._energy, proximal), self._force(state, self._values)
+        if self._predictor:
+            self._predictor.record(force)
         return stage
 
     def _accept_by_estimate(self, swept: _Sweep, v: np.ndarray, tau: float) -> Stage | None:
@@ -122,26 +121,26 @@ class FieldSolver(StageSolver):
         """
         if self._stages_left <= 0:
             return None
-        weighted = self._field.grid.weights * swept.change
+        weighted = self._field.weights * swept.change
         squared = float(weighted @ swept.change)
         correction = weighted @ swept.force + self._shift * (weighted @ swept.state - squared / 2)
         energy = self._field.energy_of(swept.state, swept.values) + float(correction)
-        doubt, toll = self._spread * squared / 2, self._toll(swept.state, v, tau)
-        if not energy + toll + _CAUTION * (doubt + self._doubt) < self._energy:
+        doubt, proximal = self._spread * squared / 2, self._proximal_change(swept.state, v, tau)
+        if not energy + proximal + _CAUTION * (doubt + self._doubt) < self._energy:
             return None
         self._state, self._energy, self._doubt, self._estimated = swept.state, energy, doubt, True
-        return Stage(swept.state, energy, toll)
+        return Stage(swept.state, energy, proximal)
 
     def _accept(self, state: np.ndarray, v: np.ndarray, tau: float) -> Stage | None:
         self.work.transforms += 1
         values = self._field.to_values(state)
-        energy, toll = self._field.energy_of(state, values), self._toll(state, v, tau)
-        if not energy + toll + _CAUTION * self._doubt < self._energy:
+        energy, proximal = self._field.energy_of(state, values), self._proximal_change(state, v, tau)
+        if not energy + proximal + _CAUTION * self._doubt < self._energy:
             self._exactly()
-            if not energy + toll <= self._energy + ROUNDING * (1 + abs(energy)):
+            if not energy + proximal <= self._energy + ROUNDING * (1 + abs(energy)):
                 return None
         self._settle_on(state, values, energy)
-        return Stage(state, energy, toll)
+        return Stage(state, energy, proximal)
 
     def _sweep(self, v: np.ndarray, tau: float, previous: np.ndarray, tol: float) -> _Sweep | None:
         """The cheap iteration, one FFT pair a sweep. None if it does not settle."""
@@ -150,9 +149,9 @@ class FieldSolver(StageSolver):
         if not rate < _SLOWEST_CONTRACTION:
             return None
         start = splitting.pull * v
-        if self._field.conserves_mass:
+        if self._conserves_mass:
             start[0] = previous[0]  # v has the same mass only up to rounding
-        state = self._forecast.predict() if self._forecast else self._force(previous, self._values)
+        state = self._predictor.predict() if self._predictor else self._force(previous, self._values)
         state *= splitting.response
         state += start
         # Over-relaxing against the state before the last gives Chebyshev's rate, about half the plain one.
@@ -175,7 +174,7 @@ class FieldSolver(StageSolver):
             older, state, last_change = state, newer, change
         return None
 
-    def _toll(self, state: np.ndarray, v: np.ndarray, tau: float) -> float:
+    def _proximal_change(self, state: np.ndarray, v: np.ndarray, tau: float) -> float:
         move = state - self._state
         away = self._state - v
         weighted = self._metric * move
@@ -197,7 +196,7 @@ class FieldSolver(StageSolver):
 
     def _force(self, state: np.ndarray, values: np.ndarray) -> np.ndarray:
         self.work.transforms += 1
-        force = self._field.grid.forward(self._field.potential.slope(values))
+        force = self._field.forward(self._field.potential.slope(values))
         force -= self._shift * state
         return force
 
@@ -212,11 +211,11 @@ class FieldSolver(StageSolver):
         moving is better: errors along the motion are the ones that add up, and it removes those.
         """
         field, u = self._field, self._values
-        self._floor = _FLOOR * math.sqrt(field.grid.volume) * max(1.0, u.max(), -u.min())
+        self._floor = _FLOOR * math.sqrt(field.volume) * max(1.0, u.max(), -u.min())
         curvature = field.potential.curvature(u)
         low, high = float(curvature.min()), float(curvature.max())
         wanted = max(0.0, (low + high) / 2)
-        if move is not None and not field.conserves_mass and tau * self._top_mobility * (high - low) < 0.4:
+        if move is not None and not self._conserves_mass and tau * self._top_mobility * (high - low) < 0.4:
             along = float(np.vdot(curvature * move, move) / np.vdot(move, move))
             wanted = along if math.isfinite(along) else wanted
         moved = not abs(wanted - self._shift) <= (high - low) / 10

@@ -5,7 +5,9 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..problems.base import Problem, Stage, StageSolver, never
+from ..solvers.base import StageSolver, never
+from ..solvers.wells import WellSolver
+from .base import Problem
 
 
 class Wells(Problem):
@@ -39,32 +41,4 @@ class Wells(Problem):
         return float(np.linalg.norm(np.ravel(u)))
 
     def solver(self, tol: float | None = None, cancelled: Callable[[], bool] = never) -> StageSolver:
-        return _WellSolver(self, cancelled)
-
-
-class _WellSolver(StageSolver):
-    """The objective is again a smooth minimum of round wells. Descend into each, and take the lowest."""
-
-    def __init__(self, wells: Wells, cancelled: Callable[[], bool]) -> None:
-        super().__init__(cancelled)
-        self._wells = wells
-
-    def energy(self, state: np.ndarray) -> float:
-        return self._wells.energy(state)
-
-    def minimise(self, v: np.ndarray, tau: float, previous: np.ndarray) -> Stage:
-        wells = self._wells
-
-        def settled(pulls: np.ndarray) -> np.ndarray:
-            return (v + tau * pulls @ wells.centres) / (1 + tau * pulls.sum(axis=1, keepdims=True))
-
-        points = np.vstack([settled(np.diag(wells.curvatures)), previous])
-        for _ in range(500):  # each round minimises a parabola that lies above the objective
-            self.work.iterations += 1
-            points, before = settled(wells.blend(points)[1]), points
-            if np.abs(points - before).max() <= 1e-15 * np.abs(points).max():
-                break
-        energies, limiters = wells.heights(points), np.square(points - v).sum(axis=1) / (2 * tau)
-        best = int(np.argmin(energies + limiters))
-        toll = limiters[best] - np.square(previous - v).sum() / (2 * tau)
-        return Stage(points[best], float(energies[best]), float(toll))
+        return WellSolver(self.blend, self.centres, self.curvatures, cancelled)

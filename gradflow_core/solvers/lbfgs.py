@@ -5,15 +5,12 @@ A large step can carry interfaces far along a curved valley, where this takes a 
 
 import math
 from collections import deque
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..errors import Cause, StageError, no_minimum
 from .base import StageSolver
-
-if TYPE_CHECKING:
-    from .field import Field
+from .spectral import SpectralFlow
 
 ROUNDING = 8 * float(np.finfo(float).eps)  # of an energy, relative to 1 + |E|
 _MEMORY = 6
@@ -24,12 +21,11 @@ History = deque[tuple[np.ndarray, np.ndarray, float]]  # a move, the change of g
 
 
 def descend(
-    field: "Field", v: np.ndarray, tau: float, state: np.ndarray, u: np.ndarray, tol: float, solver: StageSolver
+    field: SpectralFlow, v: np.ndarray, tau: float, state: np.ndarray, u: np.ndarray, tol: float, solver: StageSolver
 ) -> np.ndarray:
     """The modes of a local minimiser of E + ‖· − v‖²/2τ, reached downhill from `state`, whose values are `u`."""
-    grid, potential = field.grid, field.potential
-    weights, limiter = grid.weights, field.drag / tau
-    diagonal = field.stiffness + limiter
+    potential, weights, proximal = field.potential, field.weights, field.inverse_mobility / tau
+    diagonal = field.stiffness + proximal
     far = 1e8 * max(1.0, float(np.abs(u).max()))
     history: History = deque(maxlen=_MEMORY)
     move = gradient = np.zeros_like(state)
@@ -46,12 +42,12 @@ def descend(
         if iteration % 10 == 0:
             if not (size := float(np.abs(u).max())) < far:
                 raise no_minimum()
-            floor = ROUNDING * math.sqrt(grid.volume) * max(size, 1e-30)
+            floor = ROUNDING * math.sqrt(field.volume) * max(size, 1e-30)
             typical = float(np.abs(np.nan_to_num(potential.curvature(u), posinf=0.0, neginf=0.0)).mean())
             inverse = (field.mobility > 0) / (weights * (diagonal + max(typical, 1e-300)))
 
-        linear = weights * (field.stiffness * state + limiter * (state - v))
-        gradient, before = linear + weights * grid.forward(potential.slope(u)), gradient
+        linear = weights * (field.stiffness * state + proximal * (state - v))
+        gradient, before = linear + weights * field.forward(potential.slope(u)), gradient
         residual = norm(inverse * gradient)
         # A small residual alone can hide a long way to go along a soft mode; short steps alone can be a kink.
         if residual <= floor or (residual <= tol and short >= 3):
@@ -63,7 +59,7 @@ def descend(
             history.append((move, change, product))
 
         direction = _direction(gradient, inverse, history)
-        shift = grid.inverse(direction)
+        shift = field.inverse(direction)
         slopes = float(linear @ direction), float(gradient @ direction)
         step, gained, bulk = _line_search(
             field, u, bulk, shift, *slopes, float((weights * diagonal * direction) @ direction)
@@ -105,14 +101,14 @@ def _direction(gradient: np.ndarray, inverse: np.ndarray, history: History) -> n
 
 
 def _line_search(
-    field: "Field", u: np.ndarray, bulk: np.ndarray, shift: np.ndarray, slope: float, downhill: float, bend: float
+    field: SpectralFlow, u: np.ndarray, bulk: np.ndarray, shift: np.ndarray, slope: float, downhill: float, bend: float
 ) -> tuple[float, bool, np.ndarray]:
     """A step along `shift` that lowers the objective, whether by more than rounding, and W there.
 
     No FFT is needed: apart from the potential, the objective changes by slope · step + bend · step²/2.
     `bulk` is W(u), and `downhill` the objective's whole slope.
     """
-    cell = field.grid.cell
+    cell = field.cell
     rounding = ROUNDING * (1 + cell * float(np.abs(bulk).sum()))
 
     def attempt(step: float) -> tuple[float, np.ndarray]:

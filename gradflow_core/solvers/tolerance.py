@@ -11,7 +11,7 @@ SHARE = 1e-3  # of a step's estimated error, for each stage
 LOOSEST = 3e-6  # relative to the step's length
 
 
-class Pace:
+class StageTolerance:
     """The last two moves of a run. Until there are any, the two guesses stand in."""
 
     def __init__(self, u: np.ndarray, first_guess: np.ndarray, second_guess: np.ndarray) -> None:
@@ -26,7 +26,7 @@ class Pace:
         self.move, self._u = u - self._u, u
         self._steps += 1
 
-    def tolerance(self, accuracy: Accuracy, cell: float) -> float:
+    def current(self, accuracy: Accuracy, cell: float) -> float:
         """With moves d that turn by θ = ‖Δd‖/‖d‖ a step, an order-p scheme errs by about C θᵖ ‖d‖ a step.
 
         C θᵖ is averaged over the run so far: a calm stretch cannot undo the error made before it.

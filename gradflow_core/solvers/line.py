@@ -1,15 +1,12 @@
 """The global minimiser of E(x) + (x − v)²/2τ on a line, kinks included."""
 
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..errors import Cause, StageError, no_minimum
 from .base import Work
-
-if TYPE_CHECKING:
-    from .point import Landscape
+from .point import PointEnergy
 
 _EPS = float(np.finfo(float).eps)
 # Offsets from a point at every scale, in units of the search's width.
@@ -20,7 +17,7 @@ _CANDIDATES = 6
 
 
 def minimise_on_line(
-    landscape: "Landscape", centre: np.ndarray, tau: float, previous: np.ndarray, work: Work
+    landscape: PointEnergy, centre: np.ndarray, tau: float, previous: np.ndarray, work: Work
 ) -> np.ndarray:
     v, before = centre[0], previous[0]
     stiffness = 1 / tau + landscape.least_curvature
@@ -33,7 +30,7 @@ def minimise_on_line(
     return np.array([_search(landscape, v, tau, before, work)])
 
 
-def _search(landscape: "Landscape", v: float, tau: float, before: float, work: Work) -> float:
+def _search(landscape: PointEnergy, v: float, tau: float, before: float, work: Work) -> float:
     """Sample the window finely and the rest of the line at every scale, then settle the lowest dips."""
 
     def objective(x: np.ndarray) -> np.ndarray:
@@ -71,7 +68,7 @@ def _search(landscape: "Landscape", v: float, tau: float, before: float, work: W
     )
 
 
-def _settle(landscape: "Landscape", v: float, tau: float, low: float, high: float, x: float, work: Work) -> float:
+def _settle(landscape: PointEnergy, v: float, tau: float, low: float, high: float, x: float, work: Work) -> float:
     """Where the objective's slope turns positive between `low` and `high`: Newton, kept inside by bisection."""
     defined, last_move = x, math.inf
     x = np.float64(x)  # overflows to inf where a Python float would raise

@@ -1,0 +1,68 @@
+"""What every stage solver offers the stepper, and what it owes the theorem."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..errors import Cause, StageError
+from ..schemes.scheme import Scheme
+
+
+@dataclass
+class Work:
+    """What a run has cost so far."""
+
+    solves: int = 0  # backward Euler solves, one a stage
+    iterations: int = 0  # of the inner solver
+    transforms: int = 0  # FFTs, forward and inverse each counted
+
+
+class Stage(NamedTuple):
+    state: np.ndarray
+    energy: float
+    proximal_change: float  # of ‖u − v‖²/2τ since the stage before; the energy falls by at least as much
+
+
+def never() -> bool:
+    return False
+
+
+class StageSolver(ABC):
+    """Solves the stages of one run, in coordinates of its own choice (Fourier modes, say).
+
+    The coordinates are affine in u, so the stepper can combine states without decoding them.
+    """
+
+    def __init__(self, cancelled: Callable[[], bool] = never) -> None:
+        self.work = Work()
+        self.cancelled = cancelled
+
+    def check_cancelled(self) -> None:
+        if self.cancelled():
+            raise StageError(Cause.CANCELLED, "the run was stopped")
+
+    def encode(self, u: np.ndarray) -> np.ndarray:
+        return np.asarray(u, dtype=float)
+
+    def decode(self, state: np.ndarray) -> np.ndarray:
+        return state.copy()
+
+    @abstractmethod
+    def energy(self, state: np.ndarray) -> float: ...
+
+    @abstractmethod
+    def minimise(self, v: np.ndarray, tau: float, previous: np.ndarray) -> Stage:
+        """A minimiser of E(u) + ‖u − v‖²/2τ. Raises StageError if there is none to give.
+
+        The objective there must be no larger than at `previous`. That is all the theorem asks.
+        """
+
+    def begin_step(self, scheme: Scheme, k: float, state: np.ndarray) -> None:  # noqa: B027
+        """Called before the first stage of each step, for solvers that look ahead."""
+
+    def gram(self, differences: np.ndarray) -> np.ndarray:
+        """The flow's inner products between the rows of a stack of differences of states."""
+        return differences @ differences.T
