@@ -13,8 +13,8 @@ from gradflow_core import Experiment, Flow, Scheme
 from .kit.browser import Bridge
 from .kit.panel import View
 from .page import Dashboard
-from .panels.explore import Explore
 from .session import Session
+from .tabs.explore.panel import Explore
 from .workbench import Workbench
 
 AnyScheme = str | Scheme | Iterable[Iterable[object]]
@@ -66,7 +66,7 @@ def explore(
 
 def movements(scheme: AnyScheme = "backward-euler", flow: str | Flow = "double-well", **times: float) -> Figure:
     """A ball, a landscape on a line, and the parabola of each stage."""
-    from .panels.stages import Movements
+    from .tabs.lessons.movements import Movements
 
     experiment = _experiment(scheme, flow, **times)
     return _bench(Movements, experiment, scheme=experiment.scheme.stages > 1)
@@ -74,28 +74,28 @@ def movements(scheme: AnyScheme = "backward-euler", flow: str | Flow = "double-w
 
 def certificate(scheme: AnyScheme = "order2") -> Figure:
     """The matrix Q, and its pivots computed row by row."""
-    from .panels.certificate import Certificate
+    from .tabs.lessons.certificate import Certificate
 
     return _bench(Certificate, _experiment(scheme, "cosh"), flow=False)
 
 
 def break_it(scheme: AnyScheme = "order2", flow: str | Flow = "double-well", **times: float) -> Figure:
     """A counterexample if the scheme is not certified, and the proof's chain if it is."""
-    from .panels.break_it import ProofOrCounterexample
+    from .tabs.break_it.sections import ProofOrCounterexample
 
     return _bench(ProofOrCounterexample, _experiment(scheme, flow, **times), flow=False)
 
 
 def stability_map(scheme: AnyScheme = "two-stage") -> Figure:
-    from .panels.map import Map
+    from .tabs.break_it.map import Map
 
     return _bench(Map, _experiment(scheme, "cosh"), flow=False)
 
 
 def rivals(rival: str = "richardson") -> Figure:
     """Classical methods beside ours, opened on the case in which `rival` raises the energy."""
-    from .cases import rising_case
-    from .panels.rivals import Rivals
+    from .tabs.break_it.cases import rising_case
+    from .tabs.break_it.rivals import Rivals
 
     def make(session: Session) -> Rivals:
         panel = Rivals(session)
@@ -110,27 +110,27 @@ def converge(
     scheme: AnyScheme = "order2", flow: str | Flow = "cosh", *, beside: Sequence[str] = (), **times: float
 ) -> Figure:
     """Error against step size, with the presets named in `beside`."""
-    from .panels.converge import Converge
+    from .tabs.converge import Converge
 
     return _bench(lambda session: Converge(session, beside), _experiment(scheme, flow, **times))
 
 
 def design() -> Figure:
     """Search for a certified scheme of a chosen order."""
-    from .panels.design import Design
+    from .tabs.design.search import Design
 
     return _bench(Design, _experiment("order2", "cosh"), flow=False)
 
 
 def repair(scheme: AnyScheme = "order2-rounded") -> Figure:
-    from .panels.repair import Repair
+    from .tabs.design.repair import Repair
 
     return _bench(Repair, _experiment(scheme, "cosh"), flow=False)
 
 
 def two_metrics(start: str = "a cross") -> Figure:
     """One energy and one start ("a cross", "two discs" or "noise"), descended in L² and in H⁻¹."""
-    from .panels.metrics import TwoMetrics
+    from .tabs.lessons.metrics import TwoMetrics
 
     return Figure(TwoMetrics(start))
 
@@ -143,7 +143,7 @@ def black_box(
     scheme: AnyScheme = "order2",
 ) -> Figure:
     """Any scheme on top of your own `backward_euler(v, tau)`, for a state that is a 1D array."""
-    from .panels.black_box import BlackBox
+    from .tabs.lessons.black_box import BlackBox
 
     return _bench(
         lambda session: BlackBox(session, backward_euler, energy, initial, t_end),
@@ -154,13 +154,13 @@ def black_box(
 
 def predict(question: str, reveal: Callable[[], Figure]) -> Figure:
     """One of the lessons' questions. The figure from `reveal` is shown once the reader has answered."""
-    from .lessons.quiz import Prediction
+    from .tabs.lessons.quiz import Prediction
 
     return Figure(Prediction(question, reveal))
 
 
 def exercises(lesson: int) -> Figure:
     """A lesson's exercises, which check their answers."""
-    from .lessons.quiz import exercise_list
+    from .tabs.lessons.quiz import exercise_list
 
     return Figure(exercise_list(lesson))

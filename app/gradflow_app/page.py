@@ -10,16 +10,17 @@ import ipywidgets as widgets
 from gradflow_core import Experiment, InputError, storage
 from gradflow_core.limits import PAGE_BUDGET
 
-from .kit.browser import Address, Bridge
-from .kit.controls import Notice, box, button, control, html, set_class
+from .controls.address import Address
+from .kit.browser import Bridge
 from .kit.panel import Switcher, View
-from .kit.plot import Plot
-from .panels.explore import Explore
+from .kit.widgets import Notice, box, button, control, html, set_class
+from .plots.plot import Plot
 from .session import Session
+from .tabs.explore.panel import Explore
 from .workbench import Workbench
 
 if TYPE_CHECKING:
-    from .sheets.gallery import Demo
+    from .dialogs.gallery import Demo
 
 _PROJECTOR_SCALE = 1.6
 
@@ -41,16 +42,16 @@ class Dashboard(View):
             },
             "gf-tabs",
         )
-        sheets = {"Gallery": self._gallery, "Share": self._share, "Export": self._export, "Symbols": self._symbols}
+        dialogs = {"Gallery": self._gallery, "Share": self._share, "Export": self._export, "Symbols": self._symbols}
         self._bench = Workbench(
-            session, self.tabs, break_it=partial(self.go, "Break it", "Counterexample"), more_sheets=sheets
+            session, self.tabs, break_it=partial(self.go, "Break it", "Counterexample"), more_dialogs=dialogs
         )
         self._title, self._notice = html("gf-title"), Notice("gf-page-notice")
         self._present = control(
             widgets.ToggleButton, "Present", self._set_presenting, tooltip="Large type and thick lines"
         )
         tools = box(
-            "gf-row", *(button(name, partial(self._bench.sheets.toggle, name)) for name in sheets), self._present
+            "gf-row", *(button(name, partial(self._bench.dialogs.toggle, name)) for name in dialogs), self._present
         )
         header = box(
             "gf-row gf-header", html(value="<span class='gf-brand'>Gradflow</span>"), self.tabs.bar, self._title, tools
@@ -107,7 +108,7 @@ class Dashboard(View):
         Plot.set_scale(_PROJECTOR_SCALE if self._present.value else 1.0)
 
     def show_demo(self, demo: "Demo") -> None:
-        self._bench.sheets.shut()
+        self._bench.dialogs.shut()
         self.tabs.sleep()
         self.session.load(demo.experiment)
         view = self.go(*demo.place)
@@ -120,32 +121,32 @@ class Dashboard(View):
         return sections
 
     def _break_it(self) -> View:
-        from .panels.break_it import break_it_sections
+        from .tabs.break_it.sections import break_it_sections
 
         return self._with_sections(break_it_sections(self.session, partial(self.go, "Explore")))
 
     def _converge(self) -> View:
-        from .panels.converge import Converge
+        from .tabs.converge import Converge
 
         return Converge(self.session)
 
     def _design(self) -> View:
-        from .panels.design import design_sections
+        from .tabs.design.search import design_sections
 
         return self._with_sections(design_sections(self.session, partial(self.go, "Explore")))
 
     def _lessons(self) -> View:
-        from .lessons.reader import lesson_sections
+        from .tabs.lessons.reader import lesson_sections
 
         return self._with_sections(lesson_sections())
 
     def _gallery(self) -> View:
-        from .sheets.gallery import Gallery
+        from .dialogs.gallery import Gallery
 
         return Gallery(self.show_demo)
 
     def _share(self) -> View:
-        from .sheets.share import Share
+        from .dialogs.share import Share
 
         def link() -> str:
             return urlencode({key: value for key, value in self._place().items() if value})
@@ -153,11 +154,11 @@ class Dashboard(View):
         return Share(self.session, self._bridge, link if self._address else None)
 
     def _export(self) -> View:
-        from .sheets.export import Export
+        from .dialogs.export import Export
 
         return Export(self.session, self._bridge)
 
     def _symbols(self) -> View:
-        from .sheets.symbols import Symbols
+        from .dialogs.symbols import Symbols
 
         return Symbols()

@@ -4,13 +4,13 @@ from collections.abc import Callable, Mapping
 
 import ipywidgets as widgets
 
-from .kit.controls import box
+from .controls.editor import SchemeControls
+from .controls.flow import FlowControls
+from .controls.verdict import VerdictLine
+from .dialogs.frame import Dialogs
 from .kit.panel import View
-from .panels.editor import SchemeControls
-from .panels.flow import FlowControls
-from .panels.verdict import VerdictLine
+from .kit.widgets import box
 from .session import Session
-from .sheets.holder import Sheets
 
 PASTE, OWN_FLOW = "Paste γ", "Your own flow"
 
@@ -24,28 +24,28 @@ class Workbench(View):
         scheme: bool = True,
         flow: bool = True,
         break_it: Callable[[], object] | None = None,
-        more_sheets: Mapping[str, Callable[[], View]] | None = None,
+        more_dialogs: Mapping[str, Callable[[], View]] | None = None,
     ) -> None:
         """`scheme` and `flow` say which controls there are."""
         super().__init__("gf-bench")
         self.session, self.view = session, view
-        self.sheets = Sheets({PASTE: self._paste, OWN_FLOW: self._own_flow, **(more_sheets or {})})
+        self.dialogs = Dialogs({PASTE: self._paste, OWN_FLOW: self._own_flow, **(more_dialogs or {})})
         # First in line, so that it is the first to hear of an edit.
         verdict = [VerdictLine(session, break_it)] if scheme else []
         side: list[widgets.Widget] = []
         if scheme:
-            side.append(SchemeControls(session, lambda: self.sheets.toggle(PASTE)))
+            side.append(SchemeControls(session, lambda: self.dialogs.toggle(PASTE)))
         if flow:
-            side.append(FlowControls(session, lambda: self.sheets.toggle(OWN_FLOW)))
-        self.children = [box("gf-column gf-side", *side), box("gf-column gf-main", self.sheets, *verdict, view)]
+            side.append(FlowControls(session, lambda: self.dialogs.toggle(OWN_FLOW)))
+        self.children = [box("gf-column gf-side", *side), box("gf-column gf-main", self.dialogs, *verdict, view)]
 
     def _paste(self) -> View:
-        from .sheets.paste import Paste
+        from .dialogs.paste import Paste
 
-        return Paste(self.session, self.sheets.shut)
+        return Paste(self.session, self.dialogs.shut)
 
     def _own_flow(self) -> View:
-        from .sheets.own_flow import OwnFlow
+        from .dialogs.own_flow import OwnFlow
 
         return OwnFlow(self.session)
 

@@ -3,9 +3,9 @@ import numpy as np
 import pytest
 from nbclient import NotebookClient
 
-from gradflow_app.lessons.questions import EXERCISES, PREDICTIONS
-from gradflow_app.panels.metrics import descend_both
 from gradflow_app.serve.environment import lesson_files
+from gradflow_app.tabs.lessons.metrics import descend_both
+from gradflow_app.tabs.lessons.questions import EXERCISES, PREDICTIONS
 from gradflow_core import Experiment, Flow, InputError, schemes
 
 WIDGET = "application/vnd.jupyter.widget-view+json"

@@ -8,13 +8,14 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from gradflow_app import animation, dashboard
-from gradflow_app.cases import CASES
-from gradflow_app.kit.controls import box
+from gradflow_app import dashboard
+from gradflow_app.controls.verdict import judge
+from gradflow_app.dialogs.gallery import DEMOS
 from gradflow_app.kit.jobs import Job
-from gradflow_app.panels.verdict import judge
+from gradflow_app.kit.widgets import box
+from gradflow_app.plots import animation
 from gradflow_app.session import Session
-from gradflow_app.sheets.gallery import DEMOS
+from gradflow_app.tabs.break_it.cases import CASES
 from gradflow_core import Experiment, Flow, InputError, Scheme, problems, schemes
 from gradflow_core.studies.convergence import References
 from gradflow_core.studies.rivals import RIVALS, run_rival

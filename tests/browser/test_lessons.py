@@ -1,8 +1,8 @@
 import json
 
 from driving import Server
-from gradflow_app.lessons.questions import EXERCISES
 from gradflow_app.serve.environment import lesson_files
+from gradflow_app.tabs.lessons.questions import EXERCISES
 from gradflow_core import Experiment, schemes
 
 

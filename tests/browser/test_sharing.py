@@ -19,7 +19,7 @@ def download(tab, label):
 
 
 def upload(tab, content):
-    tab.page.locator(".gf-sheet input[type=file]").last.set_input_files(
+    tab.page.locator(".gf-dialog input[type=file]").last.set_input_files(
         {"name": "file", "mimeType": "text/plain", "buffer": content}
     )
 

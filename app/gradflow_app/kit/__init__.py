@@ -1,1 +1,3 @@
-"""The parts that every panel is made of: controls, plots, background jobs and the bridge to the browser."""
+"""What every view is made of: widgets, panels, background jobs and the bridge to the browser."""
+
+BOKEHJS_PRELOADED = "GRADFLOW_BOKEHJS_PRELOADED"  # tells a kernel that its page loads BokehJS itself

@@ -1,16 +1,12 @@
-"""Small widgets for what only the browser can do. Each has its script in static/."""
+"""Widgets for what only the browser can do. Each has its script beside its module."""
 
-from collections.abc import Callable
 from importlib.resources import files
 from typing import Any
 
 import anywidget
-import traitlets
-
-from gradflow_core.limits import MAX_INPUT_BYTES
 
 from .canvas import Canvas
-from .controls import assign, shared_layout, static
+from .widgets import beside, shared_layout
 
 
 class BrowserWidget(anywidget.AnyWidget):
@@ -28,8 +24,8 @@ class BrowserWidget(anywidget.AnyWidget):
 class Bridge(BrowserWidget):
     """One for each displayed view: it brings the style sheet and BokehJS, and saves files."""
 
-    _esm = static("bridge.js")
-    _css = static("style.css")
+    _esm = beside(__file__, "bridge.js")
+    _css = beside(__file__, "style.css")
 
     def __init__(self) -> None:
         super().__init__("gf-hidden")
@@ -44,94 +40,3 @@ class Bridge(BrowserWidget):
 
     def download(self, name: str, content: str | bytes) -> None:
         self.send({"type": "download", "name": name}, [content.encode() if isinstance(content, str) else content])
-
-
-class Address(BrowserWidget):
-    """Keeps the experiment in the page's address, so that a reload or a lost kernel loses nothing."""
-
-    _esm = static("address.js")
-    place = traitlets.Dict().tag(sync=True)  # {"e": token, "tab": …}; empty values are left out
-    longest = traitlets.Int().tag(sync=True)
-
-    def __init__(self, longest: int, opened: Callable[[dict[str, str]], None]) -> None:
-        super().__init__("gf-address", longest=longest)
-        self._opened = opened
-
-    def heard_open(self, message: dict[str, Any]) -> None:
-        self._opened(message["place"])
-
-
-class CopyField(BrowserWidget):
-    """Read-only text with a Copy button. With `is_link`, the text follows this page's own address."""
-
-    _esm = static("copy.js")
-    text = traitlets.Unicode().tag(sync=True)
-    label = traitlets.Unicode().tag(sync=True)
-    is_link = traitlets.Bool().tag(sync=True)
-
-
-class PlotSaver(BrowserWidget):
-    """Buttons that save each visible plot as PNG or SVG."""
-
-    _esm = static("plots.js")
-
-
-class FilePicker(BrowserWidget):
-    """FileUpload loses a large file without a word; this sends just enough of one to have it refused."""
-
-    _esm = static("picker.js")
-    label = traitlets.Unicode().tag(sync=True)
-    most = traitlets.Int(MAX_INPUT_BYTES + 1).tag(sync=True)
-
-    def __init__(self, label: str, picked: Callable[[bytes], None]) -> None:
-        super().__init__(label=label)
-        self._picked = picked
-
-    def heard_file(self, message: dict[str, Any]) -> None:
-        self._picked(b"".join(message["buffers"]))
-
-
-class Player(BrowserWidget):
-    """Play and scrub. The browser asks for the next frame only when the last has come, so none can queue."""
-
-    _esm = static("player.js")
-    view = traitlets.Dict().tag(sync=True)
-
-    def __init__(self, draw: Callable[[int], str], seconds_per_frame: float = 0.07) -> None:
-        """`draw(index)` shows a frame and returns its label."""
-        super().__init__("gf-player")
-        self._draw, self._delay = draw, seconds_per_frame
-        self.count = self.index = 0
-        self.held: float | None = None  # where the user has left it, as a share of the way, unless at the end
-
-    def load(self, count: int, index: int | None = None) -> None:
-        """Show one of `count` new frames: the last, unless `index` says otherwise."""
-        self.count = count
-        self._show(count - 1 if index is None else index)
-
-    def heard_seek(self, message: dict[str, Any]) -> None:
-        if self.count > 1:
-            self._show(message["index"])
-            self.held = self.index / (self.count - 1) if self.index < self.count - 1 else None
-        self.send({"type": "shown"})
-
-    def _show(self, index: int) -> None:
-        self.index = max(0, min(index, self.count - 1))
-        label = self._draw(self.index)
-        assign(self, view={"count": self.count, "index": self.index, "label": label, "delay": self._delay})
-
-
-class PasteBox(BrowserWidget):
-    """A text area with a button. Like FilePicker, it sends no more than it takes to be refused."""
-
-    _esm = static("paste.js")
-    label = traitlets.Unicode().tag(sync=True)
-    example = traitlets.Unicode().tag(sync=True)
-    most = traitlets.Int(MAX_INPUT_BYTES + 1).tag(sync=True)
-
-    def __init__(self, label: str, example: str, submitted: Callable[[str], None]) -> None:
-        super().__init__(label=label, example=example)
-        self._submitted = submitted
-
-    def heard_text(self, message: dict[str, Any]) -> None:
-        self._submitted(message["text"])

@@ -12,8 +12,8 @@ from bokeh.events import DocumentReady
 from bokeh.models import Plot
 from jupyter_bokeh import BokehModel
 
-from ..serve.environment import BOKEHJS_PRELOADED
-from .controls import shared_layout
+from . import BOKEHJS_PRELOADED
+from .widgets import shared_layout
 
 
 class _BatchedModel(BokehModel):

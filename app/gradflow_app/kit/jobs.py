@@ -16,7 +16,7 @@ import ipywidgets as widgets
 
 from gradflow_core import Cause, InputError, StageError
 
-from .controls import Notice, box, button, html, set_class, set_visible, shared_layout
+from .widgets import Notice, box, button, html, set_class, set_visible, shared_layout
 
 Result = TypeVar("Result")
 

@@ -7,8 +7,8 @@ import ipywidgets as widgets
 from gradflow_core import Experiment
 
 from ..session import Session, run_key
-from .controls import assign, box, control, set_visible, shared_layout
 from .jobs import Job
+from .widgets import assign, box, control, set_visible, shared_layout
 
 
 class View(widgets.Box):

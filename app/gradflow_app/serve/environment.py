@@ -9,7 +9,6 @@ from gradflow_core import InputError
 HERE = Path(__file__).parent
 DASHBOARD = HERE / "page" / "dashboard.ipynb"  # alone in its folder, since Voilà serves the images beside it
 TEMPLATE = "gradflow"
-BOKEHJS_PRELOADED = "GRADFLOW_BOKEHJS_PRELOADED"  # tells a kernel that its page loads BokehJS itself
 LESSONS_FOLDER = "gradflow-lessons"
 _THREAD_COUNTS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 

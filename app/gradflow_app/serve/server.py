@@ -29,7 +29,8 @@ from voila.tornado.kernel_websocket_handler import VoilaKernelWebsocketHandler
 
 from gradflow_core import InputError
 
-from .environment import BOKEHJS_PRELOADED, DASHBOARD, HERE, TEMPLATE, prepare_environment
+from ..kit import BOKEHJS_PRELOADED
+from .environment import DASHBOARD, HERE, TEMPLATE, prepare_environment
 from .seats import Seats
 
 _ALONE = 12  # seats without --students: one person's tabs

@@ -1,0 +1,22 @@
+"""Keeps the experiment in the page's address, so that a reload or a lost kernel loses nothing."""
+
+from collections.abc import Callable
+from typing import Any
+
+import traitlets
+
+from ..kit.browser import BrowserWidget
+from ..kit.widgets import beside
+
+
+class Address(BrowserWidget):
+    _esm = beside(__file__, "address.js")
+    place = traitlets.Dict().tag(sync=True)  # {"e": token, "tab": …}; empty values are left out
+    longest = traitlets.Int().tag(sync=True)
+
+    def __init__(self, longest: int, opened: Callable[[dict[str, str]], None]) -> None:
+        super().__init__("gf-address", longest=longest)
+        self._opened = opened
+
+    def heard_open(self, message: dict[str, Any]) -> None:
+        self._opened(message["place"])

@@ -1,0 +1,1 @@
+"""The forms that a button opens: Gallery, Share, Export and the like."""

@@ -1,0 +1,73 @@
+"""The scheme, the run and the plots, for other programs."""
+
+from collections.abc import Callable
+from functools import partial
+
+import ipywidgets as widgets
+
+from gradflow_core import Experiment, InputError, Run, export
+
+from ..kit.browser import Bridge
+from ..kit.jobs import Job, Task
+from ..kit.panel import View
+from ..kit.widgets import box, button, control, html
+from ..plots import animation
+from ..session import Session
+from .inputs import CopyField, PlotSaver
+
+_SCHEME_TEXTS = {**export.GAMMA_FORMATS, "Tableau": export.tableau_latex}
+_FILE_NAMES = {
+    "LaTeX": "gamma.tex",
+    "Python": "gamma.py",
+    "MATLAB": "gamma.m",
+    "CSV": "gamma.csv",
+    "Tableau": "tableau.tex",
+}
+_RUN_FILES: dict[str, tuple[str, Callable[[Experiment, Run], str | bytes]]] = {
+    "Energies (CSV)": ("energies.csv", lambda _, run: export.energies_csv(run)),
+    "Fields (NPZ)": ("fields.npz", export.fields_npz),
+    "Animation (GIF)": ("animation.gif", animation.gif),
+    "Animation (HTML)": ("animation.html", animation.page),
+}
+
+
+class Export(View):
+    def __init__(self, session: Session, bridge: Bridge) -> None:
+        super().__init__("gf-column gf-export")
+        self._session, self._bridge = session, bridge
+        self._format = control(widgets.ToggleButtons, "", self.update, options=list(_SCHEME_TEXTS))
+        self._text = CopyField("gf-exported", label="The scheme as text")
+        self._job = Job()
+        runs = [button(label, partial(self._save_run, label)) for label in _RUN_FILES]
+        script = button("Python script", lambda: bridge.download("experiment.py", export.script(session.experiment)))
+        save = button("Save", self._save_text)
+        self.children = [
+            box("gf-row", html("gf-row-title", "Scheme"), self._format, save),
+            self._text,
+            box("gf-row", html("gf-row-title", "Run"), *runs, script),
+            box("gf-row", html("gf-row-title", "Plot"), PlotSaver()),
+            self._job,
+        ]
+        session.watch(self.update)
+
+    def update(self) -> None:
+        if self._awake:
+            text = ""
+            with self._job.notice.catching():
+                text = _SCHEME_TEXTS[self._format.value](self._session.experiment.scheme)
+            self._text.text = text
+
+    def _save_text(self) -> None:
+        if self._text.text:
+            self._bridge.download(_FILE_NAMES[self._format.value], self._text.text)
+
+    def _save_run(self, label: str) -> None:
+        name, write = _RUN_FILES[label]
+        experiment, known = self._session.experiment, self._session.run
+
+        def work(task: Task[str | bytes]) -> str | bytes:
+            if experiment.scheme.obstacle:
+                raise InputError(experiment.scheme.obstacle)
+            return write(experiment, known or experiment.run(max_frames=100, cancelled=task.cancelled))
+
+        self._job.start(work, lambda content, _: self._bridge.download(name, content))

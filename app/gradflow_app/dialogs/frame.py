@@ -1,0 +1,28 @@
+"""The place where one dialog at a time is open."""
+
+from collections.abc import Callable, Mapping
+
+from ..kit.panel import Switcher, View
+from ..kit.widgets import box, button, html, set_visible
+
+
+class Dialogs(View):
+    def __init__(self, makers: Mapping[str, Callable[[], View]]) -> None:
+        super().__init__("gf-column gf-card gf-dialog gf-hidden")
+        self._dialogs = Switcher(makers)
+        self._title = html("gf-dialog-title")
+        self.children = [box("gf-row", self._title, button("Close", self.shut, "gf-close")), self._dialogs]
+
+    def toggle(self, name: str) -> None:
+        if self._title.value == name:
+            self.shut()
+            return
+        self._title.value = name
+        self._dialogs.choose(name)
+        self._dialogs.wake()
+        set_visible(self, True)
+
+    def shut(self) -> None:
+        self._title.value = ""
+        self._dialogs.sleep()
+        set_visible(self, False)

@@ -1,0 +1,157 @@
+"""A flow of one's own, from formulas. It is applied as soon as the form makes sense."""
+
+from dataclasses import replace
+from typing import Any
+
+import ipywidgets as widgets
+
+from gradflow_core import Flow, InputError
+from gradflow_core.limits import PAGE_BUDGET
+from gradflow_core.problems import Field, Landscape
+from gradflow_core.problems.grid import BOUNDARIES
+
+from ..controls.flow import equation_html, with_flow
+from ..kit.panel import View
+from ..kit.widgets import (
+    Notice,
+    assign,
+    box,
+    button,
+    control,
+    html,
+    math_html,
+    number_in,
+    numbers_in,
+    set_visible,
+    text_field,
+)
+from ..session import Session
+
+_EXAMPLES: dict[str, dict[str, Any]] = {
+    "A point on a line": {"energy": "(u² − 1)² + 0.2 sin(5u)", "start": [1.6], "window": [[-2, 2]]},
+    "A point in the plane": {"energy": "(x² − 1)² + 2(y − x²)²", "start": [0.1, -1], "window": [[-2, 2], [-1.5, 2.5]]},
+    "A field in 1D": {"potential": "(1 − u²)²/4", "initial": "0.2 sin(πx/5)", "domain": [[-10, 10]], "points": 256},
+    "A field in 2D": {
+        "potential": "u²(1 − u)²",
+        "initial": "0.5 + 0.1 cos(x/2) cos(y/2)",
+        "domain": [[-10, 10], [-10, 10]],
+        "points": 64,
+    },
+}
+_FIELD_DEFAULTS: dict[str, Any] = {
+    "metric": "L2",
+    "boundary": "periodic",
+    "kappa": 1,
+    "mobility": 1,
+    "noise": 0,
+    "seed": 0,
+}
+_NUMBERS = {"points": "Grid", "kappa": "κ", "mobility": "Mobility", "noise": "Noise", "seed": "Seed"}
+_HELP = (
+    "Write u^2 or u², 2u, u(1−u), |u|, π, e, and sin, cos, exp, ln, sqrt, tanh, min, max and the like. "
+    "Press Enter to apply."
+)
+
+
+class OwnFlow(View):
+    def __init__(self, session: Session) -> None:
+        super().__init__("gf-column gf-own")
+        self._session = session
+        self._kind = control(widgets.Dropdown, "Kind", self._load_example, "gf-own-kind", options=list(_EXAMPLES))
+        self._formula = text_field("", self._apply, "gf-wide gf-own-energy")
+        self._initial = text_field("", self._apply, "gf-wide gf-own-initial")
+        self._sides = [text_field(f"{name} from, to", self._apply, "gf-number gf-own-side") for name in "xy"]
+        self._numbers = {
+            name: text_field(label, self._apply, f"gf-number gf-own-{name}") for name, label in _NUMBERS.items()
+        }
+        self._choices = {
+            "metric": control(
+                widgets.Dropdown, "Metric", self._apply, "gf-own-metric", options=[("L²", "L2"), ("H⁻¹", "H-1")]
+            ),
+            "boundary": control(widgets.Dropdown, "Boundary", self._apply, "gf-own-boundary", options=BOUNDARIES),
+        }
+        self._field_only = box("gf-row gf-spaced", *self._choices.values(), *self._numbers.values())
+        self._understood, self._notice = math_html("gf-equation gf-understood"), Notice()
+        self.children = [
+            box("gf-row gf-spaced", self._kind, *self._sides, button("Apply", self._apply, "gf-primary")),
+            box("gf-row gf-spaced", self._formula, self._initial),
+            self._field_only,
+            html("gf-note", _HELP),
+            self._notice,
+            self._understood,
+        ]
+        self._known: Flow | None = None
+        self._applied = dict(_EXAMPLES)  # the last options of each kind, so that a look at another loses nothing
+        self._fill(self._applied[self._kind.value])
+        session.watch(self.update)
+
+    def update(self) -> None:
+        """Show the session's own flow, if it came from elsewhere: a link, a file or Undo."""
+        flow = self._session.experiment.flow
+        if self._awake and flow.name in ("landscape", "phase-field") and flow != self._known:
+            self._known, problem = flow, flow.problem
+            if isinstance(problem, Landscape):
+                self._fill(flow.options | {"start": problem.initial.tolist(), "window": problem.window})
+            elif isinstance(problem, Field):
+                self._fill(flow.options | {"points": problem.grid.points, "domain": problem.grid.domain})
+            self._understood.value = equation_html(problem)
+
+    def _fill(self, options: dict[str, Any]) -> None:
+        on_grid = "potential" in options
+        sides = options["domain" if on_grid else "window"]
+        assign(self._kind, index=2 * on_grid + len(sides) - 1)
+        variables = "x, y" if len(sides) == 2 else "x" if on_grid else "u"
+        assign(
+            self._formula,
+            description="W(u) =" if on_grid else f"E({variables}) =",
+            value=str(options["potential" if on_grid else "energy"]),
+        )
+        start = str(options["initial"]) if on_grid else _listed(options["start"])
+        assign(self._initial, description=f"u₀({variables}) =" if on_grid else f"Start {variables} =", value=start)
+        for field, side, name in zip(self._sides, sides, variables.split(", "), strict=False):
+            assign(field, value=_listed(side), description=f"{name} from, to")
+        set_visible(self._sides[1], len(sides) == 2)
+        set_visible(self._field_only, on_grid)
+        if on_grid:
+            settings = _FIELD_DEFAULTS | options
+            for name, field in self._numbers.items():
+                assign(field, value=_listed([settings[name]]))
+            for name, choice in self._choices.items():
+                assign(choice, value=settings[name])
+
+    def _load_example(self) -> None:
+        self._fill(self._applied[self._kind.value])
+        self._apply()
+
+    def _read(self) -> Flow:
+        on_grid, dimensions = self._kind.index >= 2, 1 + self._kind.index % 2
+        sides = [numbers_in(field.value, f"The range of {field.description[0]}") for field in self._sides[:dimensions]]
+        if not on_grid:
+            start = numbers_in(self._initial.value, "The start")
+            if len(start) != dimensions:
+                raise InputError(f"The start has {len(start)} number(s). Give {dimensions}.")
+            return Flow("landscape", {"energy": self._formula.value, "start": start, "window": sides})
+        numbers = {name: number_in(field.value, _NUMBERS[name]) for name, field in self._numbers.items()}
+        options = {"potential": self._formula.value, "initial": self._initial.value, "domain": sides}
+        options |= {name: int(value) if value.is_integer() else value for name, value in numbers.items()}
+        return Flow("phase-field", options | {name: choice.value for name, choice in self._choices.items()})
+
+    def _apply(self) -> None:
+        experiment = self._session.experiment
+        with self._notice.catching():
+            flow = self._read()
+            flow.check_size(PAGE_BUDGET)
+            old = experiment.flow
+            if old.name == flow.name and old.problem.initial.ndim == flow.problem.initial.ndim:
+                # The user's step size, end time and painting outlive a change of formula.
+                experiment = experiment.but(flow=replace(flow, strokes=old.strokes))
+            else:
+                experiment = with_flow(experiment, flow)
+            self._known = experiment.flow
+            self._session.edit(experiment)
+            self._applied[self._kind.value] = flow.options
+            self._understood.value = "Understood as: " + equation_html(experiment.problem)
+
+
+def _listed(numbers: list[float]) -> str:
+    return ", ".join(repr(float(number)).removesuffix(".0") for number in numbers)

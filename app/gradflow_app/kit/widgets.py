@@ -1,0 +1,133 @@
+"""Plain widgets in the house style. Looks and layout are CSS classes in style.css."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import cache
+from html import escape
+from pathlib import Path
+from typing import Any
+
+import ipywidgets as widgets
+
+from gradflow_core import InputError
+from gradflow_core.notation import to_float
+from gradflow_core.parsing.numbers import to_fraction
+
+_quiet = 0
+
+
+def beside(module_file: str, name: str) -> str:
+    return Path(module_file).with_name(name).read_text(encoding="utf-8")
+
+
+@cache
+def shared_layout() -> widgets.Layout:
+    """Every widget would otherwise open a Layout model of its own, and the browser would load them all."""
+    return widgets.Layout()
+
+
+def styled(kind: Callable[..., Any], classes: str = "", **traits: Any) -> Any:
+    return kind(layout=shared_layout(), _dom_classes=tuple(classes.split()), **traits)
+
+
+def box(classes: str, *children: widgets.Widget) -> widgets.Box:
+    return styled(widgets.Box, classes, children=children)
+
+
+def html(classes: str = "", value: str = "") -> widgets.HTML:
+    return styled(widgets.HTML, classes, value=value)
+
+
+def math_html(classes: str = "", value: str = "") -> widgets.HTMLMath:
+    """Only for text that we wrote or sympy printed: MathJax would act on a user's own."""
+    return styled(widgets.HTMLMath, classes, value=value)
+
+
+def button(label: str, action: Callable[[], object], classes: str = "", tooltip: str = "") -> widgets.Button:
+    control = styled(widgets.Button, classes, description=label, tooltip=tooltip)
+    control.on_click(lambda _: action())
+    return control
+
+
+def control(
+    kind: Callable[..., Any], label: str, changed: Callable[[], object] | None = None, classes: str = "", **traits: Any
+) -> Any:
+    """A labelled input. `changed` hears of the user's changes, and not of those made through `assign`."""
+    made = styled(kind, classes, description=label, **traits)
+    if changed:
+        made.observe(lambda _: _quiet or changed(), "value")
+    return made
+
+
+def text_field(
+    label: str, changed: Callable[[], object] | None = None, classes: str = "", value: str = ""
+) -> widgets.Text:
+    return control(widgets.Text, label, changed, classes, value=value, continuous_update=False)
+
+
+def assign(widget: widgets.Widget, **traits: Any) -> None:
+    """Set traits from code, in the order given."""
+    global _quiet
+    _quiet += 1
+    try:
+        for name, value in traits.items():
+            setattr(widget, name, value)
+    finally:
+        _quiet -= 1
+
+
+def choose(menu: widgets.Dropdown, usual: list[tuple[str, str]], value: str, own_label: str) -> None:
+    """Select `value`, under `own_label` if it is none of the usual options."""
+    options = usual if any(value == known for _, known in usual) else [*usual, (own_label, value)]
+    if list(menu.options) != options:
+        assign(menu, options=options)
+    assign(menu, value=value)
+
+
+def set_class(widget: widgets.DOMWidget, name: str, present: bool) -> None:
+    (widget.add_class if present else widget.remove_class)(name)
+
+
+def set_visible(widget: widgets.DOMWidget, visible: bool) -> None:
+    set_class(widget, "gf-hidden", not visible)
+
+
+def number_in(text: str, name: str) -> float:
+    return to_float(to_fraction(text, name))
+
+
+def numbers_in(text: str, name: str) -> list[float]:
+    return [number_in(part, name) for part in text.strip("()[] ").replace(",", " ").split()]
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[str]], classes: str = "") -> str:
+    """Cells are HTML, and the first of each row is its heading."""
+    head = "".join(f"<th scope='col'>{cell}</th>" for cell in header)
+    body = "".join(
+        f"<tr><th scope='row'>{first}</th>{''.join(f'<td>{cell}</td>' for cell in rest)}</tr>" for first, *rest in rows
+    )
+    return f"<table class='gf-table {classes}'><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
+
+
+def mark(good: bool, text: str = "") -> str:
+    return f"<span class='{'gf-good' if good else 'gf-bad'}'>{'✓' if good else '✗'} {text}</span>"
+
+
+class Notice(widgets.HTML):
+    """A line for a message about the controls beside it. It takes no room while empty."""
+
+    def __init__(self, classes: str = "") -> None:
+        super().__init__(layout=shared_layout(), _dom_classes=("gf-notice", *classes.split()))
+
+    def say(self, text: str, error: bool = True) -> None:
+        kind = "gf-error" if error else "gf-info"
+        self.value = text and f"<div role='{'alert' if error else 'status'}' class='{kind}'>{escape(text)}</div>"
+
+    @contextmanager
+    def catching(self) -> Iterator[None]:
+        """Show an InputError from the block, or else clear the last message."""
+        self.say("")
+        try:
+            yield
+        except InputError as error:
+            self.say(str(error))

@@ -1,1 +1,0 @@
-"""The lessons in the dashboard, and their questions."""

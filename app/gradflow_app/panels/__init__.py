@@ -1,1 +1,0 @@
-"""Panels. Each draws from the session and none talks to another."""

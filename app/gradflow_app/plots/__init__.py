@@ -1,0 +1,1 @@
+"""Plots that more than one view draws, and animations of a run."""

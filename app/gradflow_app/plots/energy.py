@@ -1,0 +1,90 @@
+"""The energy of a run against time, and its drop in each step against the theorem's promise."""
+
+import numpy as np
+
+from gradflow_core import Experiment, Run
+from gradflow_core.stepping.run import ROUNDING
+
+from .plot import BLUE, FAINT, GREEN, GREY, INK, RED, SKY, Plot, readable
+
+_MOST_MARKERS = 150
+_MOST_POINTS = 1500
+
+
+def thinned(count: int) -> np.ndarray:
+    """Indices that keep a long series light, the last included."""
+    return np.unique(np.linspace(0, count - 1, min(count, _MOST_POINTS)).round().astype(int))
+
+
+class EnergyPlot(Plot):
+    def __init__(self) -> None:
+        super().__init__("Energy", "time t", "E", classes="gf-energy")
+        self._ghost = self.line(FAINT, "before the edit", width=5)
+        self._stages = self.line(SKY, "stages", width=1.2)
+        self._curve = self.line(BLUE)
+        self._steps = self.points(BLUE, "steps", size=7)
+        self._rises = self.points(RED, "rise", size=14, marker="triangle")
+        self._now = self.points(INK, size=15, hollow=True)
+
+    def show(self, experiment: Experiment, run: Run, ghost: Run | None) -> None:
+        times, energies = run.times, run.energies
+        kept = thinned(len(times))
+        self._curve.set(times[kept], energies[kept])
+        self._steps.set(*((times, energies) if run.planned_steps <= _MOST_MARKERS else ()))
+        rises = run.rises[thinned(run.rises.size)]
+        self._rises.set(times[rises], energies[rises])
+        shown = energies
+        if (
+            run.steps > 0
+            and run.planned_steps * experiment.scheme.stages <= _MOST_POINTS
+            and experiment.scheme.stages > 1
+        ):
+            # Stages are spread evenly over their step: their own times can run backwards or past it.
+            spread = np.arange(run.stage_energies.size + 1) / experiment.scheme.stages
+            stage_energies = np.append(energies[0], run.stage_energies)
+            self._stages.set(np.interp(spread, np.arange(len(times)), times), stage_energies)
+            shown = np.append(energies, readable(stage_energies, energies))
+        else:
+            self._stages.set()
+        if ghost:
+            kept = thinned(len(ghost.times))
+            self._ghost.set(ghost.times[kept], ghost.energies[kept])
+            shown = np.append(shown, readable(ghost.energies, energies))
+        else:
+            self._ghost.set()
+        if rises.size and (calm := np.minimum.accumulate(shown[: len(energies)]))[-1] < calm[0]:
+            shown = np.append(readable(shown, calm), energies[rises[0]])
+        self.frame(x=[0, experiment.t_end], y=shown)
+
+    def point_at(self, time: float, energy: float) -> None:
+        self._now.set(time, energy)
+        self.flush()
+
+
+class DropPlot(Plot):
+    def __init__(self) -> None:
+        super().__init__("Drop per step", "time t", "E(uₙ) − E(uₙ₊₁)", log="y", classes="gf-drop")
+        self._floor = self.line(GREY, "rounding", width=1, dashed=True)
+        self._promise = self.line(GREEN, "promised", dashed=True)
+        self._curve = self.line(BLUE, "actual", width=1.5)
+        self._dots = self.points(BLUE, size=6)
+        self._rises = self.points(RED, "size of a rise", size=11, marker="triangle")
+
+    def show(self, experiment: Experiment, run: Run) -> None:
+        kept = thinned(run.steps)
+        times, drops, promised = run.times[1:][kept], run.drops[kept], run.promised_drops[kept]
+        floor = ROUNDING * max(1.0, abs(run.energies[0]))
+        falls = np.where(drops > floor, drops, np.nan)
+        promised = np.where(promised > floor, promised, np.nan)
+        self._curve.set(times, falls)
+        self._dots.set(*((times, falls) if run.planned_steps <= _MOST_MARKERS else ()))
+        certified = experiment.scheme.stability.certified
+        self._promise.set(*((times, promised) if certified else ()))
+        rises = run.rises[thinned(run.rises.size)]
+        self._rises.set(run.times[rises], -run.drops[rises - 1])
+        settled = bool((np.abs(drops) <= floor).any())
+        self._floor.set(*(([0, experiment.t_end], [floor, floor]) if settled else ()))
+        self.title = "Drop per step" if certified else "Drop per step (no promise without the certificate)"
+        sizes = [*np.abs(drops[np.abs(drops) > floor]), *(promised if certified else []), *[floor] * settled]
+        self.frame(x=[0, experiment.t_end], y=sizes)
+        self.flush()

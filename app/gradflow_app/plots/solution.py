@@ -1,0 +1,182 @@
+"""The state of a run: a ball on a line or in the plane, a curve, or an image. Each takes clicks too."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+from bokeh.palettes import Blues256, Cividis256
+
+from gradflow_core import Flow, Run, Stroke
+from gradflow_core.problems import Field, Landscape, Problem
+
+from ..wording import figure_text
+from .plot import BLUE, FAINT, GREY, INK, ORANGE, RED, SKY, Plot, Span, readable
+
+TERRAIN = Blues256[70:250:9]
+_MOST_PIXELS = 256
+
+
+def exact_at(problem: Problem, time: float) -> np.ndarray | None:
+    return problem.exact(time) if problem.exact and time <= problem.exact_until else None
+
+
+def terrain_bands(height: Callable[[np.ndarray, np.ndarray], np.ndarray], window: Sequence[Span]) -> np.ndarray:
+    """Heights as shares from 0 to 1, banded by area rather than by height, so that wells show beside steep walls."""
+    with np.errstate(all="ignore"):
+        heights = height(*np.meshgrid(*(np.linspace(*side, 220) for side in window)))
+    defined = np.isfinite(heights)
+    levels = np.quantile(heights[defined], np.linspace(0, 1, len(TERRAIN) + 1)[1:-1] ** 1.6) if defined.any() else []
+    return np.where(defined, (np.searchsorted(levels, heights) + 0.5) / len(TERRAIN), np.nan).astype(np.float32)
+
+
+class SolutionPlot(Plot):
+    hint = ""
+
+    def load(self, problem: Problem, run: Run) -> None:
+        self.problem, self.run = problem, run
+
+    def show(self, index: int) -> None:
+        raise NotImplementedError
+
+    def touched(self, flow: Flow, x: float, y: float, ink: float) -> Flow:
+        """The flow after a click at (x, y)."""
+        raise NotImplementedError
+
+
+class LinePlot(SolutionPlot):
+    hint = "Click the landscape to set the start."
+
+    def __init__(self) -> None:
+        super().__init__("Solution", "u", "E(u)", classes="gf-solution")
+        self._landscape = self.line(GREY, width=2)
+        self._trail = self.points(SKY, "earlier steps")
+        self._exact = self.points(ORANGE, "exact", size=24, hollow=True)
+        self._ball = self.points(BLUE, "u", size=17)
+
+    def load(self, problem: Problem, run: Run) -> None:
+        super().load(problem, run)
+        assert isinstance(problem, Landscape)
+        self._path = np.concatenate(run.frames)
+        span = readable(self._path, np.append(problem.window[0], problem.initial))
+        x = np.linspace(span.min(), span.max(), 400)
+        with np.errstate(all="ignore"):
+            heights = problem.height(x)
+        self._landscape.set(x, np.where(np.abs(heights) < 1e100, heights, np.nan))
+        self.frame(x=x, y=heights)
+
+    def show(self, index: int) -> None:
+        energies = self.run.energies[list(self.run.frame_steps[: index + 1])]
+        self._trail.set(self._path[:index], energies[:index])
+        self._ball.set(self._path[index], energies[index], label=f"u = {figure_text(self._path[index], 5)}")
+        exact = exact_at(self.problem, self.run.frame_times[index])
+        self._exact.set(*(() if exact is None else (exact, self.problem.energy(exact))))
+        self.flush()
+
+    def touched(self, flow: Flow, x: float, y: float, ink: float) -> Flow:
+        return replace(flow, start=(float(f"{x:.3g}"),))
+
+
+class PlanePlot(SolutionPlot):
+    hint = "Click the landscape to set the start."
+
+    def __init__(self) -> None:
+        super().__init__("Solution (darker is lower)", "x", "y", square=True, classes="gf-solution")
+        self._terrain = self.image(TERRAIN)
+        self._line = self.line(INK, width=1.5)
+        self._trail = self.points(INK, "earlier steps", size=6)
+        self._ball = self.points(RED, "u", size=15)
+        self._height: object = None
+
+    def load(self, problem: Problem, run: Run) -> None:
+        super().load(problem, run)
+        assert isinstance(problem, Landscape)
+        if self._height is not problem.height:
+            self._height = problem.height
+            self._terrain.set_image(terrain_bands(problem.height, problem.window), *problem.window)
+
+    def show(self, index: int) -> None:
+        path = np.array(self.run.frames[: index + 1]).T
+        self._line.set(*path)
+        self._trail.set(*path[:, :-1])
+        self._ball.set(*path[:, -1], label=f"u = ({', '.join(map(figure_text, path[:, -1]))})")
+        self.flush()
+
+    def touched(self, flow: Flow, x: float, y: float, ink: float) -> Flow:
+        return replace(flow, start=(float(f"{x:.3g}"), float(f"{y:.3g}")))
+
+
+class _FieldPlot(SolutionPlot):
+    problem: Field
+    name = "Solution"
+
+    def _title(self, index: int) -> str:
+        if not self.problem.conserves_mass:
+            return self.name
+        mass, first = self.problem.mass(self.run.frames[index]), self.problem.mass(self.run.frames[0])
+        return f"{self.name} · mass {figure_text(mass, 6)}, drift {figure_text(mass - first, 1)}"
+
+    def _dab(self, flow: Flow, at: tuple[float, ...], value: float) -> Flow:
+        low, high = self.problem.grid.domain[0]
+        radius = (high - low) / (40 if len(at) == 1 else 16)
+        numbers = [float(f"{number:.4g}") for number in (*at, radius, value)]
+        return replace(flow, strokes=(*flow.strokes, Stroke(tuple(numbers[:-2]), *numbers[-2:])))
+
+
+class CurvePlot(_FieldPlot):
+    def __init__(self) -> None:
+        super().__init__("Solution", "x", "u", classes="gf-solution")
+        self._initial = self.line(FAINT, "start", width=2)
+        self._curve = self.line(BLUE, "u", width=3)
+        self._exact = self.line(ORANGE, "exact", width=2, dashed=True)
+
+    def load(self, problem: Problem, run: Run) -> None:
+        super().load(problem, run)
+        self._initial.set(self.problem.grid.axes[0], problem.initial)
+        extremes = np.array([(frame.min(), frame.max()) for frame in run.frames])
+        self.frame(x=self.problem.grid.domain[0], y=readable(extremes, np.array(value_range(run))))
+
+    def show(self, index: int) -> None:
+        x = self.problem.grid.axes[0]
+        self._curve.set(x, self.run.frames[index])
+        exact = exact_at(self.problem, self.run.frame_times[index])
+        self._exact.set(*(() if exact is None else (x, exact)))
+        self.title = self._title(index)
+        self.flush()
+
+    def touched(self, flow: Flow, x: float, y: float, ink: float) -> Flow:
+        return self._dab(flow, (x,), y)
+
+
+class ImagePlot(_FieldPlot):
+    def __init__(self) -> None:
+        super().__init__("Solution", "x", "y", square=True, classes="gf-solution")
+        self._image = self.image(Cividis256, bar=True)
+
+    def load(self, problem: Problem, run: Run) -> None:
+        super().load(problem, run)
+        self.colours.low, self.colours.high = value_range(run)
+
+    def show(self, index: int) -> None:
+        stride = -(-self.problem.grid.points // _MOST_PIXELS)
+        frame = np.clip(self.run.frames[index][::stride, ::stride].T, -1e30, 1e30)
+        self._image.set_image(frame.astype(np.float32), *self.problem.grid.domain)
+        self.title = self._title(index)
+        self.flush()
+
+    def touched(self, flow: Flow, x: float, y: float, ink: float) -> Flow:
+        return self._dab(flow, (x, y), ink)
+
+
+def value_range(run: Run) -> tuple[float, float]:
+    """Of the frames before any rise, in round numbers so that axes and colours hold still."""
+    last = run.rises[0] if run.rises.size else np.inf
+    calm = [frame for frame, step in zip(run.frames, run.frame_steps, strict=True) if step < last]
+    low, high = min(frame.min() for frame in calm), max(frame.max() for frame in calm)
+    unit = 10.0 ** np.floor(np.log10(max(high - low, 1e-9 * abs(high), 1e-99) / 2))
+    return float(np.round(low / unit) * unit) + 0.0, float(max(np.round(high / unit), np.round(low / unit) + 1) * unit)
+
+
+def plot_kind(problem: Problem) -> Callable[[], SolutionPlot]:
+    if isinstance(problem, Field):
+        return ImagePlot if problem.initial.ndim == 2 else CurvePlot
+    return PlanePlot if problem.initial.size == 2 else LinePlot

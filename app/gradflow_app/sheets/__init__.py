@@ -1,1 +1,0 @@
-"""Sheets: forms that open above the plots."""

@@ -1,0 +1,1 @@
+"""The Break it tab: ways to look for a rise."""

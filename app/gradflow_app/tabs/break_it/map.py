@@ -1,0 +1,123 @@
+"""The stability map over two entries of γ. Click or drag to set them."""
+
+import math
+from collections.abc import Hashable
+
+import contourpy
+import ipywidgets as widgets
+import numpy as np
+
+from gradflow_core import Experiment, InputError
+from gradflow_core.notation import cell_name
+from gradflow_core.studies.stability_map import Cell, StabilityMap, stability_map
+
+from ...kit.panel import Panel
+from ...kit.widgets import assign, box, button, control, html
+from ...plots.plot import INK, Plot, Span
+from ...session import Session
+
+# In the order of Region, and apart in lightness as well as hue.
+_REGIONS = {
+    "cannot run": "#dfe3e8",
+    "a quadratic energy rises": "#c4560f",
+    "stable on quadratics only": "#f7dc8f",
+    "certified": "#4fb3a0",
+}
+
+
+class Map(Panel):
+    def __init__(self, session: Session) -> None:
+        super().__init__(session, "gf-map")
+        self._plot = Plot("Stability map", "", "")
+        self._regions = self._plot.image(list(_REGIONS.values()), low=-0.5, high=3.5)
+        for label, colour in reversed(_REGIONS.items()):
+            self._plot.key(colour, label)
+        self._first_order = self._plot.line(INK, "β₁ = 1", width=2, dashed=True)
+        self._halo = self._plot.points("#ffffff", size=19)
+        self._here = self._plot.points(INK, "your γ", size=13)
+        self._plot.on_point(self._move_to)
+        self._x = control(widgets.Dropdown, "Across", self.update, "gf-map-x")
+        self._y = control(widgets.Dropdown, "Up", self.update, "gf-map-y")
+        self._window: tuple[tuple[Cell, Cell], Span, Span] | None = None
+        self._reach = 8.0
+        note = html(
+            "gf-note gf-wide", "Click or drag to set γ. The map is sampled in floats; the verdict above is exact."
+        )
+        zoom = button("Zoom in", lambda: self._zoom(0.5)), button("Zoom out", lambda: self._zoom(2))
+        self.results.children = [box("gf-plots gf-large", self._plot)]
+        self.children = [box("gf-row", self._x, self._y, *zoom, note), self.job, self.results]
+
+    def update(self) -> None:
+        if not self._awake:
+            return
+        scheme = self.session.experiment.scheme
+        cells = [(cell_name(m, i), (m, i)) for m in range(1, scheme.stages + 1) for i in range(m)]
+        if len(cells) != len(self._x.options):
+            row = min(2, scheme.stages)
+            assign(self._x, options=cells, value=(row, 0))
+            assign(self._y, options=cells, value=(row, row - 1))
+        axes = self._x.value, self._y.value
+        here = [float(scheme.gamma[m - 1][i]) for m, i in axes]
+        window = self._window
+        if (
+            not window
+            or window[0] != axes
+            or not all(low <= at <= high for at, (low, high) in zip(here, window[1:], strict=True))
+        ):
+            x, y = ((at - reach, at + reach) for at in here for reach in [max(self._reach, abs(at) * self._reach / 16)])
+            self._window = axes, x, y
+        self._here.set(*here)
+        self._halo.set(*here)
+        super().update()
+        if not self.job.running:
+            self._plot.flush()
+
+    def depends_on(self, experiment: Experiment) -> Hashable:
+        """Not on the two entries themselves, so that dragging only moves the point."""
+        assert self._window
+        rest = [
+            entry
+            for m, row in enumerate(experiment.scheme.gamma, 1)
+            for i, entry in enumerate(row)
+            if (m, i) not in self._window[0]
+        ]
+        return tuple(rest), self._window
+
+    def refresh(self, experiment: Experiment) -> None:
+        assert self._window
+        cells, x_range, y_range = self._window
+
+        def work(_: object) -> StabilityMap:
+            if experiment.scheme.stages == 1:
+                raise InputError("A map needs two entries of γ. Add a stage.")
+            return stability_map(experiment.scheme, *cells, x_range, y_range)
+
+        def show(picture: StabilityMap, ended: bool) -> None:
+            self._regions.set_image(picture.regions, x_range, y_range)
+            lines = contourpy.contour_generator(
+                picture.x, picture.y, picture.beta1, line_type="ChunkCombinedNan"
+            ).lines(1.0)
+            self._first_order.set(*(() if lines[0][0] is None else np.transpose(lines[0][0])))
+            self._plot.label_axes(*(cell_name(*cell) for cell in cells))
+            self._plot.frame(x=x_range, y=y_range, pad=0)
+            self._plot.flush()
+
+        self.job.start(work, show)
+
+    def _zoom(self, factor: float) -> None:
+        self._reach, self._window = min(max(self._reach * factor, 1 / 64), 1024), None
+        self.update()
+
+    def _move_to(self, x: float, y: float, gesture: int) -> None:
+        if not self._window or self._x.value == self._y.value:
+            return
+        cells, *sides = self._window
+        decimals = max(0, math.ceil(-math.log10(self._reach / 100)))
+        values = [
+            f"{min(max(at, low + 10**-decimals), high - 10**-decimals):.{decimals}f}"
+            for at, (low, high) in zip((x, y), sides, strict=True)
+        ]
+        experiment = self.session.experiment
+        with self.job.notice.catching():
+            scheme = experiment.scheme.with_entries(dict(zip(cells, values, strict=True)))
+            self.session.edit(experiment.but(scheme=scheme), ("map", gesture))

@@ -1,0 +1,38 @@
+"""The Break it tab: five ways to look for a rise."""
+
+from collections.abc import Callable
+
+from ...kit.panel import Switcher, View
+from ...session import Session
+from .counterexample import Counterexample
+from .linear import Linear
+from .map import Map
+from .proof import Proof
+from .rivals import Rivals
+from .sweep import Sweep
+
+
+class ProofOrCounterexample(Switcher):
+    """Follows the certificate rather than a row of tabs."""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__({"proof": lambda: Proof(session), "counterexample": lambda: Counterexample(session)})
+        self._session = session
+        session.watch(self._follow)
+        self._follow()
+
+    def _follow(self) -> None:
+        wanted = "proof" if self._session.experiment.scheme.stability.certified else "counterexample"
+        if wanted != self.bar.value or wanted not in self.views:
+            self.choose(wanted)
+
+
+def break_it_sections(session: Session, open_explore: Callable[[], object] | None = None) -> Switcher:
+    makers: dict[str, Callable[[], View]] = {
+        "Counterexample": lambda: ProofOrCounterexample(session),
+        "Step sizes": lambda: Sweep(session, open_explore),
+        "Map": lambda: Map(session),
+        "Linear picture": lambda: Linear(session),
+        "Rivals": lambda: Rivals(session),
+    }
+    return Switcher(makers, "gf-sections", with_bar=True)

@@ -1,0 +1,1 @@
+"""The Design tab: search for a scheme, or repair one."""

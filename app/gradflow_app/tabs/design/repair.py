@@ -1,0 +1,62 @@
+"""The nearest certified scheme of a chosen order, with the changed cells shown."""
+
+from collections.abc import Hashable
+
+import ipywidgets as widgets
+
+from gradflow_core import Experiment, Scheme
+from gradflow_core.design import USUAL_STAGES, changed_cells, repair
+
+from ...kit.panel import Panel
+from ...kit.widgets import assign, box, button, control, html, set_visible
+from ...session import Session
+from ...wording import figure_text
+from .scheme_card import scheme_card
+
+
+class Repair(Panel):
+    def __init__(self, session: Session) -> None:
+        super().__init__(session, "gf-repair")
+        self._order = control(
+            widgets.Dropdown, "The nearest certified γ of order", self.update, options=list(USUAL_STAGES)
+        )
+        self._result = html("gf-scroll gf-repaired")
+        self._use = button("Use this matrix", self._accept, "gf-primary gf-hidden")
+        self._stages = 0
+        self._offer: Scheme | None = None
+        self.results.children = [self._result, box("gf-row", self._use)]
+        self.children = [box("gf-card gf-column", box("gf-row", self._order), self.job, self.results)]
+
+    def update(self) -> None:
+        if (stages := self.session.experiment.scheme.stages) != self._stages:
+            self._stages = stages
+            assign(self._order, value=max(order for order, needed in USUAL_STAGES.items() if needed <= stages))
+        super().update()
+
+    def depends_on(self, experiment: Experiment) -> Hashable:
+        return experiment.scheme, self._order.value
+
+    def refresh(self, experiment: Experiment) -> None:
+        scheme, order = experiment.scheme, self._order.value
+
+        def show(repaired: Scheme, ended: bool) -> None:
+            changed = changed_cells(scheme, repaired)
+            self._offer = repaired
+            set_visible(self._use, bool(changed))
+            if not changed:
+                self._result.value = (
+                    f"<p>Nothing to repair: this scheme is certified and has order {scheme.accuracy.order}.</p>"
+                )
+                return
+            largest = max(abs(repaired.gamma[m - 1][i] - scheme.gamma[m - 1][i]) for m, i in changed)
+            summary = (
+                f"<p><b>The {len(changed)} shaded cells change, by at most {figure_text(float(largest), 2)}.</b></p>"
+            )
+            self._result.value = summary + scheme_card(repaired, changed)
+
+        set_visible(self._use, False)
+        self.job.start(lambda task: repair(scheme, order, cancelled=task.cancelled), show)
+
+    def _accept(self) -> None:
+        with self.job.notice.catching():
+            self.session.edit(self.session.experiment.but(scheme=self._offer))

@@ -1,0 +1,1 @@
+"""The Explore tab: the run of the current experiment."""
