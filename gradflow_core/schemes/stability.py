@@ -35,6 +35,12 @@ class Stability:
         self._gamma = gamma
         self._lower = tuple(tuple(accumulate(row)) for row in gamma)
 
+    def eliminated(self, down_to: int) -> Rows:
+        """Q's lower triangle once the rows below row `down_to` have cleared their columns."""
+        rows = [list(row) for row in self._lower]
+        _eliminate(rows, keep=down_to)
+        return tuple(map(tuple, rows))
+
     @cached_property
     def s_tilde(self) -> tuple[Row | None, ...]:
         """Row m is S̃_m1 … S̃_mm. Rows above the first non-positive pivot mean nothing and are None."""

@@ -77,6 +77,14 @@ def test_gamma_tilde_follows_the_papers_recursion(scheme):
     assert scheme.stability.pivots == tuple(sum(tilde[m]) for m in sorted(tilde))
 
 
+def test_each_round_of_the_elimination_leaves_a_schur_complement():
+    stability = schemes.get("order2").stability
+    q = sympy.Matrix([[5, -2, -2], [-2, 4, "-25/14"], [-2, "-25/14", "9/2"]])
+    for rows in (3, 2, 1):
+        complement = q.inv()[:rows, :rows].inv()
+        assert stability.eliminated(rows)[:rows] == tuple(tuple(complement[m, : m + 1]) for m in range(rows))
+
+
 @given(matrices())
 def test_certified_means_positive_definite(scheme):
     q = sympy.Matrix(scheme.stages, scheme.stages, lambda m, j: sum(scheme.gamma[max(m, j)][: min(m, j) + 1]))

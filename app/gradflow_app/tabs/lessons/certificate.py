@@ -2,7 +2,6 @@
 
 from collections.abc import Hashable
 from fractions import Fraction
-from itertools import accumulate
 
 from gradflow_core import Experiment
 from gradflow_core.notation import short_text, subscript
@@ -31,11 +30,7 @@ class Certificate(Panel):
         """Round 0 is Q. In round r the pivot of the r-th row from the bottom is looked at."""
         scheme = self.session.experiment.scheme
         current = scheme.stages - done + 1
-        rows = [list(accumulate(row)) for row in scheme.gamma]
-        for j in range(scheme.stages, current, -1):
-            final = scheme.stability.s_tilde[j - 1] or ()
-            for m in range(j - 1):
-                rows[m] = [entry - final[m] * below / final[-1] for entry, below in zip(rows[m], final, strict=False)]
+        rows = scheme.stability.eliminated(down_to=current)
 
         def cell(m: int, j: int) -> str:
             text = short_text(rows[max(m, j) - 1][min(m, j) - 1], 9)
