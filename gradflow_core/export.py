@@ -73,14 +73,7 @@ def tableau_latex(scheme: Scheme) -> str:
 
 def energies_csv(run: Run) -> str:
     stages = run.stage_energies.shape[1]
-    header = [
-        "step",
-        "time",
-        "energy",
-        "drop",
-        "promised_drop",
-        *(f"stage_{m}" for m in range(1, stages + 1)),
-    ]
+    header = ["step", "time", "energy", "drop", "promised_drop", *(f"stage_{m}" for m in range(1, stages + 1))]
     table = np.column_stack([run.times[1:], run.energies[1:], run.drops, run.promised_drops, run.stage_energies])
     first = [0, 0.0, float(run.energies[0]), *[""] * (stages + 2)]
     return _csv([header, first, *([n, *row] for n, row in enumerate(table.tolist(), 1))])

@@ -8,24 +8,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .notebook import (
-        black_box,
-        break_it,
-        certificate,
-        converge,
-        dashboard,
-        design,
-        exercises,
-        explore,
-        movements,
-        predict,
-        repair,
-        rivals,
-        stability_map,
-        two_metrics,
-    )
+    from .notebook import *  # noqa: F403
 
-__all__ = [
+__all__ = [  # noqa: F405
     "black_box",
     "break_it",
     "certificate",

@@ -12,18 +12,7 @@ from .custom import landscape, phase_field
 from .field import Field, Stroke
 from .point import Landscape
 
-__all__ = [
-    "Field",
-    "Landscape",
-    "Problem",
-    "StageSolver",
-    "Stroke",
-    "Work",
-    "get",
-    "landscape",
-    "names",
-    "phase_field",
-]
+__all__ = ["Field", "Landscape", "Problem", "StageSolver", "Stroke", "Work", "get", "landscape", "names", "phase_field"]
 
 _CATALOGUE: dict[str, Callable[..., Problem]] = {
     "cosh": ready_points.cosh,

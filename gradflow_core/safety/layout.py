@@ -82,11 +82,7 @@ class Planner:
             jac=True,
             method="SLSQP",
             constraints=[
-                {
-                    "type": "ineq",
-                    "fun": lambda z: slacks(z.tobytes())[0],
-                    "jac": lambda z: slacks(z.tobytes())[1],
-                },
+                {"type": "ineq", "fun": lambda z: slacks(z.tobytes())[0], "jac": lambda z: slacks(z.tobytes())[1]},
                 {"type": "eq", "fun": lambda z: z @ stretch(z) - 1, "jac": lambda z: 2 * stretch(z)},
             ],
             options={"maxiter": 60, "ftol": 1e-9},

@@ -38,11 +38,7 @@ class SweepPoint:
 
 
 def sweep(
-    problem: Problem,
-    scheme: Scheme,
-    sizes: Iterable[float],
-    steps: int,
-    cancelled: Callable[[], bool] = never,
+    problem: Problem, scheme: Scheme, sizes: Iterable[float], steps: int, cancelled: Callable[[], bool] = never
 ) -> Iterator[SweepPoint]:
     """`steps` steps from the initial state at each step size."""
     for k in sizes:

@@ -12,7 +12,7 @@ from gradflow_core.notation import exact_text, short_text, subscript, to_float
 
 from ..wording import certificate_text, figure_text, order_text
 
-CERTIFIED, NOT_CERTIFIED, UNREADABLE = 0, 1, 2
+CERTIFIED, NOT_CERTIFIED = 0, 1
 
 
 def read_scheme(file: str, tableau: bool = False) -> Scheme:

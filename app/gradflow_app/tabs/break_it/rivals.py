@@ -50,11 +50,7 @@ class Rivals(Panel):
             (f"{RIVALS[case.rival].title} {'rises' if case.rises else 'is cheaper'}", j) for j, case in enumerate(CASES)
         ]
         self._cases = control(
-            widgets.Dropdown,
-            "Ready case",
-            self._load_chosen_case,
-            "gf-cases",
-            options=[("choose…", ""), *labels],
+            widgets.Dropdown, "Ready case", self._load_chosen_case, "gf-cases", options=[("choose…", ""), *labels]
         )
         steps = [("the same k", 1), *((f"k/{count}", count) for count in (2, 4, 8, 16))]
         self._substeps = control(widgets.Dropdown, "Rivals use", self.update, options=steps)
