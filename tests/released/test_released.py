@@ -1,0 +1,57 @@
+"""What users wrote or stored with a release still works. The data files here and in core/stored only ever grow."""
+
+import inspect
+import json
+import pkgutil
+import zlib
+from pathlib import Path
+
+import pytest
+
+from gradflow_app.cli import main
+from gradflow_core import storage
+from samples import EXPERIMENTS
+
+HERE = Path(__file__).parent
+STORED = HERE.parent / "core" / "stored"
+
+
+def released(name):
+    return json.loads((HERE / name).read_text(encoding="utf-8"))
+
+
+def test_every_name_is_where_it_was_and_takes_its_arguments_in_order():
+    for name, arguments in released("names.json").items():
+        value = pkgutil.resolve_name(name)
+        if arguments:
+            now = [parameter for parameter in inspect.signature(value).parameters if parameter != "self"]
+            assert now[: len(arguments.split())] == arguments.split(), name
+
+
+@pytest.mark.parametrize(("command", "flags"), released("flags.json").items())
+def test_every_command_keeps_its_flags(command, flags, capsys):
+    with pytest.raises(SystemExit):
+        main([*command.split(), "--help"])
+    assert set(flags) <= set(capsys.readouterr().out.split())
+
+
+@pytest.mark.parametrize("source", released("cells.json"))
+def test_the_released_lessons_and_examples_run(source, caplog):
+    names = {}
+    for cell in released("cells.json")[source]:
+        exec(cell, names)
+        if cell.startswith("predict("):  # its figure opens only on an answer
+            assert eval(cell, names | {"predict": lambda _, reveal: reveal()}).children
+    assert not caplog.records
+
+
+def test_what_version_1_stored_still_opens_and_means_the_same():
+    experiment = storage.from_json((STORED / "v1-experiment.json").read_bytes())
+    assert experiment == EXPERIMENTS[3]
+    for entry in json.loads((STORED / "v1-links.json").read_text()):
+        experiment = storage.from_token(entry["token"])
+        assert zlib.crc32(repr(experiment.scheme).encode()) == entry["gamma_crc32"]
+        assert list(experiment.problem.initial.shape) == entry["shape"]
+        assert experiment.problem.energy(experiment.problem.initial) == pytest.approx(
+            entry["initial_energy"], rel=1e-12
+        )

@@ -1,0 +1,25 @@
+"""Experiments of every kind that can be stored."""
+
+from gradflow_core import Experiment, Flow, Scheme, Stroke, schemes
+
+HOSTILE = "=1+1 <script>alert(1)</script> ''' \"\"\" \n import os; \\ $x$ γ"
+OWN = Flow(
+    "phase-field",
+    {
+        "potential": "u²(1−u)²",
+        "initial": "0.5",
+        "noise": 0.1,
+        "seed": 7,
+        "points": 16,
+        "metric": "H-1",
+        "domain": [[0, 9], [0, 7]],
+    },
+    strokes=(Stroke((1.5, 2.0), 1.25, 1.0),),
+)
+EXPERIMENTS = [
+    Experiment.of(),
+    Experiment.of("order5", "cosh").but(scheme=schemes.get("order5").with_entries({(2, 1): "1/3"})),
+    Experiment.of(Scheme([["7/3"], [0.1, 2]]), Flow("plane", start=(0.1, -1 / 3)), k=1 / 3),
+    Experiment.of("order3", OWN, k=0.1, t_end=0.25).but(title=HOSTILE),
+    Experiment.of("order2", Flow("landscape", {"energy": "|u| + sin(3u)", "start": [2]})),
+]
