@@ -1,0 +1,50 @@
+"""Without a kernel's loop, jobs run at once, so panels can be questioned directly."""
+
+import pytest
+
+from gradflow_app import dashboard
+from gradflow_app.controls.verdict import judge
+from gradflow_core import Flow, Scheme, schemes
+
+PLACES = [
+    ("Explore",),
+    *(("Break it", section) for section in ("Counterexample", "Step sizes", "Map", "Linear picture", "Rivals")),
+    ("Converge",),
+    ("Design", "Repair yours"),
+]
+AWKWARD = [
+    [[1]],
+    [[0]],
+    [[1], [-1, 1]],
+    [[1], [5, -2]],
+    [[1], [-2, 6]],
+    [["1e-100"], ["1e100", "1e-100"]],
+    [["1e100"], ["-1e100", "1e100"], [1, 1, 1]],
+    [["1e-100"]],
+    [["1e100"]],
+    [[1], ["-1e90", f"{10**180 + 1}/{10**90}"]],
+    schemes.get("order3").with_entries({(2, 1): 17}).gamma,
+]
+
+
+@pytest.mark.parametrize(
+    "flow", ["double-well", "plane", Flow("heat-1d", {"points": 8}), Flow("cahn-hilliard-2d", {"points": 6})], ids=str
+)
+def test_no_matrix_upsets_any_view(flow, caplog, recwarn):
+    page = dashboard(flow=flow)
+    page.session.edit(page.session.experiment.but(t_end=2 * page.session.experiment.k))
+    for gamma in AWKWARD:
+        page.session.load_scheme(Scheme(gamma))
+        for place in PLACES if flow == "double-well" else [PLACES[j] for j in (0, 1, 5, 6)]:
+            page.go(*place)
+            assert not caplog.records, (gamma, place, caplog.text)
+    assert not [str(warning.message) for warning in recwarn if warning.category is RuntimeWarning]
+
+
+def test_the_verdict_recalls_a_rise_after_an_undo_on_another_tab():
+    page = dashboard("blow-up", "heat-1d")
+    page.go("Design", "Repair yours")
+    page.session.load_scheme(schemes.get("order2"))
+    page.session.undo()
+    page.go("Explore")
+    assert judge(page.session).word == "Energy rose"
