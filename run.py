@@ -44,7 +44,8 @@ def install(extra: str = "") -> None:
         "pip",
         "install",
         "--quiet",
-        "--no-compile",
+        # Modules are compiled on first import, unless Python may not keep the result: then every kernel would wait.
+        "--compile" if sys.dont_write_bytecode else "--no-compile",
         "--disable-pip-version-check",
         "--editable",
         target,

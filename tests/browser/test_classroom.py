@@ -130,6 +130,7 @@ c.ConfigurableHTTPProxy.api_url = "http://127.0.0.1:{proxy_port}/"
             tab.page.fill("#password_input", "any")
             tab.page.click("#login_submit")
         for name, tab in tabs.items():
+            tab.until(lambda tab=tab: tab.find(".verdict").count(), 120)  # a server and a kernel start first
             tab.sees("Certified")
             assert f"/user/{name}/voila/render/dashboard.ipynb" in tab.page.url
             assert len(tab.settled().plotted()) == 17
