@@ -1,5 +1,6 @@
 """A parsed formula: its derivatives, its LaTeX, and its values by a list of NumPy operations."""
 
+import math
 import operator
 from collections.abc import Callable, Sequence
 from functools import partial, reduce
@@ -14,6 +15,7 @@ from ..parsing.expression import parse
 from .symbolic import KINKS, Larger, Modulus, Sign, Smaller, build
 
 _MOST_NODES = 2500  # of an expression that is to be differentiated
+_HIGHEST_DEGREE = 20  # of a polynomial that is multiplied out
 _NUMPY: dict[Any, Callable[..., Any]] = {
     sympy.Add: lambda *terms: reduce(operator.add, terms),
     sympy.Mul: lambda *factors: reduce(operator.mul, factors),
@@ -69,6 +71,27 @@ class Formula:
         roots = (power for power in self._expression.atoms(sympy.Pow) if power.base.is_Pow and not power.exp.is_Integer)
         return self._expression.has(*KINKS) or any(roots)
 
+    @property
+    def degree(self) -> float:
+        """As a polynomial in all its variables, before any terms cancel; inf if it is none."""
+        return _degree(self._expression)
+
+    def least_value(self) -> float:
+        """Over all real arguments, for a constant or a polynomial in one variable. Otherwise, or if unbounded, −inf."""
+        if not self.used:
+            return float(self(*[0.0] * len(self._variables)))
+        if len(self._variables) > 1 or self.degree > _HIGHEST_DEGREE:
+            return -math.inf
+        terms = [float(term) for term in sympy.Poly(self._expression, sympy.Symbol(self._variables[0])).all_coeffs()]
+        if len(terms) == 1:
+            return terms[0]
+        if len(terms) % 2 == 0 or not 0 < terms[0] < math.inf:
+            return -math.inf
+        with np.errstate(all="ignore"):
+            monic = np.polyder(terms) / terms[0]
+            least = self(np.roots(monic).real).min() if np.isfinite(monic).all() else math.nan
+        return float(least) if math.isfinite(least) else -math.inf
+
     def of(self, variables: Sequence[str]) -> "Formula":
         return Formula(self._expression, variables, self.place)
 
@@ -107,3 +130,12 @@ def _whole_power(exponent: int, base: Any) -> Any:
     """By multiplying, which is many times faster than NumPy's general power."""
     product = reduce(operator.mul, [base] * abs(exponent))
     return product if exponent > 0 else 1 / product
+
+
+def _degree(part: sympy.Expr) -> float:
+    if part.is_number or part.is_Symbol:
+        return int(part.is_Symbol)
+    if part.is_Add or part.is_Mul:
+        degrees = [_degree(term) for term in part.args]
+        return max(degrees) if part.is_Add else sum(degrees)
+    return int(part.exp) * _degree(part.base) if part.is_Pow and part.exp.is_Integer and part.exp > 0 else math.inf

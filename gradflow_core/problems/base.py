@@ -26,6 +26,13 @@ class Problem(ABC):
     exact: Callable[[float], np.ndarray] | None = None  # the solution at time t, where known
     exact_until: float = float("inf")  # the last time at which `exact` holds
     conserves_mass: bool = False
+    concavity: float | None = None  # a λ ≥ 0 for which E + λ‖u‖²/2 is convex in the flow's norm, where one is known
+    quadratic: bool = False  # and convex
+    global_stages: bool = False  # whether the solver's stages are global minimisers
+
+    def estimate_concavity(self) -> float | None:
+        """From a sample, which proves nothing. None if there is no sample, or it shows no bound."""
+        return None
 
     @abstractmethod
     def energy(self, u: ArrayLike) -> float: ...

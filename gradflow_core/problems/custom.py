@@ -1,5 +1,6 @@
 """Flows from formulas. sympy is loaded only when one of these is called."""
 
+import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
@@ -51,6 +52,9 @@ def phase_field(
     _defined(value, "u", u)
     _defined(slope, "u", u, subject="The potential's slope")
 
+    curvature = slope.derivative("u")
+    least = _least_curvature(value, curvature)
+
     scale = "" if mobility == 1 else f"{mobility:g}\\,"
     force = ("" if kappa == 1 else f"{kappa:g}\\,") + (r"\Delta u" if len(box) == 2 else "u_{xx}") + " - W'(u)"
     law = rf"-{scale}\Delta({force})" if metric == "H-1" else f"{scale}({force})" if scale else force
@@ -59,7 +63,7 @@ def phase_field(
         title="Your own field",
         equation=rf"u_t = {law},\quad W(u) = {value.latex},\quad u_0 = {start.latex}",
         grid=grid,
-        potential=Potential(value, slope, slope.derivative("u"), value.kinked),
+        potential=Potential(value, slope, curvature, value.kinked, least, quadratic=value.degree <= 2 and least >= 0),
         initial=lambda *_: u,
         walls=lambda *at: _defined(start, names, *at),
         metric=metric,
@@ -97,6 +101,9 @@ def landscape(*, energy: str, start: float | Sequence[float], window: Box | None
     slopes = [height.derivative(name) for name in names]
     bends = [[slope.derivative(name) for name in names] for slope in slopes]
     on_line = len(names) == 1
+    least = _least_curvature(height, bends[0][0]) if on_line else -math.inf
+    if not on_line and height.degree <= 2:
+        least = float(np.linalg.eigvalsh([[bend(*point) for bend in row] for row in bends])[0])
     return Landscape(
         name="landscape",
         title="Your own landscape",
@@ -104,10 +111,18 @@ def landscape(*, energy: str, start: float | Sequence[float], window: Box | None
         height=height,
         slope=slopes[0] if on_line else lambda *at: [slope(*at) for slope in slopes],
         curvature=bends[0][0] if on_line else lambda *at: [[bend(*at) for bend in row] for row in bends],
+        least_curvature=least,
+        quadratic=height.degree <= 2 and least >= 0,
+        kinked=height.kinked,
         start=point,
         window=box,
         t_end=positive_number(t_end, "The end time"),
     )
+
+
+def _least_curvature(value: "Formula", curvature: "Formula") -> float:
+    """Only of a polynomial: the second derivative of anything else may have left out a ridge."""
+    return curvature.least_value() if value.degree < math.inf else -math.inf
 
 
 def _defined(formula: "Formula", names: str, *at: np.ndarray, subject: str = "") -> np.ndarray:

@@ -18,6 +18,7 @@ from ..solvers.base import StageSolver, never
 from ..solvers.field import FieldSolver
 from ..solvers.spectral import Potential, SpectralFlow
 from .base import Problem
+from .concavity import sampled_concavity
 from .grid import Grid
 
 METRICS = ("L2", "H-1")
@@ -65,12 +66,26 @@ class Field(Problem):
         # Per mode: û' = −mobility · (stiffness · û + the mode of W′(u)).
         self.stiffness = kappa * grid.eigenvalues
         self.mobility = mobility * (grid.eigenvalues if self.conserves_mass else np.ones_like(grid.weights))
+        self._coefficients, self.quadratic = (kappa, mobility), potential.quadratic
+        if potential.least_curvature > -math.inf:
+            self.concavity = self._concavity_from(max(0.0, -potential.least_curvature))
         self._bending = self.stiffness * grid.weights / 2
         self._lift: np.ndarray | None = None
         self._lift_energy = 0.0
         if grid.boundary == "dirichlet":
             self._lift, squared_slope = grid.harmonic(walls or initial)
             self._lift_energy = kappa * squared_slope / 2
+
+    def _concavity_from(self, w: float) -> float:
+        """With W″ ≥ −w, a mode of −Δ = q grows at most at the rate μ(w − κq) in L², and μq(w − κq) in H⁻¹."""
+        kappa, mobility = self._coefficients
+        return mobility * (w * w / (4 * kappa) if self.conserves_mass else w)
+
+    def estimate_concavity(self) -> float | None:
+        """Over the initial values, and some way beyond them."""
+        reach = max(1.0, float(np.ptp(self.initial)))
+        w = sampled_concavity(self.potential.slope, self.initial.min() - reach, self.initial.max() + reach)
+        return None if w is None else self._concavity_from(w)
 
     def to_modes(self, u: ArrayLike) -> np.ndarray:
         u = self._shaped(u, "The state", finite=False)

@@ -12,13 +12,14 @@ from ..solvers.line import minimise_on_line
 from ..solvers.plane import minimise_in_plane
 from ..solvers.point import PointEnergy, PointSolver
 from .base import Problem
+from .concavity import if_settled, sampled_concavity
 
 
 class Landscape(Problem):
     """`height`, `slope` and `curvature` take one argument a coordinate, floats or arrays.
 
     On a line all three return numbers. In the plane `slope` returns a pair and `curvature` a 2×2 nest.
-    `least_curvature` is a lower bound on E'' if one is known; it spares small steps the global search.
+    `least_curvature` is a lower bound on E'' if one is known; on a line it spares small steps the global search.
     `window` is the part worth drawing, a (low, high) pair for each coordinate.
     """
 
@@ -37,6 +38,8 @@ class Landscape(Problem):
         t_end: float = Problem.t_end,
         steps: int = Problem.steps,
         exact: Callable[[float], np.ndarray] | None = None,
+        quadratic: bool = False,
+        kinked: bool = False,
     ) -> None:
         self.height, self.slope, self.curvature = height, slope, curvature
         self.least_curvature = least_curvature
@@ -44,6 +47,26 @@ class Landscape(Problem):
         self.window = tuple(window)
         self.name, self.title, self.equation = name, title, equation
         self.t_end, self.steps, self.exact = t_end, steps, exact
+        self.quadratic, self._kinked = quadratic, kinked
+        if least_curvature > -math.inf:
+            self.concavity = max(0.0, -least_curvature)
+            # On a line the search is global, and a bound on the curvature keeps wells from hiding in its sample.
+            self.global_stages = self.initial.size == 1
+
+    def estimate_concavity(self) -> float | None:
+        """Over the window."""
+        if self.initial.size == 1:
+            return sampled_concavity(self.slope, *self.window[0])
+        if self._kinked:
+            return None
+
+        def deepest_bend(count: int) -> float:
+            (xx, xy), (_, yy) = self.curvature(*np.meshgrid(*(np.linspace(*side, count) for side in self.window)))
+            bends = np.ravel(np.hypot((xx - yy) / 2, xy) - (xx + yy) / 2)
+            return float(bends[np.isfinite(bends)].max(initial=0))
+
+        with np.errstate(all="ignore"):
+            return if_settled(deepest_bend(60), deepest_bend(240))
 
     def energy(self, u: ArrayLike) -> float:
         return float(self.height(*np.ravel(u)))

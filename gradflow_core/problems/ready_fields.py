@@ -5,7 +5,7 @@ import numpy as np
 from ..limits import whole_number
 from .field import Field, Potential
 from .grid import Grid
-from .ready_points import tilted_well, tilted_well_curvature, tilted_well_slope
+from .ready_points import TILTED_WELL_LEAST_CURVATURE, tilted_well, tilted_well_curvature, tilted_well_slope
 
 _SQUARE = [(-10.0, 10.0)] * 2
 _EQUAL_WELLS_LATEX = r"W(u) = u^2(1-u)^2"
@@ -29,7 +29,7 @@ def _equal_wells_slope(u: np.ndarray) -> np.ndarray:
     return w
 
 
-EQUAL_WELLS = Potential(_equal_wells, _equal_wells_slope, lambda u: 2 + 12 * u * (u - 1))
+EQUAL_WELLS = Potential(_equal_wells, _equal_wells_slope, lambda u: 2 + 12 * u * (u - 1), least_curvature=-1)
 
 
 def heat_1d(points: int = 64) -> Field:
@@ -39,7 +39,7 @@ def heat_1d(points: int = 64) -> Field:
         title="Heat, 1D (paper)",
         equation=r"u_t = u_{xx},\quad E(u) = \tfrac12\int u_x^2",
         grid=grid,
-        potential=Potential(np.zeros_like, np.zeros_like, np.zeros_like),
+        potential=Potential(np.zeros_like, np.zeros_like, np.zeros_like, least_curvature=0, quadratic=True),
         initial=lambda x: np.sin(np.pi * x),
         t_end=1 / 8,
         exact=lambda t: np.sin(np.pi * grid.axes[0]) * np.exp(-(np.pi**2) * t),
@@ -53,7 +53,9 @@ def allen_cahn_1d(points: int = 768) -> Field:
         title="Travelling wave, 1D (paper)",
         equation=r"u_t = u_{xx} - W'(u),\quad W = 8u - 16u^2 - \tfrac83 u^3 + 8u^4",
         grid=grid,
-        potential=Potential(tilted_well, tilted_well_slope, tilted_well_curvature),
+        potential=Potential(
+            tilted_well, tilted_well_slope, tilted_well_curvature, least_curvature=TILTED_WELL_LEAST_CURVATURE
+        ),
         initial=lambda x: np.tanh(4 * x + 20),
         t_end=5,
         steps=128,

@@ -41,6 +41,9 @@ def nonsmooth() -> Landscape:
     )
 
 
+TILTED_WELL_LEAST_CURVATURE = -98 / 3  # at u = 1/12
+
+
 def tilted_well(u: Any) -> Any:
     """The potential of the paper's travelling wave."""
     return u * (8 + u * (-16 + u * (-8 / 3 + 8 * u)))
@@ -62,7 +65,7 @@ def double_well() -> Landscape:
         height=tilted_well,
         slope=tilted_well_slope,
         curvature=tilted_well_curvature,
-        least_curvature=-98 / 3,
+        least_curvature=TILTED_WELL_LEAST_CURVATURE,
         start=[0.2],
         window=[(-1.65, 1.65)],
         t_end=0.25,
@@ -90,6 +93,7 @@ def plane() -> Landscape:
         height=height,
         slope=slope,
         curvature=curvature,
+        least_curvature=-6,  # along x, at the origin
         start=[0.15, 1.45],
         window=[(-1.6, 1.6), (-1.6, 1.6)],
         t_end=8,

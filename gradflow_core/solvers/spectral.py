@@ -1,5 +1,6 @@
 """What the field solvers are given: û′ = −mobility · (stiffness · û + the modes of W′(u))."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -17,6 +18,8 @@ class Potential:
     slope: Pointwise
     curvature: Pointwise
     kinked: bool = False
+    least_curvature: float = -math.inf  # a lower bound on W″, if one is known
+    quadratic: bool = False  # and convex
 
 
 class SpectralFlow(NamedTuple):
