@@ -17,6 +17,7 @@ class Preset:
     rows: list[str] = field(repr=False)
     command: str | None = None  # finds a designed scheme again
     flow: str | None = None  # the one on which its lesson shows
+    source: str | None = None  # of a method from elsewhere
 
     @cached_property
     def scheme(self) -> Scheme:

@@ -1,5 +1,7 @@
+import math
 from fractions import Fraction as F
 
+import nodepy
 import numpy as np
 import pytest
 from hypothesis import assume, given
@@ -84,3 +86,15 @@ def test_numbers_too_long_for_python_to_print_stay_exact():
 @given(st.fractions(-(10**9), 10**9, max_denominator=10**12))
 def test_exact_text_reads_back(number):
     assert to_fraction(exact_text(number)) == number
+
+
+def test_the_textbook_presets_are_their_tableaux():
+    x, y = 1 - math.sqrt(0.5), 0.43586652150845899942
+    last = [(-6 * y * y + 16 * y - 1) / 4, (6 * y * y - 20 * y + 5) / 4, y]
+    peers = [list(row[: m + 1]) for m, row in enumerate(nodepy.rk.loadRKM("SDIRK54").A)]
+    for order, rows in {2: [[x], [1 - x, x]], 3: [[y], [(1 - y) / 2, y], last], 4: peers}.items():
+        preset = schemes.preset(f"sdirk{order}")
+        assert (preset.scheme.accuracy.order, preset.scheme.stability.certified) == (order, False)
+        assert preset.source
+        for ours, theirs in zip(preset.scheme.tableau.a, rows, strict=True):
+            assert list(map(float, ours)) == pytest.approx(list(map(float, theirs)), abs=1e-12)
