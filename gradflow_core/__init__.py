@@ -14,11 +14,17 @@ from .stepping.stepper import Step, step, stream
 if TYPE_CHECKING:
     from .design import NotFound, design_scheme, repair
     from .safety.counterexample import Witness, find_counterexample
+    from .safety.guarantee import Guarantee, guarantee
+    from .safety.staircase import Staircase, find_staircase
 
 # Loaded on first use: scipy.optimize would slow every start of the page.
 _LAZY = {
     "Witness": ".safety.counterexample",
     "find_counterexample": ".safety.counterexample",
+    "Guarantee": ".safety.guarantee",
+    "guarantee": ".safety.guarantee",
+    "Staircase": ".safety.staircase",
+    "find_staircase": ".safety.staircase",
     "NotFound": ".design",
     "design_scheme": ".design",
     "repair": ".design",
@@ -36,16 +42,20 @@ __all__ = [
     "Experiment",
     "Failure",
     "Flow",
+    "Guarantee",
     "InputError",
     "NotFound",
     "Run",
     "Scheme",
     "StageError",
+    "Staircase",
     "Step",
     "Stroke",
     "Witness",
     "design_scheme",
     "find_counterexample",
+    "find_staircase",
+    "guarantee",
     "problems",
     "repair",
     "schemes",

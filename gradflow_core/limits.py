@@ -19,6 +19,7 @@ MAX_STEPS = 10_000_000
 MAX_INPUT_BYTES = 1_000_000  # of a pasted or uploaded matrix or experiment
 MAX_FORMULA_LENGTH = 400
 MAX_FORMULA_DEPTH = 20
+MAX_PERIODS = 32  # of a staircase
 MAX_STROKES = 2000
 MAX_TITLE_LENGTH = 200
 LARGEST = 1e12  # of a coordinate, a painted value or a coefficient of a flow
@@ -71,5 +72,5 @@ def finite_numbers(values: object, name: str, counts: Collection[int]) -> tuple[
     numeric = all(isinstance(value, Real) and not isinstance(value, bool) for value in listed)
     if len(listed) in counts and numeric and all(abs(value) <= LARGEST for value in listed):
         return tuple(float(value) for value in listed)
-    wanted = " or ".join(map(str, counts))
+    wanted = f"{min(counts)} to {max(counts)}" if len(counts) > 2 else " or ".join(map(str, counts))
     raise InputError(f"{name} is {quoted(values)}. Give {wanted} number(s) of at most {LARGEST:g} in size.")

@@ -1,6 +1,10 @@
-"""Experiments of every kind that can be stored."""
+"""Experiments of every kind that can be stored, and edits that fail the certificate."""
 
-from gradflow_core import Experiment, Flow, Scheme, Stroke, schemes
+from fractions import Fraction
+
+import numpy as np
+
+from gradflow_core import Experiment, Flow, Scheme, Stroke, find_staircase, schemes
 
 HOSTILE = "=1+1 <script>alert(1)</script> ''' \"\"\" \n import os; \\ $x$ γ"
 OWN = Flow(
@@ -22,4 +26,16 @@ EXPERIMENTS = [
     Experiment.of(Scheme([["7/3"], [0.1, 2]]), Flow("plane", start=(0.1, -1 / 3)), k=1 / 3),
     Experiment.of("order3", OWN, k=0.1, t_end=0.25).but(title=HOSTILE),
     Experiment.of("order2", Flow("landscape", {"energy": "|u| + sin(3u)", "start": [2]})),
+    Experiment.of("sdirk2", Flow("envelope", find_staircase(schemes.get("sdirk2")).problem.options)),
 ]
+
+
+def failing_edits(name, seed):
+    """Without end: one entry of a preset is moved uniformly within ±6, so that it runs and is not certified."""
+    base, rng = schemes.get(name), np.random.default_rng(seed)
+    cells = [(m, i) for m in range(1, base.stages + 1) for i in range(m)]
+    while True:
+        m, i = cells[rng.integers(len(cells))]
+        edited = base.with_entries({(m, i): base.gamma[m - 1][i] + Fraction(int(rng.integers(-6000, 6001)), 1000)})
+        if not edited.obstacle and not edited.stability.certified:
+            yield edited

@@ -9,6 +9,7 @@ from ..solvers.base import StageSolver, Work
 from . import ready_fields, ready_points
 from .base import Problem
 from .custom import landscape, phase_field
+from .envelope import envelope
 from .field import Field, Stroke
 from .point import Landscape
 
@@ -25,7 +26,7 @@ _CATALOGUE: dict[str, Callable[..., Problem]] = {
     "cahn-hilliard-2d": ready_fields.cahn_hilliard_2d,
     "spinodal-2d": ready_fields.spinodal_2d,
 }
-_OWN: dict[str, Callable[..., Problem]] = {"landscape": landscape, "phase-field": phase_field}
+_OWN: dict[str, Callable[..., Problem]] = {"landscape": landscape, "phase-field": phase_field, "envelope": envelope}
 
 
 def names() -> tuple[str, ...]:
@@ -33,7 +34,7 @@ def names() -> tuple[str, ...]:
 
 
 def get(name: str, /, **options: Any) -> Problem:
-    """A ready-made flow, or "landscape" or "phase-field" with the arguments of those functions.
+    """A ready-made flow, or "landscape", "phase-field" or "envelope" with the arguments of those functions.
 
     Ready-made flows on a grid take `points`, the number along each side.
     """

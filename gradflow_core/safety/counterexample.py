@@ -1,32 +1,35 @@
-"""Build a smooth energy, bounded below, on which one step of an uncertified scheme raises the energy."""
+"""A smooth energy, bounded below, on which one step of a scheme raises the energy."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from itertools import groupby
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import InputError, StageError
-from ..problems.wells import Wells
+from ..notation import to_float
+from ..problems.envelope import Envelope, envelope
 from ..schemes.scheme import Scheme
 from ..solvers.base import never
 from ..stepping.run import rises
 from ..stepping.stepper import stream
 from ..studies.linear import worst_mode
 from ..threads import one_blas_thread
-from .layout import Layout, Planner
+from .inequalities import Inequalities
+from .layout import Layout, flattened, most_visible
+from .programme import Programme, Solution
+from .quadratic import growing_mode
 
-_NARROW = 1e7  # a curvature at which the wells do not get in each other's way
-_CURVATURES = (1, 3, 10, 30, 100, 300, 1e3, 1e4, 1e5, _NARROW)
-_LEAST_RISE = 1e-7
+_BOWL: dict[str, Any] = {"sites": [[0]], "heights": [0], "slopes": [[0]], "curvatures": [1], "start": [1]}
 
 
 @dataclass(frozen=True)
 class Witness:
     """One step of size `k` on `problem`, as the ordinary stepper took it."""
 
-    problem: Wells
+    problem: Envelope
     k: float
     stages: np.ndarray  # (M + 1) × dim
     energies: np.ndarray  # at the stages
@@ -44,72 +47,94 @@ class Witness:
 
     @property
     def quadratic(self) -> bool:
-        return len(self.problem.centres) == 1
+        return self.problem.quadratic
 
 
-def find_counterexample(scheme: Scheme, cancelled: Callable[[], bool] = never) -> Witness | None:
-    """The simplest witness found: a quadratic, else wells on a line, in the plane, or in more dimensions.
+def find_counterexample(
+    scheme: Scheme, cancelled: Callable[[], bool] = never, *, convex: bool = False
+) -> Witness | None:
+    """The simplest witness found: a quadratic, else hills on a line, in the plane, or in more dimensions.
 
-    None for a scheme that is certified or cannot run, and where the search finds nothing, which proves nothing.
-    Raises StageError once `cancelled()` is true.
+    With `convex`, a convex bowl takes the place of the hills. None if none is found; `guarantee` says whether that
+    is because there is none. Raises StageError once `cancelled()` is true.
 
     >>> witness = find_counterexample(Scheme([[3], [-2, 6], [-2, "3/14", "44/7"]]))
     >>> witness.dimension, witness.energy(witness.stages[-1]) > witness.energy(witness.stages[0])
     (1, True)
     """
-    if scheme.stability.certified or scheme.obstacle:
+    if scheme.obstacle or scheme.stability.semidefinite:
         return None
     with one_blas_thread(), np.errstate(all="ignore"):
-        z, growth = worst_mode(scheme)
-        bowl = Wells(np.zeros((1, 1)), np.zeros(1), curvatures=np.ones(1), softness=1.0, start=np.ones(1))
-        if growth > 1 and (witness := _rising(scheme, bowl, float(f"{-z:.3g}"))):
+        if (mode := growing_mode(scheme)) and (witness := quadratic_witness(scheme, to_float(mode))):
             return witness
-        planner = Planner(scheme, cancelled)
-        for _, starts in groupby(_starts(scheme), key=np.shape):
-            layouts = [planner.improve(points, _NARROW) for points in starts]
-            for layout in sorted(layouts, key=lambda layout: -layout.rise):
-                if layout.rise > _LEAST_RISE and (witness := _widest(scheme, planner, layout)):
-                    return witness
-    return None
+        programme = Programme(pairs := Inequalities(scheme), cancelled)
+        for z, solution in _rising_solutions(programme, convex):
+            for dimension, tries in ((1, 10), (2, 5)) if scheme.stages <= 10 else ((1, 3), (2, 2)):
+                if layout := flattened(pairs, z, solution, dimension, tries, cancelled):
+                    witness = witness_on(most_visible(layout, tries // 2, cancelled)) if convex else None
+                    if witness := witness or witness_on(layout):
+                        return witness
+        return dual_witness(programme, convex)
 
 
-def replay(scheme: Scheme, problem: Wells, k: float) -> Witness:
+def replay(scheme: Scheme, problem: Envelope, k: float) -> Witness:
     """One step of any scheme on a witness's landscape. Its `rise` may be negative."""
     step = next(stream(problem, scheme, steps=1, t_end=k))
     return Witness(problem, k, step.stages, step.stage_energies)
 
 
-def _rising(scheme: Scheme, problem: Wells, k: float) -> Witness | None:
+def bowl(reach: float = 2.0) -> Envelope:
+    """E = u²/2, from u = 1."""
+    return envelope(**_BOWL, window=[[-reach, reach]])
+
+
+def quadratic_witness(scheme: Scheme, mode: float) -> Witness | None:
+    """At the step that grows most in a sample, or else at `mode`, where growth is known."""
+    return _rising(scheme, bowl(), float(f"{-worst_mode(scheme)[0]:.3g}")) or _rising(scheme, bowl(), mode)
+
+
+def dual_witness(programme: Programme, convex: bool) -> Witness | None:
+    """Straight from the programme's dual, in as many dimensions as that has."""
+    layouts = (Layout(programme.pairs, z, s.points, s.energies) for z, s in _rising_solutions(programme, convex))
+    return next(filter(None, (witness_on(layout) for layout in layouts if layout.rises)), None)
+
+
+def witness_on(layout: Layout) -> Witness | None:
+    """On the softest landscape that keeps most of the rise, with every stage where the layout puts it."""
+    for options in layout.landscapes():
+        try:
+            witness = _rising(layout.pairs.scheme, envelope(**options), layout.k)
+        except InputError:  # entries so extreme that the landscape's numbers are out of range
+            return None
+        if witness and witness.rise > 0.7 * options["heights"][-1] and follows_plan(witness.stages, witness.problem):
+            return witness
+    return None
+
+
+def follows_plan(stages: np.ndarray, problem: Envelope) -> bool:
+    """Whether each stage is a global minimiser: among hills, only a stage in its own notch is known to be one."""
+    planned = np.array(problem.options["sites"])
+    shift = np.round(stages[0, 0]) * planned[-1]  # of this period
+    return problem.convex or bool(np.abs(stages[1:] - shift - planned).max() <= problem.options["width"])
+
+
+def _rising_solutions(programme: Programme, convex: bool) -> Iterator[tuple[float, Solution]]:
+    """A convex energy must also be bounded below, so it gets as much curvature as leaves it half of its rise."""
+    z = 0.0 if convex else math.inf
+    if not (widest := programme.solve(z)).margin < 0:
+        return
+    if not convex:
+        yield z, widest
+        return
+    for share in (1, 0.1, 1e-2, 1e-4):
+        z = share * widest.margin * programme.pairs.scale
+        if (solution := programme.solve(z)).margin < widest.margin / 2:
+            yield z, solution
+
+
+def _rising(scheme: Scheme, problem: Envelope, k: float) -> Witness | None:
     try:
         witness = replay(scheme, problem, k)
     except (StageError, InputError):  # entries so extreme that floats overflow
         return None
     return witness if rises(witness.energies[[0, -1]]).size else None
-
-
-def _starts(scheme: Scheme) -> Iterator[np.ndarray]:
-    """Increments along Q's least eigenvector, where the theorem's bound fails most, with growing noise."""
-    stages, rng = scheme.stages, np.random.default_rng(0)
-    weakest = np.linalg.eigh(scheme.stability.matrix)[1][:, 0]
-    weakest *= np.sign(weakest[np.abs(weakest).argmax()])
-    plan = {1: 10, 2: 5, 3: 3, stages: 3} if stages <= 10 else {1: 3, 2: 2, 3: 1}
-    for dimension, tries in sorted(plan.items()):
-        for noise in np.geomspace(0.03, 1, tries) if dimension <= stages else ():
-            increments = noise * rng.normal(size=(stages, dimension))
-            increments[:, 0] += weakest
-            yield np.cumsum(increments, axis=0)
-
-
-def _widest(scheme: Scheme, planner: Planner, narrow: Layout) -> Witness | None:
-    """Widen the wells for as long as the rise grows against the height of their walls."""
-    best, best_share, layout = None, 0.0, narrow
-    for curvature in reversed(_CURVATURES):
-        layout = layout if curvature == _NARROW else planner.improve(layout.points, curvature)
-        if layout.rise <= _LEAST_RISE:
-            break
-        if witness := _rising(scheme, planner.wells(layout, capped=True), planner.k):
-            between = (witness.stages[:, None] + witness.stages) / 2
-            share = witness.rise / np.ptp(planner.wells(layout, capped=False).heights(between))
-            if share > best_share:
-                best, best_share = witness, share
-    return best

@@ -4,6 +4,7 @@ Q is symmetric with Q_mj = Σ_{i<j} γ_mi for j ≤ m. Eliminating it from the l
 """
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -70,6 +71,18 @@ class Stability:
         return self.failed_stage is None
 
     @cached_property
+    def semidefinite(self) -> bool:
+        """Whether Q has no negative eigenvalue, which is all that the theorem needs. True on the certified boundary."""
+        if (stage := self.failed_stage) is None or self.pivots[stage - 1]:
+            return stage is None
+        rows = [list(row) for row in self._lower]
+        while rows:
+            del rows[_eliminate(rows, keep=0) + 1 :]
+            if (last := rows.pop())[-1] <= 0 and any(last):
+                return False
+        return True
+
+    @cached_property
     def matrix(self) -> np.ndarray:
         """Q in floats."""
         q = np.zeros((len(self._lower),) * 2)
@@ -110,6 +123,12 @@ class Stability:
             return None
         middle, radius = value + centre, _square_root(squared_radius)
         return Interval(to_float(middle - radius), to_float(middle + radius))
+
+
+def is_positive_definite(lower: Iterable[Iterable[Fraction | int]]) -> bool:
+    """Of a symmetric matrix, given by its lower triangle."""
+    rows = [list(map(Fraction, row)) for row in lower]
+    return rows[_eliminate(rows, keep=0)][-1] > 0
 
 
 def _eliminate(rows: list[list[Fraction]], keep: int) -> int:

@@ -1,12 +1,13 @@
 import math
 from fractions import Fraction as F
 
+import numpy as np
 import pytest
 import sympy
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
-from gradflow_core import schemes
+from gradflow_core import Scheme, schemes
 from strategies import matrices
 
 ORDER2 = schemes.get("order2")
@@ -74,3 +75,11 @@ def test_an_interval_holds_exactly_the_certified_values(scheme, data):
     ends = [F(end) for end in (interval.low, interval.high) if math.isfinite(end)] if interval else []
     for value in [*(end + side * F(1, 10**9) for end in ends for side in (-1, 1)), F(-70, 13), F(1, 13), F(500, 13)]:
         assert scheme.with_entries({(m, i): value}).stability.certified == (interval is not None and value in interval)
+
+
+@given(st.lists(st.lists(st.integers(-2, 2), min_size=2, max_size=2), min_size=1, max_size=4), st.integers(-1, 1))
+def test_semidefinite_agrees_with_sympy(factor, nudge):
+    q = sympy.Matrix(factor) * sympy.Matrix(factor).T
+    q[0, -1] = q[-1, 0] = q[0, -1] + nudge
+    scheme = Scheme([np.diff([0, *map(int, q[m, : m + 1])]) for m in range(q.rows)])
+    assert scheme.stability.semidefinite == q.is_positive_semidefinite
