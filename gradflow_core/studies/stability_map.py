@@ -17,7 +17,8 @@ _MODES = 72  # values of kλ tried at each point
 class Region(IntEnum):
     CANNOT_RUN = 0
     UNSTABLE = 1  # some quadratic energy rises
-    QUADRATIC_ONLY = 2  # not certified, yet no sampled quadratic energy rises
+    UNCERTIFIED = 2  # yet no sampled quadratic energy rises; `safety.chart` sorts these further
+    QUADRATIC_ONLY = 2  # its released name, though most of it is safe for far more
     CERTIFIED = 3
 
 
@@ -60,7 +61,7 @@ def stability_map(
         regions = np.select(
             [~runs, _certified(gamma), grows],
             [Region.CANNOT_RUN, Region.CERTIFIED, Region.UNSTABLE],
-            Region.QUADRATIC_ONLY,
+            Region.UNCERTIFIED,
         )
     return StabilityMap(x, y, regions.astype(np.uint8), beta1)
 
