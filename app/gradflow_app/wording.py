@@ -2,6 +2,7 @@
 
 from gradflow_core import Scheme
 from gradflow_core.notation import subscript, to_float
+from gradflow_core.safety.guarantee import Guarantee, rounded_down
 from gradflow_core.schemes.accuracy import MAX_ORDER
 
 
@@ -29,3 +30,21 @@ def certificate_text(scheme: Scheme) -> str:
         return "The scheme is certified."
     pivot = figure_text(to_float(scheme.stability.pivots[stage - 1] or 0))
     return f"At stage {stage}, S̃{subscript(stage, stage)} = {pivot} is not positive."
+
+
+def bound_text(bound: float) -> str:
+    """Three digits, and still a bound."""
+    return figure_text(rounded_down(bound, 3))
+
+
+def guarantee_text(found: Guarantee) -> str:
+    """What is known of an uncertified scheme that can run, on any flow."""
+    if found.holds_for == "all":
+        proviso = "" if found.scheme.stability.semidefinite else ", if each stage is a global minimiser"
+        return f"It is safe all the same: no energy rises at any step size{proviso}."
+    return {
+        "convex": "It is safe for every convex energy, but some others rise.",
+        "quadratic": "It is safe for quadratic energies, but even a convex one can rise.",
+        "none": "Even a quadratic energy can rise.",
+        None: "Neither a proof nor a rise was found: γ is on a boundary between the two, or its entries are extreme.",
+    }[found.holds_for]

@@ -9,7 +9,7 @@ import pytest
 
 from gradflow_app.cli import main
 from gradflow_app.serve.environment import copy_lessons
-from gradflow_core import Scheme
+from gradflow_core import Scheme, problems, solve
 
 ROOT = Path(__file__).parents[2]
 
@@ -31,6 +31,21 @@ def test_check_tells_its_cases_apart(text, status, verdict, tmp_path, capsys):
     assert main(["check", str(path)]) == status
     printed = capsys.readouterr()
     assert printed.out.lower().startswith(verdict) if status < 2 else "γ₂,₁" in printed.err
+
+
+def test_check_reports_the_guarantee_with_a_witness_that_can_be_replayed(tmp_path, capsys):
+    (path := tmp_path / "gamma.txt").write_text(text := "[3 0 0; -2 6 0; -2 3/14 44/7]")
+    assert main(["check", str(path), "--json"]) == 1
+    found = json.loads(capsys.readouterr().out)["guarantee"]
+    assert (found["holds_for"], found["limit"]) == ("convex", pytest.approx(4.018, abs=1e-3))
+    flow, k = found["witness"]["flow"], found["witness"]["k"]
+    assert solve(problems.get(flow["name"], **flow["options"]), Scheme.parse(text), 1, k).rises.size
+    main(["check", str(path)])
+    assert "safe while k·λ ≤ 4.01." in capsys.readouterr().out
+
+    path.write_text("[5 0 0; -2 6 0; 3.4 3/14 44/7]")
+    assert main(["check", str(path)]) == 1
+    assert "if each stage is a global minimiser.\nIf stages are only local" in capsys.readouterr().out
 
 
 def test_reproduce_in_three_formats(capsys):

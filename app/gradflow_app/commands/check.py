@@ -1,4 +1,4 @@
-"""`gradflow check`: the certificate and the order of a matrix in a file."""
+"""`gradflow check`: the certificate, the guarantee and the order of a matrix in a file."""
 
 import argparse
 import json
@@ -6,11 +6,11 @@ import math
 import sys
 from typing import Any
 
-from gradflow_core import InputError, Scheme
+from gradflow_core import InputError, Scheme, guarantee
 from gradflow_core.limits import MAX_INPUT_BYTES
 from gradflow_core.notation import exact_text, short_text, subscript, to_float
 
-from ..wording import certificate_text, figure_text, order_text
+from ..wording import bound_text, certificate_text, figure_text, guarantee_text, order_text
 
 CERTIFIED, NOT_CERTIFIED = 0, 1
 
@@ -47,7 +47,35 @@ def report_data(scheme: Scheme) -> dict[str, Any]:
         "approximate_order": accuracy.approximate_order,
         "betas": [exact_text(beta.value) for beta in accuracy.betas],
         "leading_error": accuracy.leading_error if math.isfinite(accuracy.leading_error) else None,
+        "guarantee": _guarantee_data(scheme),
     }
+
+
+def _guarantee_data(scheme: Scheme) -> dict[str, Any]:
+    """JSON has no infinity, so a limit is null unless it is a number: `holds_for` says which way."""
+    found = guarantee(scheme)
+    limits = {"limit": found.limit, "local_limit": found.local_limit()}
+    witness = found.witness and {
+        "k": found.witness.k,
+        "energies": found.witness.energies.tolist(),
+        "flow": {"name": found.witness.problem.name, "options": found.witness.problem.options},
+    }
+    finite = {name: None if limit == math.inf else limit for name, limit in limits.items()}
+    return {"holds_for": found.holds_for, **finite, "witness": witness}
+
+
+def _guarantee_lines(scheme: Scheme) -> list[str]:
+    found = guarantee(scheme)
+    lines = [guarantee_text(found)]
+    if found.limit and found.limit < math.inf:
+        lines.append(f"Any energy with E″ ≥ −λ is safe while k·λ ≤ {bound_text(found.limit)}.")
+    if (local := found.local_limit()) and found.limit and bound_text(local) != bound_text(found.limit):
+        lines.append(f"If stages are only local minimisers, it is proved safe while k·λ ≤ {bound_text(local)}.")
+    if witness := found.witness:
+        before, after = (figure_text(energy, 6) for energy in witness.energies[[0, -1]])
+        step = f"one step of k = {figure_text(witness.k)} took E from {before} to {after}"
+        lines.append(f"Replayed on a landscape built against it ({witness.problem.title.lower()}): {step}.")
+    return lines
 
 
 def report_text(scheme: Scheme) -> str:
@@ -57,7 +85,7 @@ def report_text(scheme: Scheme) -> str:
     elif stability.certified:
         verdict = "Certified: the energy never rises, at any step size."
     else:
-        verdict = f"Not certified. {certificate_text(scheme)} That is no proof that the energy can rise."
+        verdict = "\n".join([f"Not certified. {certificate_text(scheme)}", *_guarantee_lines(scheme)])
     lines = [verdict, f"{order_text(scheme)}. Margin {figure_text(stability.margin, 4)}.", ""]
     lines.append(f"{'γ':<6}{'':{10 * scheme.stages}}{'pivot':>12}")
     for m, (row, pivot) in enumerate(zip(scheme.gamma, stability.pivots, strict=True), 1):
