@@ -107,6 +107,8 @@ class Experiment:
     def checked(self, budget: Budget) -> "Experiment":
         """This experiment, if its flow can be built and its run fits the budget."""
         self.flow.check_size(budget)
+        if not isinstance(self.problem, Field) and (size := self.problem.initial.size) > budget.coordinates:
+            raise InputError(f"The landscape has {size} dimensions, too many {budget.where}. Open it in Python.")
         most = int(min(budget.steps, budget.updates / (self.scheme.stages * self.problem.initial.size)))
         if self.t_end / self.k > most + 1 or self.steps > most:
             raise InputError(

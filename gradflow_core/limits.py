@@ -58,10 +58,11 @@ class Budget:
     steps: int
     points: dict[int, int]  # along each side, by dimension
     updates: float  # steps × stages × grid values
+    coordinates: int = MAX_STAGES  # of a point on a landscape
 
 
 API_BUDGET = Budget("in Python", MAX_STEPS, MAX_POINTS, math.inf)
-PAGE_BUDGET = Budget("on the page", 20_000, {1: 8192, 2: 512}, 1e9)
+PAGE_BUDGET = Budget("on the page", 20_000, {1: 8192, 2: 512}, 1e9, coordinates=2)
 
 
 def finite_numbers(values: object, name: str, counts: Collection[int]) -> tuple[float, ...]:

@@ -1,6 +1,7 @@
 """The semidefinite programme over the stage inequalities. Its solution is a proof, and its dual a counterexample."""
 
 import math
+import threading
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -11,6 +12,7 @@ from ..solvers.base import never
 from .inequalities import Inequalities
 
 GAP = 0.1  # by which a counterexample must meet each inequality, as a share of its rise
+_loading = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -47,9 +49,12 @@ class Programme:
         return self._solved[key]
 
     def _solve(self, bends: np.ndarray) -> Solution:
-        # On first use: a certified scheme needs neither.
-        import clarabel
-        from scipy.sparse import csc_matrix
+        # On first use, since a certified scheme needs none of them. SciPy's packages import each other in circles,
+        # which two threads at once can leave half loaded.
+        with _loading:
+            import clarabel
+            import scipy.linalg  # noqa: F401
+            from scipy.sparse import csc_matrix
 
         check_cancelled(self._cancelled)
         pairs, stages, count = self.pairs, self.pairs.stages, len(self._work)

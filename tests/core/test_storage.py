@@ -11,6 +11,9 @@ from gradflow_core import InputError, Scheme, export, storage
 from gradflow_core.limits import PAGE_BUDGET
 from samples import EXPERIMENTS
 
+SOLID_BOWL = {"sites": [[0] * 3], "heights": [0], "slopes": [[0] * 3], "curvatures": [1], "start": [1] * 3}
+SOLID_BOWL["window"] = [[-2, 2]] * 3
+
 
 def token_of(data):
     return base64.urlsafe_b64encode(zlib.compress(json.dumps(data).encode())).decode()
@@ -59,6 +62,8 @@ def test_a_damaged_link_never_opens_as_another_experiment():
         ({"flow": {"name": "landscape", "options": {"energy": "9^9^9", "start": [1]}}}, "beyond"),
         ({"flow": {"name": "cosh", "start": [1000]}}, "infinite"),
         ({"scheme": {"preset": "order9"}}, "no scheme"),
+        ({"flow": {"name": "envelope", "options": SOLID_BOWL}}, "3 dimensions"),
+        ({"flow": {"name": "envelope", "options": SOLID_BOWL | {"periods": 10**6}}}, "periods"),
         ({"steps": 3}, "unknown entry"),
         ({"title": "x" * 2_000_000}, "damaged"),
     ],
