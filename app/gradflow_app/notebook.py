@@ -60,7 +60,7 @@ def dashboard(
 def explore(
     scheme: AnyScheme = "order2", flow: str | Flow = "double-well", *, details: bool = True, **times: float
 ) -> Figure:
-    """Edit γ and watch the verdict, the energy and the solution. `details` adds the drops and the β table."""
+    """Edit γ and watch the verdict, the energy and the solution. `details` adds the drops, or the worst case."""
     return _bench(lambda session: Explore(session, details), _experiment(scheme, flow, **times))
 
 
@@ -80,7 +80,7 @@ def certificate(scheme: AnyScheme = "order2") -> Figure:
 
 
 def break_it(scheme: AnyScheme = "order2", flow: str | Flow = "double-well", **times: float) -> Figure:
-    """A counterexample if the scheme is not certified, and the proof's chain if it is."""
+    """The worst case stage by stage if the scheme is not certified, and the proof's chain if it is."""
     from .tabs.break_it.sections import ProofOrCounterexample
 
     return _bench(ProofOrCounterexample, _experiment(scheme, flow, **times), flow=False)

@@ -34,7 +34,7 @@ class Dashboard(View):
         self._bridge = Bridge()
         self.tabs = Switcher(
             {
-                "Explore": lambda: Explore(session),
+                "Explore": lambda: Explore(session, explain=partial(self.go, "Break it", "Stage by stage")),
                 "Break it": self._break_it,
                 "Converge": self._converge,
                 "Design": self._design,
@@ -43,9 +43,7 @@ class Dashboard(View):
             "gf-tabs",
         )
         dialogs = {"Gallery": self._gallery, "Share": self._share, "Export": self._export, "Symbols": self._symbols}
-        self._bench = Workbench(
-            session, self.tabs, break_it=partial(self.go, "Break it", "Counterexample"), more_dialogs=dialogs
-        )
+        self._bench = Workbench(session, self.tabs, more_dialogs=dialogs)
         self._title, self._notice = html("gf-title"), Notice("gf-page-notice")
         self._present = control(
             widgets.ToggleButton, "Present", self._set_presenting, tooltip="Large type and thick lines"
@@ -82,7 +80,6 @@ class Dashboard(View):
     def _moved(self) -> None:
         set_class(self._bench, "gf-reading", self.tabs.bar.value == "Lessons")
         place = self._place()
-        set_class(self._bench, "gf-breaking", (place["tab"], place["at"]) == ("Break it", ""))
         if self._address:
             self._address.place = place | ({"e": ""} if self.session.experiment == self._first else {})
 
@@ -123,7 +120,7 @@ class Dashboard(View):
     def _break_it(self) -> View:
         from .tabs.break_it.sections import break_it_sections
 
-        return self._with_sections(break_it_sections(self.session, partial(self.go, "Explore")))
+        return self._with_sections(break_it_sections(self.session))
 
     def _converge(self) -> View:
         from .tabs.converge import Converge

@@ -2,22 +2,38 @@
 
 from collections import deque
 from collections.abc import Callable, Hashable
-from typing import TYPE_CHECKING
+from dataclasses import dataclass
 
 from gradflow_core import Experiment, Run, Scheme, schemes
 from gradflow_core.limits import PAGE_BUDGET
-
-if TYPE_CHECKING:
-    from gradflow_core import Witness
+from gradflow_core.safety.guarantee import Guarantee
+from gradflow_core.safety.worst_case import Walk, WorstCase
 
 UNDO_DEPTH = 100
+
+
+@dataclass(frozen=True)
+class Assessment:
+    """Of an uncertified scheme on one flow."""
+
+    guarantee: Guarantee
+    safe_step: float | None  # proved
+    estimated_step: float | None  # where the flow's concavity could only be sampled
+
+
+@dataclass(frozen=True)
+class Exhibit:
+    case: WorstCase
+    certified: Walk  # of a certified scheme on the same landscape
 
 
 class Session:
     def __init__(self, experiment: Experiment) -> None:
         self.experiment = experiment.checked(PAGE_BUDGET)
         self.run: Run | None = None  # of this experiment, once it has ended
-        self.witness: Witness | None = None  # against this scheme
+        self.assessment: Assessment | None = None  # of this scheme and flow, once it is known
+        self.exhibit: Exhibit | None = None  # against this scheme, likewise
+        self._rises: deque[tuple[Hashable, str]] = deque(maxlen=UNDO_DEPTH)
         self._own = experiment.scheme
         self._past: deque[Experiment] = deque(maxlen=UNDO_DEPTH)
         self._gesture: Hashable = None
@@ -25,7 +41,7 @@ class Session:
         self._finding_watchers: list[Callable[[], None]] = []
 
     def watch(self, watcher: Callable[[], None], findings: bool = False) -> None:
-        """Call `watcher` after every edit, and with `findings` also when a run or a witness arrives."""
+        """Call `watcher` after every edit, and with `findings` also when a view reports something."""
         self._edit_watchers.append(watcher)
         if findings:
             self._finding_watchers.append(watcher)
@@ -66,13 +82,25 @@ class Session:
         self.run = run
         self._tell(self._finding_watchers)
 
-    def report_witness(self, witness: "Witness | None") -> None:
-        self.witness = witness
+    def report_safety(self, assessment: Assessment, exhibit: Exhibit | None) -> None:
+        self.assessment, self.exhibit = assessment, exhibit
         self._tell(self._finding_watchers)
+
+    def report_rise(self, where: str) -> None:
+        """A view has seen this scheme raise the energy in a run of its own. `where` is a sentence."""
+        if where != self.rise_elsewhere:
+            self._rises.appendleft((run_key(self.experiment), where))
+            self._tell(self._finding_watchers)
+
+    @property
+    def rise_elsewhere(self) -> str:
+        return next((where for key, where in self._rises if key == run_key(self.experiment)), "")
 
     def _become(self, experiment: Experiment) -> None:
         if experiment.scheme != self.experiment.scheme:
-            self.witness = None
+            self.assessment = self.exhibit = None
+        if (experiment.flow.name, experiment.flow.options) != (self.experiment.flow.name, self.experiment.flow.options):
+            self.assessment = None
         if run_key(experiment) != run_key(self.experiment):
             self.run = None
         self.experiment = experiment

@@ -2,8 +2,16 @@
 
 from gradflow_core import Scheme
 from gradflow_core.notation import subscript, to_float
+from gradflow_core.problems import Field, Problem
 from gradflow_core.safety.guarantee import Guarantee, rounded_down
 from gradflow_core.schemes.accuracy import MAX_ORDER
+
+LANDSCAPES = {  # by the kind of worst case
+    "quadratic": "the plain parabola E = u²/2",
+    "convex": "a convex bowl",
+    "staircase": "a staircase built against it",
+    "hills": "hills built against it",
+}
 
 
 def figure_text(value: float, digits: int = 3) -> str:
@@ -48,3 +56,12 @@ def guarantee_text(found: Guarantee) -> str:
         "none": "Even a quadratic energy can rise.",
         None: "Neither a proof nor a rise was found: γ is on a boundary between the two, or its entries are extreme.",
     }[found.holds_for]
+
+
+def listed(words: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def flow_name(problem: Problem) -> str:
+    own = {"double-well": "double well", "plane": "valley", "heat-1d": "heat equation"}.get(problem.name)
+    return f"this {own or ('flow' if isinstance(problem, Field) else 'landscape')}"

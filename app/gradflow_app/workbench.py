@@ -4,8 +4,8 @@ from collections.abc import Callable, Mapping
 
 import ipywidgets as widgets
 
-from .controls.editor import SchemeControls
 from .controls.flow import FlowControls
+from .controls.scheme import SchemeControls
 from .controls.verdict import VerdictLine
 from .dialogs.frame import Dialogs
 from .kit.panel import View
@@ -23,7 +23,6 @@ class Workbench(View):
         *,
         scheme: bool = True,
         flow: bool = True,
-        break_it: Callable[[], object] | None = None,
         more_dialogs: Mapping[str, Callable[[], View]] | None = None,
     ) -> None:
         """`scheme` and `flow` say which controls there are."""
@@ -31,7 +30,7 @@ class Workbench(View):
         self.session, self.view = session, view
         self.dialogs = Dialogs({PASTE: self._paste, OWN_FLOW: self._own_flow, **(more_dialogs or {})})
         # First in line, so that it is the first to hear of an edit.
-        verdict = [VerdictLine(session, break_it)] if scheme else []
+        verdict = [VerdictLine(session)] if scheme else []
         side: list[widgets.Widget] = []
         if scheme:
             side.append(SchemeControls(session, lambda: self.dialogs.toggle(PASTE)))

@@ -26,6 +26,7 @@ class Point:
     floor: str | None  # "space", "reference" or "rounding", if the error has reached one
     order: float | None  # observed since the point before, if both are clear of the floor
     failure: Failure | None
+    rises: int = 0  # steps that raised the energy
 
 
 @dataclass(frozen=True)
@@ -123,5 +124,5 @@ def _points(problem: Problem, runs: list[Run], reference: Reference | None, t_en
                 floor = "rounding" if level <= CLEARANCE * rounding else cause
             elif points and points[-1].floor is None and points[-1].error > 0:
                 order = observed_order((points[-1].steps, points[-1].error), (steps, error))
-        points.append(Point(steps, t_end / steps, error, run.work, floor, order, run.failure))
+        points.append(Point(steps, t_end / steps, error, run.work, floor, order, run.failure, run.rises.size))
     return points

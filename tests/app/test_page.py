@@ -8,7 +8,7 @@ from gradflow_core import Flow, Scheme, schemes
 
 PLACES = [
     ("Explore",),
-    *(("Break it", section) for section in ("Counterexample", "Step sizes", "Map", "Linear picture", "Rivals")),
+    *(("Break it", section) for section in ("Stage by stage", "Map", "Linear picture", "Rivals")),
     ("Converge",),
     ("Design", "Repair yours"),
 ]
@@ -35,7 +35,7 @@ def test_no_matrix_upsets_any_view(flow, caplog, recwarn):
     page.session.edit(page.session.experiment.but(t_end=2 * page.session.experiment.k))
     for gamma in AWKWARD:
         page.session.load_scheme(Scheme(gamma))
-        for place in PLACES if flow == "double-well" else [PLACES[j] for j in (0, 1, 5, 6)]:
+        for place in PLACES if flow == "double-well" else [PLACES[j] for j in (0, 1, 4, 5)]:
             page.go(*place)
             assert not caplog.records, (gamma, place, caplog.text)
     assert not [str(warning.message) for warning in recwarn if warning.category is RuntimeWarning]

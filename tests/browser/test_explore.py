@@ -132,7 +132,7 @@ def test_a_long_run_shows_progress_and_stops_and_the_limit_is_named(tab):
     tab.find(".gf-progress progress[value]").wait_for()
     tab.fill("gamma-1-0", "3")
     tab.sees("Not certified")
-    tab.click("Stop")
+    tab.find(".gf-explore .gf-stop").click()
     tab.sees("Stopped", ".gf-notice")
     tab.fill("gf-k", "1e-6")
     tab.sees("limit on the page", ".gf-notice")

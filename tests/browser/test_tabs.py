@@ -1,23 +1,42 @@
 import pytest
 
-from gradflow_core import find_counterexample, schemes
+from gradflow_core import find_staircase, schemes, solve
+
+EDITED = schemes.get("order2").with_entries({(1, 0): 3})
 
 
-def test_from_the_edit_to_the_drawn_rise(tab):
+def test_the_worst_case_comes_and_goes_with_the_slider_and_opens_as_a_flow(tab):
+    assert not tab.find(".worst-case").count()
+    tab.sees("quadratics only", ".gf-bands")
+    tab.find(".gf-track input").fill("3")
+    tab.sees("Can rise. Safe on this double well for k ≤ 0.123.")
+    stairs = find_staircase(EDITED)
+    climb = pytest.approx(solve(stairs.problem, EDITED, stairs.steps, stairs.steps * stairs.k).energies.tolist())
+    tab.until(lambda: tab.plotted(".gf-climb-energy", "yours") == climb)
+    assert tab.plotted(".gf-climb-energy", "certified")[-1] < -0.1
+    assert tab.find(".gf-k-limit i").get_attribute("aria-label") == "Safe for k ≤ 0.123"
+    assert tab.settled().find(".gf-root").bounding_box()["height"] <= 768
+    tab.find(".worst-case .gf-player input").fill("6")
+    tab.until(lambda: len(tab.plotted(".gf-climb", "your steps")) == 3)
+
+    tab.find(".gf-track input").fill("4")
+    tab.until(lambda: not tab.find(".worst-case").count())
+    tab.find(".gf-track input").fill("3")
+    tab.sees("all 12 steps go uphill", ".worst-case")
+    tab.click("Open as the flow")
+    tab.sees("In 12 of 12 steps")
+    tab.settled().page.reload()
+    tab.sees("In 12 of 12 steps")
+    tab.until(lambda: tab.plotted() == climb)
+
+
+def test_from_the_worst_case_to_its_stages_and_to_the_proof(tab):
     tab.fill("gamma-1-0", "3")
-    tab.click("Break it →")
-    tab.sees("Energy rose")
-    witness = find_counterexample(schemes.get("order2").with_entries({(1, 0): 3}))
-    tab.sees(f"E(u₁) = {witness.rise:.5g} > E(u₀) = 0", ".gf-summary")
-    tab.settled()
-    assert tab.plotted(".gf-stage-energies", "yours") == pytest.approx(witness.energies - witness.energies[0])
-    assert max(tab.plotted(".gf-witness", "parabola of stage 3")) > 0
-
+    tab.click("Stage by stage →")
+    tab.sees("E goes up", ".gf-story")
+    tab.sees("Certified: E falls", ".gf-beside")
     tab.find(".gf-player input").fill("1")
     tab.sees("parabola of stage 1", ".gf-witness")
-    tab.choose("gf-compare", "Second order, 3 stages")
-    tab.until(lambda: len(tab.plotted(".gf-stage-energies", "certified")) == 4)
-    assert tab.plotted(".gf-stage-energies", "certified")[-1] <= 1e-12
 
     tab.click("Reset")
     tab.sees("Nothing can break", ".gf-summary")
@@ -25,22 +44,17 @@ def test_from_the_edit_to_the_drawn_rise(tab):
     assert chain == sorted(chain, reverse=True)
 
 
-def test_sweep_map_linear_picture_and_rivals(tab):
+def test_map_linear_picture_and_rivals(tab):
     tab.choose("gf-flows", "Heat, 1D (paper)")
     tab.fill("gamma-3-0", "-6")
     tab.click("Break it")
     tab.click("Linear picture")
     tab.sees("Some modes grow", ".gf-summary")
-    tab.click("Step sizes")
-    tab.sees("The energy rose at", ".gf-summary")
-    tab.settled().click("Load the first rise")
-    tab.sees("Explore", ".gf-tabs .mod-active")
-    tab.sees("of 12 steps")
 
     tab.click("Reset")
-    tab.click("Break it")
     tab.click("Map")
-    tab.until(lambda: len(tab.plotted(".gf-map", "image")) == 200 * 200)
+    tab.sees("convex ones", ".gf-map")
+    assert len(tab.plotted(".gf-map", "image")) == 161**2
     area = tab.settled().find(".gf-map .gf-canvas").bounding_box()
     tab.page.mouse.click(area["x"] + 0.15 * area["width"], area["y"] + 0.8 * area["height"])
     tab.sees("Cannot run")

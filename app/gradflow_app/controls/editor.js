@@ -11,9 +11,9 @@ function render({ model, el }) {
   el.innerHTML = `<div class="gf-matrix-scroll"><div class="gf-matrix"></div></div>
     <div class="gf-cell-errors" role="alert"></div>
     <div class="gf-slider"><b></b><span class="gf-track"><input type="range"></span></div>
-    <div class="gf-interval"></div>`;
-  const [matrix, errors, name, track, slider, caption] = [
-    ".gf-matrix", ".gf-cell-errors", ".gf-slider b", ".gf-track", ".gf-track input", ".gf-interval",
+    <div class="gf-bands"></div><div class="gf-interval"></div>`;
+  const [matrix, errors, name, track, slider, legend, caption] = [
+    ".gf-matrix", ".gf-cell-errors", ".gf-slider b", ".gf-track", ".gf-track input", ".gf-bands", ".gf-interval",
   ].map((selector) => el.querySelector(selector));
 
   let inputs = [];
@@ -21,7 +21,6 @@ function render({ model, el }) {
   let view = {};
   let gesture = 0;
   let sliding = false;
-  let sliderCell = "";
   const drafts = new Set(); // cells whose text is the user's, and must not be overwritten
   const mistakes = new Map();
 
@@ -122,24 +121,15 @@ function render({ model, el }) {
   }
 
   function showSlider() {
-    const { value, interval, selected } = view;
-    const cell = `${view.epoch}:${selected}`;
-    if (!sliding && (cell !== sliderCell || value < +slider.min || value > +slider.max)) {
-      // Closer in where the certified interval is so narrow that the thumb would hide it.
-      const farEnd = interval ? Math.max(...interval.map((end) => Math.abs(end - value))) : Infinity;
-      const reach = Math.min(Math.max(6, Math.abs(value)), Math.max(4 * farEnd, 1e-9 * Math.abs(value), 1e-90));
-      const unit = 10 ** Math.floor(Math.log10(reach / 3));
-      slider.min = Math.floor((value - reach) / unit) * unit;
-      slider.max = Math.ceil((value + reach) / unit) * unit;
-      slider.step = unit / 20;
-      sliderCell = cell;
-    }
+    const { value, min, max, step, bands, keys, ...text } = model.get("slider");
+    if (!sliding) Object.assign(slider, { min, max, step });
     if (!sliding && !inFlight) slider.value = value;
-    const percent = (x) => `${Math.max(0, Math.min(100, (100 * (x - slider.min)) / (slider.max - slider.min)))}%`;
-    track.style.setProperty("--from", interval ? percent(interval[0]) : "0%");
-    track.style.setProperty("--to", interval ? percent(interval[1]) : "0%");
-    name.textContent = slider.ariaLabel = view.name;
-    caption.textContent = view.caption;
+    const layers = bands.map(([from, to, colour]) => `linear-gradient(90deg, #0000 ${100 * from}%, ${colour} 0 ${100 * to}%, #0000 0)`);
+    track.style.setProperty("--bands", layers.reverse().join() || "none");
+    name.textContent = slider.ariaLabel = text.name;
+    caption.textContent = text.caption;
+    legend.replaceChildren("Safe for:");
+    for (const [label, colour] of keys) element("span", "", legend, label).style.setProperty("--colour", colour);
   }
 
   function show() {
@@ -176,6 +166,7 @@ function render({ model, el }) {
     showSlider();
   });
   model.on("change:view", show);
+  model.on("change:slider", showSlider);
   show();
   requestAnimationFrame(() => el.closest(".gf-root")?.style.setProperty("--stages", inputs.length));
 }

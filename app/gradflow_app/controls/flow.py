@@ -27,7 +27,7 @@ from ..kit.widgets import (
     text_field,
 )
 from ..session import Session
-from ..wording import counted
+from ..wording import bound_text, counted
 
 _NOTCHES = 10  # of the slider, for each power of ten
 _FEWEST_STEPS = 4  # when k outgrows T, T grows to hold this many
@@ -55,6 +55,7 @@ class FlowControls(View):
             max=4 * _NOTCHES,
             readout=False,
         )
+        self._limit = html("gf-k-limit")
         self._k = text_field("=", self._type_times, "gf-number gf-k")
         self._t_end = text_field("End T", self._type_times, "gf-number gf-t")
         self._start = text_field("Start", self._type_start, "gf-number gf-start")
@@ -64,13 +65,29 @@ class FlowControls(View):
         self.children = [
             box("gf-row gf-nowrap", self._flows, button("Your own…", open_own_flow)),
             self._equation,
-            box("gf-row gf-nowrap", self._slider, self._k),
+            box(
+                "gf-row gf-nowrap", html(value="Step k"), box("gf-grow gf-k-track", self._slider, self._limit), self._k
+            ),
             box("gf-row", self._t_end, self._start, self._points, self._steps),
             self._notice,
         ]
         self._shown: tuple[Flow, float, float] | None = None
         session.watch(self._show)
+        session.watch(self._mark_limit, findings=True)
         self._show()
+        self._mark_limit()
+
+    def _mark_limit(self) -> None:
+        found = self._session.assessment
+        limit = found and (found.safe_step or found.estimated_step)
+        if not (found and limit):
+            self._limit.value = ""
+        else:
+            share = (_NOTCHES * math.log10(limit) - self._slider.min) / (self._slider.max - self._slider.min)
+            kind, word = ("gf-proved", "Safe") if found.safe_step else ("gf-estimated", "Likely safe")
+            reach = "at any k" if limit == math.inf else f"for k ≤ {bound_text(limit)}"
+            style = f"width: {min(max(share, 0), 1):.1%}"
+            self._limit.value = f"<i class='{kind}' role='img' aria-label='{word} {reach}' style='{style}'></i>"
 
     def _show(self) -> None:
         experiment = self._session.experiment

@@ -1,15 +1,16 @@
-"""The verdict line. It never says more than is known."""
+"""The verdict line. It keeps apart what is proved, what happened in a run, and a failure of the solver."""
 
-from collections.abc import Callable
+import math
 from dataclasses import dataclass
 from html import escape
 
-from gradflow_core import Cause
+from gradflow_core import Cause, Experiment
 
 from ..kit.panel import View
-from ..kit.widgets import box, button, html, set_visible
-from ..session import Session
-from ..wording import certificate_text, figure_text, order_text
+from ..kit.widgets import html
+from ..session import Assessment, Session
+from ..wording import bound_text, certificate_text, figure_text, flow_name, guarantee_text, order_text
+from .assessor import Assessor
 
 
 @dataclass(frozen=True)
@@ -17,62 +18,77 @@ class Verdict:
     kind: str  # also a CSS class
     sign: str
     word: str
+    headline: str
     detail: str
 
 
 def judge(session: Session) -> Verdict:
-    scheme, run, witness = session.experiment.scheme, session.run, session.witness
+    experiment, run, assessment = session.experiment, session.run, session.assessment
+    scheme = experiment.scheme
     if scheme.obstacle:
-        return Verdict("cannot-run", "⊘", "Cannot run", scheme.obstacle)
-    certified, certificate = scheme.stability.certified, certificate_text(scheme)
+        return Verdict("cannot-run", "⊘", "Cannot run", "", scheme.obstacle)
+    proved = _proved(experiment, assessment)
+    known = "The scheme is certified." if proved.kind == "certified" else f"{proved.headline} {proved.detail}"
     failure = run.failure if run and run.failure and run.failure.cause is not Cause.CANCELLED else None
 
     if run and (rises := run.rises).size:
         first = f"first at step {rises[0]}, by {figure_text(-run.drops[rises[0] - 1])}"
-        if certified:  # the theorem rules this out, so the fault is not the scheme's
-            return Verdict(
-                "failed",
-                "◆",
-                "Solver failed",
-                f"A stage was solved too poorly to keep the guarantee, {first}. {certificate}",
-            )
-        ending = f" {failure}" if failure else ""
-        return Verdict(
-            "rose", "▲", "Energy rose", f"In {rises.size} of {run.steps} steps, {first}. {certificate}{ending}"
-        )
+        if scheme.stability.certified or (assessment and experiment.k <= (assessment.safe_step or 0)):
+            blame = f"A stage was solved too poorly to keep the guarantee, {first}."  # a proof rules out the scheme
+            return Verdict("failed", "◆", "Solver failed", "", f"{blame} {known}")
+        count = f"In {rises.size} of {run.steps} steps, {first}."
+        return Verdict("rose", "▲", "Energy rose", count, f"{failure} {known}" if failure else known)
     if failure:
-        return Verdict(
-            "failed", "◆", "Solver failed", f"{failure} This is no sign of an unstable scheme. {certificate}"
-        )
-    if witness:
-        return Verdict(
-            "rose",
-            "▲",
-            "Energy rose",
-            f"By {figure_text(witness.rise)}, on the counterexample in Break it. {certificate}",
-        )
-    if not certified:
-        return Verdict("uncertified", "?", "Not certified", f"{certificate} That is no proof that the energy can rise.")
-    margin = figure_text(scheme.stability.margin)
-    return Verdict("certified", "✓", "Certified", f"The energy never rises, at any step size. Margin {margin}.")
+        return Verdict("failed", "◆", "Solver failed", "", f"{failure} This is no sign of an unstable scheme. {known}")
+    if session.rise_elsewhere and not scheme.stability.certified:
+        return Verdict("rose", "▲", "Energy rose", session.rise_elsewhere, known)
+    return proved
+
+
+def _proved(experiment: Experiment, assessment: Assessment | None) -> Verdict:
+    if experiment.scheme.stability.certified:
+        return Verdict("certified", "✓", "Certified", "No energy rises, at any step size.", "")
+    if assessment is None:
+        detail = "That alone is no proof that the energy can rise."
+        return Verdict("uncertified", "?", "Not certified", certificate_text(experiment.scheme), detail)
+    found = assessment.guarantee
+    detail = f"Not certified. {guarantee_text(found)}"
+    if found.holds_for is None:
+        return Verdict("uncertified", "?", "Undecided", "", detail)
+    here = _on_this_flow(experiment, assessment)
+    if found.holds_for != "all":
+        return Verdict("can-rise", "▲", "Can rise", here, detail)
+    if assessment.safe_step == math.inf:
+        return Verdict("safe", "✓", "Safe", f"No rise on {flow_name(experiment.problem)}, at any step size.", detail)
+    return Verdict("uncertified", "?", "Not certified", here, f"{guarantee_text(found)} This flow's may not be.")
+
+
+def _on_this_flow(experiment: Experiment, assessment: Assessment) -> str:
+    flow, safe, estimate = flow_name(experiment.problem), assessment.safe_step, assessment.estimated_step
+    if safe == math.inf:
+        return f"Safe on {flow} at any k, as it is {'quadratic' if experiment.problem.quadratic else 'convex'}."
+    if safe:
+        return f"Safe on {flow} for k ≤ {bound_text(safe)}." + " Your k is larger." * (experiment.k > safe)
+    if estimate:
+        reach = "at any k" if estimate == math.inf else f"up to k ≈ {figure_text(estimate, 2)}"
+        return f"Likely safe on {flow} {reach}: an estimate, from a sample of its curvature."
+    return f"No safe k is known for {flow}."
 
 
 class VerdictLine(View):
-    def __init__(self, session: Session, break_it: Callable[[], object] | None = None) -> None:
-        super().__init__("gf-verdict-row")
+    def __init__(self, session: Session) -> None:
+        super().__init__("gf-column gf-verdict-row")
         self._session = session
-        self._text = html("verdict gf-grow")
-        self._break = button("Break it →", break_it or (lambda: None), "gf-primary gf-break")
-        self.children = [self._text, *([box("gf-verdict-action", self._break)] if break_it else [])]
+        self._text = html("verdict")
         session.watch(self._show, findings=True)
         self._show()
+        self.children = [self._text, Assessor(session)]
 
     def _show(self) -> None:
         verdict, scheme = judge(self._session), self._session.experiment.scheme
-        order = "" if scheme.obstacle else f"<span class='gf-order'>{escape(order_text(scheme))}</span>"
+        order = "" if scheme.obstacle else f"<span class='gf-order'>{escape(order_text(scheme))}.</span>"
         self._text.value = (
-            f"<div class='gf-verdict gf-{verdict.kind}' role='status'><span class='gf-sign' "
-            f"aria-hidden='true'>{verdict.sign}</span>"
-            f"<div><b>{verdict.word}</b> {order} <p>{escape(verdict.detail)}</p></div></div>"
+            f"<div class='gf-verdict gf-{verdict.kind}' role='status'><span class='gf-sign' aria-hidden='true'>"
+            f"{verdict.sign}</span><div><b>{verdict.word}.</b> <span class='gf-headline'>{escape(verdict.headline)}"
+            f"</span><p>{escape(verdict.detail)} {order}</p></div></div>"
         )
-        set_visible(self._break, not scheme.stability.certified and not scheme.obstacle)

@@ -26,6 +26,7 @@ _SYMBOLS = (
         "margin",
         "How far the certificate is from failing: the least eigenvalue of Q, the matrix of partial row sums of γ.",
     ),
+    ("λ, limit", "λ is the largest −E″. A scheme that is safe for convex energies is safe while k·λ ≤ its limit."),
     ("promised drop", "The least by which the theorem says this step must lower the energy."),
     ("order p", "Halving k divides the error by 2<sup>p</sup>. At order 0 the error does not go to zero."),
     (

@@ -1,4 +1,4 @@
-"""Computation off the kernel's loop: one worker thread for the whole kernel, and drawing only on the loop."""
+"""Computation off the kernel's loop: a worker thread for each lane of jobs, and drawing only on the loop."""
 
 import asyncio
 import logging
@@ -23,10 +23,11 @@ Result = TypeVar("Result")
 TIME_LIMIT = 180.0  # seconds for one job, so that a forgotten one cannot hold a shared machine
 _FRAME_GAP = 0.125  # between partial results; more would queue up in the browser
 _SHOW_PROGRESS_AFTER = 0.4
+_urgent: set[object] = set()  # the tasks now running that patient ones give way to
 
 
 @cache
-def _worker() -> "queue.SimpleQueue[Callable[[], None]]":
+def _worker(lane: str) -> "queue.SimpleQueue[Callable[[], None]]":
     jobs: queue.SimpleQueue[Callable[[], None]] = queue.SimpleQueue()
 
     def serve() -> None:
@@ -38,21 +39,23 @@ def _worker() -> "queue.SimpleQueue[Callable[[], None]]":
 
     # Each message that the loop sends gives up the interpreter, and would wait 5 ms to get it back.
     sys.setswitchinterval(min(sys.getswitchinterval(), 0.0005))
-    threading.Thread(target=serve, name="gradflow", daemon=True).start()
+    threading.Thread(target=serve, name=f"gradflow {lane}", daemon=True).start()
     return jobs
 
 
 class Task(Generic[Result]):
     """What a running computation sees of the page."""
 
-    def __init__(self, deliver: Callable[["Task[Result]"], None], first_after: float) -> None:
-        self.stopped = False
+    def __init__(self, deliver: Callable[["Task[Result]"], None], first_after: float, patient: bool) -> None:
+        self.stopped, self._patient = False, patient
         self.started = time.monotonic()
         self.partial: tuple[Result, float] | None = None
         self._deliver = deliver
         self._due = self.started + first_after
 
     def cancelled(self) -> bool:
+        if self._patient and _urgent and not self.stopped:  # threads share one interpreter, whatever their priority
+            time.sleep(0.03)
         return self.stopped or self.overdue
 
     @property
@@ -70,11 +73,12 @@ class Task(Generic[Result]):
 class Job(widgets.Box):
     """One computation at a time, with its progress bar, Stop button and messages. A new one cancels the old.
 
-    `results` is marked as stale from the start of a computation until its first result is drawn.
+    `results` is marked as stale from the start of a computation until its first result is drawn. Jobs wait only for
+    others in their own `lane`, and a `patient` one slows down while any other is running.
     """
 
-    def __init__(self, results: widgets.DOMWidget | None = None) -> None:
-        self._results = results
+    def __init__(self, results: widgets.DOMWidget | None = None, lane: str = "runs", patient: bool = False) -> None:
+        self._results, self._lane, self._patient = results, lane, patient
         self._task: Task[Any] | None = None
         self._bar = html("gf-grow")
         self._progress = box("gf-row gf-progress gf-hidden", self._bar, button("Stop", self.stop, "gf-stop"))
@@ -111,7 +115,8 @@ class Job(widgets.Box):
                 show(partial[0], False)
                 self._set_stale(False)
                 self._show_progress(task, partial[1])
-                task.partial = None
+                if task.partial is partial:  # else a newer one is on its way
+                    task.partial = None
 
         def finish(result: Result) -> None:
             show(result, True)
@@ -124,19 +129,22 @@ class Job(widgets.Box):
             try:
                 if self._task is task:
                     task.started = time.monotonic()
+                    _urgent.update(() if self._patient else [task])
                     result = work(task)
                     on_loop(lambda: finish(result))
             except Exception as error:
                 failure = error
                 on_loop(lambda: self._fail(task, failure))
+            finally:
+                _urgent.discard(task)
 
-        task: Task[Result] = Task(lambda _: on_loop(show_partial), first_after if loop else TIME_LIMIT)
+        task: Task[Result] = Task(lambda _: on_loop(show_partial), first_after if loop else TIME_LIMIT, self._patient)
         self._task = task
         self._set_stale(True)
         if loop:
             loop.call_later(_SHOW_PROGRESS_AFTER, on_loop, lambda: set_visible(self._progress, True))
             # After the rest of this edit's handlers, so that the verdict does not wait on the computation.
-            loop.call_soon(_worker().put, compute)
+            loop.call_soon(_worker(self._lane).put, compute)
         else:
             compute()
 

@@ -30,11 +30,11 @@ class View(widgets.Box):
 
 
 class Panel(View):
-    def __init__(self, session: Session, classes: str = "") -> None:
+    def __init__(self, session: Session, classes: str = "", lane: str = "runs") -> None:
         super().__init__(f"gf-column gf-panel {classes}")
         self.session = session
         self.results = box("gf-column gf-results")
-        self.job = Job(self.results)
+        self.job = Job(self.results, lane)
         self._drawn: Hashable = None
         session.watch(self.update)
 

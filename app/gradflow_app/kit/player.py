@@ -16,7 +16,7 @@ class Player(BrowserWidget):
     def __init__(self, draw: Callable[[int], str], seconds_per_frame: float = 0.07) -> None:
         """`draw(index)` shows a frame and returns its label."""
         super().__init__("gf-player")
-        self._draw, self._delay = draw, seconds_per_frame
+        self._draw, self.seconds_per_frame = draw, seconds_per_frame
         self.count = self.index = 0
         self.held: float | None = None  # where the user has left it, as a share of the way, unless at the end
 
@@ -34,4 +34,4 @@ class Player(BrowserWidget):
     def _show(self, index: int) -> None:
         self.index = max(0, min(index, self.count - 1))
         label = self._draw(self.index)
-        assign(self, view={"count": self.count, "index": self.index, "label": label, "delay": self._delay})
+        assign(self, view={"count": self.count, "index": self.index, "label": label, "delay": self.seconds_per_frame})

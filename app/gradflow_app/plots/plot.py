@@ -137,10 +137,11 @@ class Plot(widgets.Box):
             self._fonts.append((scale, "major_label_text_font_size"))
         return series
 
-    def key(self, colour: str, label: str) -> None:
+    def key(self, colour: str, label: str) -> Series:
         """A legend entry for a colour of an image."""
         swatch = self.points(colour, label, marker="square")
         swatch.set(math.nan, math.nan)
+        return swatch
 
     def _add(
         self, glyph: Any, label: str = "", sign: str = "", colour: str = "", columns: Sequence[str] = ()

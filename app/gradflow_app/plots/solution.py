@@ -58,7 +58,7 @@ class LinePlot(SolutionPlot):
         assert isinstance(problem, Landscape)
         self._path = np.concatenate(run.frames)
         span = readable(self._path, np.append(problem.window[0], problem.initial))
-        x = np.linspace(span.min(), span.max(), 400)
+        x = np.linspace(span.min(), span.max(), 1200 if problem.name == "envelope" else 400)
         with np.errstate(all="ignore"):
             heights = problem.height(x)
         self._landscape.set(x, np.where(np.abs(heights) < 1e100, heights, np.nan))

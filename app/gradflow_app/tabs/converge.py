@@ -110,6 +110,8 @@ class Converge(Panel):
         self.job.start(work, show)
 
     def _draw(self, experiment: Experiment, named: dict[str, Scheme], counts: list[int], study: Study) -> None:
+        if risen := [point for point in study.points.get(_YOURS, []) if point.rises]:
+            self.session.report_rise(f"On this flow with k = {risen[0].k:.3g}, under Converge.")
         drawn = self._by_step.show(study.points, by_work=False)
         guides = []
         for name, points in study.points.items():

@@ -1,22 +1,21 @@
-"""Where the certificate fails: a landscape on which the energy really rises, stage by stage."""
-
-from collections.abc import Hashable
+"""One step of the worst case up close: each stage with its parabola, beside a certified scheme."""
 
 import ipywidgets as widgets
 import numpy as np
 
-from gradflow_core import Experiment, schemes
+from gradflow_core import Scheme, schemes
 from gradflow_core.notation import subscript
-from gradflow_core.safety.counterexample import Witness, find_counterexample, replay
+from gradflow_core.safety.counterexample import Witness, replay
+from gradflow_core.stepping.run import rises
 
-from ...kit.panel import Panel
+from ...kit.panel import View
 from ...kit.player import Player
-from ...kit.widgets import box, control, html, set_visible
-from ...plots.plot import BLUE, GREEN, INK, RED, Plot
+from ...kit.widgets import box, control, html, set_class, set_visible
+from ...plots.plot import INK, RED, Plot
 from ...plots.solution import TERRAIN, terrain_bands
-from ...plots.stages import StagePlot
-from ...session import Session
-from ...wording import figure_text
+from ...plots.stages import StagePlot, stage_centre
+from ...session import Exhibit, Session
+from ...wording import LANDSCAPES, figure_text, guarantee_text
 
 _CERTIFIED = ("order2", "order3", "order4", "backward-euler")
 
@@ -55,127 +54,94 @@ class _Overview(Plot):
         self.flush()
 
 
-class Counterexample(Panel):
+class Counterexample(View):
     def __init__(self, session: Session) -> None:
-        super().__init__(session, "gf-counterexample")
-        self._summary = html("gf-summary")
+        super().__init__("gf-column gf-counterexample")
+        self.session = session
+        self._summary, self._story = html("gf-summary"), html("gf-summary gf-story")
         self._main = StagePlot("Your scheme", "gf-witness")
         self._beside = StagePlot("", "gf-beside")
         self._overview = _Overview()
-        self._energies = Plot("Energy of each stage", "stage m", "E(Uₘ) − E(u₀)", classes="gf-stage-energies")
-        self._zoom = Plot("The same, magnified", "stage m", "E(Uₘ) − E(u₀)")
-        self._series = [
-            (
-                plot.line(INK, width=1, dashed=True),
-                plot.line(GREEN, "certified", width=1.5),
-                plot.line(BLUE, "yours"),
-                plot.points(BLUE),
-                plot.points(RED, "rise", 14, "triangle"),
-            )
-            for plot in (self._energies, self._zoom)
-        ]
-        for plot in (self._energies, self._zoom):
-            plot.count_along_x()
-        self._player = Player(self._show_stage, seconds_per_frame=1.0)
+        self._player = Player(self._show_stage, seconds_per_frame=2.0)
         choices = [("nothing", ""), *((schemes.preset(name).title, name) for name in _CERTIFIED)]
-        self._certified = control(widgets.Dropdown, "Beside it", self._draw, "gf-compare", options=choices)
+        self._certified = control(
+            widgets.Dropdown, "Beside it", self._draw, "gf-compare", options=choices, value="order2"
+        )
         self._pictures = box(
-            "gf-column gf-hidden",
+            "gf-column gf-results gf-hidden",
             box("gf-plots gf-medium", self._main, self._beside),
             box("gf-row", self._player, self._certified),
-            box("gf-plots gf-short", self._overview, self._energies, self._zoom),
+            self._story,
+            box("gf-plots gf-short", self._overview),
         )
-        self.results.children = [self._summary, self._pictures]
-        self.children = [self.job, self.results]
-        self._witness: Witness | None = None
-        self._other: Witness | None = None
+        self.children = [self._summary, self._pictures]
+        self._exhibit: Exhibit | None = None
+        session.watch(self.update, findings=True)
 
-    def depends_on(self, experiment: Experiment) -> Hashable:
-        return experiment.scheme
-
-    def refresh(self, experiment: Experiment) -> None:
-        def show(witness: Witness | None, ended: bool) -> None:
-            self._witness, self._scheme = witness, experiment.scheme
-            if witness:
+    def update(self) -> None:
+        session = self.session
+        if not self._awake:
+            return
+        scheme, found = session.experiment.scheme, session.assessment and session.assessment.guarantee
+        set_class(self._pictures, "gf-stale", session.exhibit is None)
+        if session.exhibit:
+            if session.exhibit is not self._exhibit:
+                self._exhibit, self._scheme = session.exhibit, scheme
                 self._draw()
-            else:
-                self._summary.value = (
-                    "<p><b>Nothing to break:</b> this scheme cannot run.</p>"
-                    if experiment.scheme.obstacle
-                    else "<p><b>No counterexample was found.</b> That does not show that the scheme is stable.</p>"
-                )
-            set_visible(self._pictures, witness is not None)
-            self.session.report_witness(witness)
-
-        self.job.start(lambda task: find_counterexample(experiment.scheme, task.cancelled), show)
-
-    def wake(self) -> None:
-        super().wake()
-        if self._witness and not self.job.running:  # after edits that led back to the same scheme
-            self.session.report_witness(self._witness)
+            return
+        self._exhibit = None
+        if scheme.obstacle or (found and not found.witness):
+            reason = guarantee_text(found) if found else "This scheme cannot run."
+            self._summary.value = f"<p><b>There is no rise to show.</b> {reason}</p>"
+            set_visible(self._pictures, False)
+        else:
+            self._summary.value = "<p><b>Looking for the worst case for this γ…</b></p>"
 
     def _draw(self) -> None:
-        if not (witness := self._witness):
+        if not self._exhibit:
             return
-        name = self._certified.value
-        self._other = replay(schemes.get(name), witness.problem, witness.k) if name else None
-        where = (
-            "a line"
-            if witness.dimension == 1
-            else "the plane"
-            if witness.dimension == 2
-            else f"{witness.dimension} dimensions"
-        )
-        landscape = (
-            "the quadratic E = u²/2"
-            if witness.quadratic
-            else f"a smooth landscape of {len(witness.stages)} wells in {where}".replace("in a line", "on a line")
-        )
-        before, after = (figure_text(energy, 5) for energy in witness.energies[[0, -1]].round(12))
+        case, name = self._exhibit.case, self._certified.value
+        self._witness = witness = Witness(case.problem, case.k, case.climb.stages[0], case.climb.energies[0])
+        self._other = replay(schemes.get(name), case.problem, case.k) if name else None
+        fitted = " The hills are cut to fit these parabolas, with a tiny notch where each stage is to land."
         self._summary.value = (
-            f"<p><b class='gf-bad'>▲ E(u₁) = {after} &gt; E(u₀) = {before}</b> after one step of k = "
-            f"{figure_text(witness.k)} on "
-            f"{landscape}. Every stage is a global minimiser: its parabola touches the landscape from below.</p>"
+            f"<p><b class='gf-bad'>▲ One step of k = {case.k:g} raises E by {figure_text(witness.rise)}</b> on "
+            f"{LANDSCAPES[case.kind]}. Each stage pushes a parabola up from below, and lands where it first touches. "
+            f"γ says where its top is.{'' if case.problem.convex else fitted}</p>"
         )
         if witness.dimension > 1:
             self._overview.load(witness)
         set_visible(self._overview, witness.dimension > 1)
         set_visible(self._beside, self._other is not None)
-        set_visible(self._zoom, witness.rise < 0.1 * np.ptp(witness.energies))
+        set_visible(self._pictures, True)
         self._player.load(len(witness.stages))
 
     def _show_stage(self, m: int) -> str:
         witness, other = self._witness, self._other
-        if not witness:
-            return ""
-        last = len(witness.stages) - 1
-
-        height = witness.problem.heights
+        last, height = len(witness.stages) - 1, witness.problem.heights
         around = np.vstack([witness.stages, other.stages]) if other else None
         self._main.show(height, self._scheme, witness.k, witness.stages, m, around)
         if other:
-            preset = schemes.preset(self._certified.value)
-            self._beside.title = (
-                f"Certified: E falls by {figure_text(-other.rise)}"
-                if other.rise < -1e-12
-                else "Certified: E does not change"
-            )
-            self._beside.show(
-                height, preset.scheme, witness.k, other.stages, round(m * preset.scheme.stages / last), around
-            )
+            scheme = schemes.get(self._certified.value)
+            fall = f"falls by {figure_text(-other.rise)}" if rises(other.energies[[-1, 0]]).size else "does not change"
+            self._beside.title = f"Certified: E {fall}"
+            self._beside.show(height, scheme, witness.k, other.stages, round(m * scheme.stages / last), around)
         if witness.dimension > 1:
             self._overview.show(m)
-
-        changes = witness.energies - witness.energies[0]
-        theirs = other.energies - other.energies[0] if other else np.zeros(0)
-        for level, certified, line, dots, rise in self._series:
-            level.set([0, last], [0, 0])
-            certified.set(np.linspace(0, last, len(theirs)), theirs)
-            line.set(range(m + 1), changes[: m + 1])
-            dots.set(range(m + 1), changes[: m + 1])
-            rise.set(*((last, changes[-1]) if m == last else ()))
-        self._energies.frame(x=[0, last], y=np.append(changes, theirs), pad=0.12)
-        self._zoom.frame(x=[0, last], y=[-2 * witness.rise, 2 * witness.rise])
-        self._energies.flush()
-        self._zoom.flush()
+        self._story.value = _story(self._scheme, witness, m)
         return f"stage {m} of {last}" if m else "start"
+
+
+def _story(scheme: Scheme, witness: Witness, m: int) -> str:
+    """A line for each stage up to m. With many stages, only for the latest."""
+    lines = []
+    for j in range(max(1, m - 5), m + 1):
+        aim = float(np.linalg.norm(stage_centre(scheme, witness.stages, j) - witness.stages[j - 1]))
+        change, so_far = witness.energies[j] - witness.energies[[j - 1, 0]]
+        where = f"{figure_text(aim, 2)} away from" if aim > 1e-12 else "at"
+        way = "<b class='gf-bad'>up</b>" if change > 0 else "down"
+        lines.append(
+            f"<p>Stage {j}: γ puts the top {where} U{subscript(j - 1)}. E goes {way} by {figure_text(abs(change))}, "
+            f"to {figure_text(abs(so_far))} {'above' if so_far > 0 else 'below'} the start.</p>"
+        )
+    return "".join(lines)

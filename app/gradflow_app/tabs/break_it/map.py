@@ -9,30 +9,27 @@ import numpy as np
 
 from gradflow_core import Experiment, InputError
 from gradflow_core.notation import cell_name
+from gradflow_core.safety.chart import Safety, refined_maps
 from gradflow_core.studies.stability_map import Cell, StabilityMap, stability_map
 
+from ...kit.jobs import Task
 from ...kit.panel import Panel
 from ...kit.widgets import assign, box, button, control, html
+from ...plots.legend import SAFETY_KEYS
 from ...plots.plot import INK, Plot, Span
 from ...session import Session
 
-# In the order of Region, and apart in lightness as well as hue.
-_REGIONS = {
-    "cannot run": "#dfe3e8",
-    "a quadratic energy rises": "#c4560f",
-    "stable on quadratics only": "#f7dc8f",
-    "certified": "#4fb3a0",
-}
+Picture = tuple[StabilityMap, np.ndarray]  # and the Safety of each point
+_SIZE = 161
 
 
 class Map(Panel):
     def __init__(self, session: Session) -> None:
-        super().__init__(session, "gf-map")
-        self._plot = Plot("Stability map", "", "")
-        self._regions = self._plot.image(list(_REGIONS.values()), low=-0.5, high=3.5)
-        for label, colour in reversed(_REGIONS.items()):
-            self._plot.key(colour, label)
-        self._first_order = self._plot.line(INK, "β₁ = 1", width=2, dashed=True)
+        super().__init__(session, "gf-map", lane="map")
+        self._plot = Plot("Safe for:", "", "")
+        self._regions = self._plot.image([SAFETY_KEYS[kind][1] for kind in Safety], -0.5, len(Safety) - 0.5)
+        self._keys = {kind: self._plot.key(colour, label) for kind, (label, colour) in SAFETY_KEYS.items()}
+        self._first_order = self._plot.line(INK, "keeps the right time", width=2, dashed=True)
         self._halo = self._plot.points("#ffffff", size=19)
         self._here = self._plot.points(INK, "your γ", size=13)
         self._plot.on_point(self._move_to)
@@ -40,6 +37,7 @@ class Map(Panel):
         self._y = control(widgets.Dropdown, "Up", self.update, "gf-map-y")
         self._window: tuple[tuple[Cell, Cell], Span, Span] | None = None
         self._reach = 8.0
+        self._pictured = False
         note = html(
             "gf-note gf-wide", "Click or drag to set γ. The map is sampled in floats; the verdict above is exact."
         )
@@ -69,7 +67,7 @@ class Map(Panel):
         self._here.set(*here)
         self._halo.set(*here)
         super().update()
-        if not self.job.running:
+        if self._pictured:
             self._plot.flush()
 
     def depends_on(self, experiment: Experiment) -> Hashable:
@@ -87,13 +85,23 @@ class Map(Panel):
         assert self._window
         cells, x_range, y_range = self._window
 
-        def work(_: object) -> StabilityMap:
-            if experiment.scheme.stages == 1:
+        def work(task: Task[Picture]) -> Picture:
+            scheme = experiment.scheme
+            if scheme.stages == 1:
                 raise InputError("A map needs two entries of γ. Add a stage.")
-            return stability_map(experiment.scheme, *cells, x_range, y_range)
+            picture = stability_map(scheme, *cells, x_range, y_range, _SIZE)
+            # Each point of an uncertified region costs a semidefinite programme, which grows fast with the stages.
+            finest = 1 if scheme.stages <= 3 else 2 if scheme.stages <= 6 else 4 if scheme.stages <= 12 else 16
+            for classes in refined_maps(scheme, cells, picture, finest, task.cancelled):
+                task.post(lambda classes=classes: (picture, classes), always=True)  # type: ignore[misc]
+            return picture, classes
 
-        def show(picture: StabilityMap, ended: bool) -> None:
-            self._regions.set_image(picture.regions, x_range, y_range)
+        def show(result: Picture, ended: bool) -> None:
+            picture, classes = result
+            self._pictured = True
+            self._regions.set_image(classes, x_range, y_range)
+            for kind, key in self._keys.items():
+                key.set(*((math.nan, math.nan) if kind in classes else ()))
             lines = contourpy.contour_generator(
                 picture.x, picture.y, picture.beta1, line_type="ChunkCombinedNan"
             ).lines(1.0)

@@ -105,6 +105,8 @@ class Rivals(Panel):
 
     def _draw(self, experiment: Experiment, race: Race) -> None:
         self._plot.clear()
+        if risen := race.runs[_OURS].rises.size:
+            self.session.report_rise(f"In {counted(risen, 'step')} of this run, under Rivals.")
         calm = np.minimum.accumulate(race.runs[_OURS].energies)
         shown = readable(np.concatenate([run.energies for run in race.runs.values()]), calm)
         top, far = shown.max(), 100 * (np.ptp(shown) or 1.0)

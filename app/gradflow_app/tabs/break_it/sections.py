@@ -1,4 +1,4 @@
-"""The Break it tab: five ways to look for a rise."""
+"""The Break it tab: one step up close, the map of all γ, the linear picture, and the classical rivals."""
 
 from collections.abc import Callable
 
@@ -9,7 +9,6 @@ from .linear import Linear
 from .map import Map
 from .proof import Proof
 from .rivals import Rivals
-from .sweep import Sweep
 
 
 class ProofOrCounterexample(Switcher):
@@ -27,10 +26,9 @@ class ProofOrCounterexample(Switcher):
             self.choose(wanted)
 
 
-def break_it_sections(session: Session, open_explore: Callable[[], object] | None = None) -> Switcher:
+def break_it_sections(session: Session) -> Switcher:
     makers: dict[str, Callable[[], View]] = {
-        "Counterexample": lambda: ProofOrCounterexample(session),
-        "Step sizes": lambda: Sweep(session, open_explore),
+        "Stage by stage": lambda: ProofOrCounterexample(session),
         "Map": lambda: Map(session),
         "Linear picture": lambda: Linear(session),
         "Rivals": lambda: Rivals(session),

@@ -22,6 +22,7 @@ from ...plots.energy import DropPlot, EnergyPlot
 from ...plots.solution import SolutionPlot, plot_kind
 from ...session import Session, run_key
 from ...wording import figure_text
+from .worst_case import WorstCaseCard
 
 Runs = tuple[Run, Run | None]  # the experiment's, and that of the scheme it was edited from
 _BETA_ORDERS = (1, 2, 3, 3)
@@ -47,8 +48,8 @@ def _miss(miss: Fraction) -> str:
 
 
 class Explore(Panel):
-    def __init__(self, session: Session, details: bool = True) -> None:
-        """`details` adds the drop per step and the order conditions."""
+    def __init__(self, session: Session, details: bool = True, explain: Callable[[], object] | None = None) -> None:
+        """`details` adds the drop per step and the order conditions, or else the worst case, which `explain` opens."""
         super().__init__(session, "gf-explore")
         self._energy = EnergyPlot()
         self._drop = DropPlot() if details else None
@@ -66,8 +67,12 @@ class Explore(Panel):
         self._ink = text_field("with u =", classes="gf-number", value="1")
         self._wipe = button("Clear paint", self._clear_paint)
         controls = box("gf-row gf-timeline", self._player, self._hint, self._paint, self._ink, self._wipe)
-        lower = [box("gf-plots gf-short", self._drop, self._conditions)] if self._drop else []
-        self.results.children = [self._top, controls, *lower]
+        self._lower = box("gf-plots gf-short", *((self._drop, self._conditions) if self._drop else ()))
+        self.results.children = [self._top, controls, *[self._lower] * details]
+        self._card: WorstCaseCard | None = None
+        self._explain = explain
+        if details:
+            session.watch(self._show_worst_case, findings=True)
         self.children = [self.job, self.results]
         self._last_origin_run: tuple[Hashable, Run] | None = None
         self._shown: tuple[Experiment, Run, SolutionPlot] | None = None
@@ -77,8 +82,26 @@ class Explore(Panel):
 
     def wake(self) -> None:
         super().wake()
+        self._show_worst_case()
         if self._shown and not self.job.running and run_key(self._shown[0]) == run_key(self.session.experiment):
             self.session.report_run(self._shown[1])  # after edits elsewhere that led back to it
+
+    def _show_worst_case(self) -> None:
+        """The card comes as soon as the certificate fails, and goes if it turns out that nothing rises."""
+        if not (self._awake and self._drop):
+            return
+        scheme, assessment = self.session.experiment.scheme, self.session.assessment
+        wanted = (
+            bool(assessment.guarantee.witness) if assessment else not (scheme.stability.certified or scheme.obstacle)
+        )
+        if wanted and self._card is None:
+            self._card = WorstCaseCard(self.session, self._explain)
+            self.children = [*self.children, self._card]
+        if self._card:
+            set_visible(self._lower, not wanted)
+            set_visible(self._card, wanted)
+            if wanted:
+                self._card.update()
 
     def refresh(self, experiment: Experiment) -> None:
         player, origin = self._player, experiment.but(scheme=self.session.origin)

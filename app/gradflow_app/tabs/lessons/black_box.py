@@ -98,6 +98,8 @@ class BlackBox(Panel):
         self._final.set(range(raised.final.size), raised.final)
         self._solution.frame(x=[0, raised.final.size - 1], y=readable(raised.final, self._initial))
         times, risen = np.linspace(0, self._t_end, len(raised.energies)), rises(raised.energies)
+        if risen.size:
+            self.session.report_rise("With your own solver and energy.")
         self._curve.set(times, raised.energies)
         self._steps.set(times, raised.energies)
         self._rises.set(times[risen], raised.energies[risen])

@@ -4,6 +4,7 @@ import numpy as np
 
 from gradflow_core import Experiment, InputError, stream
 from gradflow_core.problems import Landscape
+from gradflow_core.stepping.run import rises
 
 from ...kit.jobs import Task
 from ...kit.panel import Panel
@@ -34,6 +35,9 @@ class Movements(Panel):
 
         def show(steps: list[tuple[float, np.ndarray]], ended: bool) -> None:
             self._experiment, self._steps = experiment, steps
+            energy = experiment.problem.energy
+            if (risen := rises(np.array([energy(steps[0][1][0]), *(energy(u[-1]) for _, u in steps)]))).size:
+                self.session.report_rise(f"In step {risen[0]} of this run.")
             self._player.load(len(steps) * experiment.scheme.stages, self._player.index)
 
         self.job.start(work, show)

@@ -1,0 +1,47 @@
+import pytest
+
+from gradflow_app import dashboard
+from gradflow_app.controls.verdict import judge
+from gradflow_core import Flow, schemes
+
+ORDER2 = schemes.get("order2")
+WAVY = Flow("landscape", {"energy": "u^2/8 + sin(2u)", "start": [1]})
+
+
+@pytest.mark.parametrize(
+    ("changes", "flow", "word", "headline"),
+    [
+        ({(1, 0): 3}, "double-well", "Can rise", "Safe on this double well for k ≤ 0.123."),
+        ({(1, 0): 3}, "cosh", "Can rise", "Safe on this landscape at any k, as it is convex."),
+        ({(1, 0): 3}, WAVY, "Can rise", "Likely safe on this landscape up to k ≈ 1.1: an estimate"),
+        ({(1, 0): 0.5}, "heat-1d", "Can rise", "Safe on this heat equation at any k, as it is quadratic."),
+        ({(1, 0): 0.5}, "cosh", "Can rise", "No safe k is known for this landscape."),
+        ({(3, 0): 3.4}, "double-well", "Safe", "No rise on this double well, at any step size."),
+        ({(3, 0): 3.4}, "plane", "Not certified", "Safe on this valley for k ≤ 2.8"),
+        ({(3, 0): -6}, "double-well", "Energy rose", "In 8 of 16 steps"),
+    ],
+)
+def test_the_verdict_says_what_is_known_for_this_flow(changes, flow, word, headline):
+    verdict = judge(dashboard(ORDER2.with_entries(changes), flow).session)
+    assert (verdict.word, verdict.headline[: len(headline)]) == (word, headline)
+
+
+def test_it_follows_the_flow_and_the_step():
+    session = dashboard(ORDER2.with_entries({(1, 0): 3})).session
+    session.edit(session.experiment.but(k=0.125))
+    assert judge(session).headline.endswith("k ≤ 0.123. Your k is larger.")
+    session.edit(session.experiment.but(flow=Flow("plane")))
+    assert judge(session).headline == "Safe on this valley for k ≤ 0.669."
+
+
+@pytest.mark.parametrize("place", [("Converge",), ("Break it", "Rivals")])
+def test_a_rise_in_any_view_reaches_the_verdict(place):
+    page = dashboard()
+    page.go(*place)
+    page.session.load_scheme(ORDER2.with_entries({(3, 0): -6}))
+    assert (judge(page.session).word, judge(page.session).headline[-1 - len(place[-1]) : -1]) == (
+        "Energy rose",
+        place[-1],
+    )
+    page.session.undo()
+    assert judge(page.session).word == "Certified"
