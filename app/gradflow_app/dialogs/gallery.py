@@ -42,13 +42,15 @@ DEMOS = (
         t_end=400,
     ),
     Demo(
-        "Failing is not rising", "The certificate is gone, yet this energy curve looks healthy.", changes={(1, 0): "3"}
+        "The ball climbs",
+        "One entry is changed. The run on top looks healthy; under it, the same γ walks up a staircase.",
+        changes={(1, 0): "3"},
     ),
     Demo(
-        "…until it is",
-        "The same matrix, on a landscape built against it. Press Play.",
-        changes={(1, 0): "3"},
-        place=("Break it", "Counterexample"),
+        "L-stable is not enough",
+        "This textbook method damps every quadratic energy. Under the run is a convex one that it raises.",
+        "sdirk4",
+        "cosh",
     ),
     Demo(
         "The heat equation blows up",

@@ -11,8 +11,8 @@ def test_each_demonstration_opens_where_it_says(demo, caplog):
     page.show_demo(demo)
     assert (page.session.experiment, page.tabs.bar.value, caplog.text) == (demo.experiment, demo.place[0], "")
     expected = {
-        "Failing is not rising": "Not certified",
-        "…until it is": "Energy rose",
+        "The ball climbs": "Can rise",
+        "L-stable is not enough": "Can rise",
         "The heat equation blows up": "Energy rose",
     }
     assert judge(page.session).word == expected.get(demo.title, "Certified")

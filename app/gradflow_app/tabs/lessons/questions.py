@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
 
-import gradflow_core
-from gradflow_core import Scheme, problems, schemes, solve, step
+from gradflow_core import Scheme, guarantee, problems, schemes, solve, step
+from gradflow_core.safety.quadratic import growing_mode
 from gradflow_core.schemes.trees import trees_through
-from gradflow_core.studies.linear import amplification, worst_mode
+from gradflow_core.studies.linear import amplification
 
 from .checks import Check, entry, matrix, number
 
@@ -54,7 +54,13 @@ PREDICTIONS = {
         "With γ₁,₀ = 3 the certificate fails. What does the energy do on the heat equation?",
         ("It blows up", "It rises now and then", "It falls at every step"),
         "It falls at every step",
-        "The certificate speaks of all energies at once. A quadratic is far too tame to find this scheme's weak spot.",
+        "The heat equation's energy is convex, and this scheme is safe for every convex energy, at any step size.",
+    ),
+    "l-stable": Question(
+        "SDIRK4 never raises a quadratic energy. Is it also safe for every convex one?",
+        ("Yes", "No"),
+        "No",
+        "A bowl with a corner defeats it: see the worst case below. A test on linear equations cannot find that.",
     ),
     "richardson": Question(
         "Richardson takes twice the result of two half steps, less that of one whole step. Each of the three lowers "
@@ -108,6 +114,10 @@ _TWO_STAGES = ("have two stages", lambda scheme: scheme.stages == 2)
 def _in_a_bowl(v: float, tau: float) -> float:
     """Backward Euler for E = u²/2."""
     return v / (1 + tau)
+
+
+def _two_wells() -> problems.Problem:
+    return problems.landscape(energy="(u² − 1)²", start=0)
 
 
 def _cosh_error(steps: int) -> float:
@@ -173,23 +183,27 @@ EXERCISES = {
     4: (
         Exercise(
             "Find a value of γ₃,₀, in the paper's scheme, for which even a quadratic energy can rise.",
-            entry((3, 0), _ORDER2, _RUNS, ("let some quadratic energy rise", lambda scheme: worst_mode(scheme)[1] > 1)),
+            entry((3, 0), _ORDER2, _RUNS, ("let some quadratic energy rise", growing_mode)),
             "-6",
             "The last row then sums to ½, so its stage extrapolates far. Modes with kλ between about 0.5 and 4.5 grow.",
         ),
         Exercise(
-            "Find a value of γ₂,₁ for which no quadratic energy rises, but Gradflow finds a landscape on "
-            "which one does.",
+            "Find a value of γ₂,₁ for which the scheme is safe for every convex energy, but not for every energy.",
             entry(
                 (2, 1),
                 _ORDER2,
                 _RUNS,
                 _UNCERTIFIED,
-                ("keep quadratic energies falling", lambda scheme: worst_mode(scheme)[1] <= 1),
-                ("have a counterexample", lambda scheme: gradflow_core.find_counterexample(scheme)),
+                ("be safe for convex energies only", lambda scheme: guarantee(scheme).holds_for == "convex"),
             ),
             "4",
-            "Just outside the green interval, a scheme is usually still stable on quadratics.",
+            "Click γ₂,₁ in the first figure, and take any value from the yellow part of the slider.",
+        ),
+        Exercise(
+            "Alexander's SDIRK2 has the limit 2. Up to which k is it safe on E = (u² − 1)²?",
+            number(lambda: guarantee(schemes.get("sdirk2")).safe_step(_two_wells()) or 0),
+            "1/2",
+            "E″ = 12u² − 4 is least at u = 0, so λ = 4. Then k·λ ≤ 2 means k ≤ 1/2.",
         ),
     ),
     5: (
