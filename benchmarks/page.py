@@ -5,13 +5,17 @@ import statistics
 import sys
 import tempfile
 import time
+from itertools import islice
 from pathlib import Path
 
 from common import header, row
 from driving import Server, Tab, launch
+from samples import failing_edits
 from playwright.sync_api import Browser, sync_playwright
 
 from gradflow_app.serve.environment import DASHBOARD
+from gradflow_core import guarantee, schemes
+from gradflow_core.design import changed_cells
 
 BARE_CELL = """
 import ipywidgets as w
@@ -60,6 +64,18 @@ TIME_AN_EDIT = """async ([value, points]) => {
   input.dispatchEvent(new Event("input", { bubbles: true }));
   return (await Promise.all(waits)).map((time) => time - start);
 }"""
+TIME_TO_WORST_CASE = """async ([cell, value]) => {
+  const id = () => document.querySelector(".gf-climb [data-figure]")?.dataset.figure;
+  const view = () => Bokeh.index.roots.find((view) => view.model.id === id());
+  const terrain = () => view()?.model.renderers[0].data_source.data;
+  const [before, input, start] = [terrain(), document.querySelector(`.${cell} input`), performance.now()];
+  input.value = value;
+  input.dispatchEvent(new Event("input", { bubbles: true }));
+  while (terrain() === before || !terrain()) await new Promise((resolve) => setTimeout(resolve, 5));
+  await view().ready;
+  await new Promise(requestAnimationFrame);
+  return performance.now() - start;
+}"""
 FIRST_PLOT = "window.Bokeh?.documents.length && Bokeh.documents.some((doc) => doc.is_idle) && performance.now()"
 FLOWS = {"Double well": 16, "cosh (paper)": 16, "Heat, 1D (paper)": 16, "Travelling wave, 1D (paper)": 128}
 FIELDS = {"Allen–Cahn, 2D (paper)": 32, "Cahn–Hilliard, 2D (paper)": 16, "Spinodal decomposition, 2D": 32}
@@ -71,6 +87,20 @@ def medians(tab: Tab, points: int, edits: int = 15) -> list[float]:
         times.append(tab.page.evaluate(TIME_AN_EDIT, [f"{5.1 + edit / 10:.1f}", points]))
         tab.page.wait_for_timeout(200)
     return [statistics.median(column) for column in zip(*times, strict=True)]
+
+
+def worst_case_times(tab: Tab, name: str, edits: int = 31) -> list[float]:
+    """For the first of the safety benchmark's edits that can rise. Each begins with a click on its cell."""
+    base, times = schemes.get(name), []
+    tab.choose("gf-preset", schemes.preset(name).title)
+    for scheme in islice((edit for edit in failing_edits(name, seed=0) if guarantee(edit).witness), edits):
+        ((m, i),) = changed_cells(base, scheme)
+        tab.find(f".gamma-{m}-{i} input").click()
+        tab.page.wait_for_timeout(300)
+        times.append(tab.page.evaluate(TIME_TO_WORST_CASE, [f"gamma-{m}-{i}", str(scheme.gamma[m - 1][i])]))
+        tab.click("Reset")
+        tab.page.wait_for_timeout(500)
+    return times
 
 
 def bare_round_trip(browser: Browser) -> tuple[float, float]:
@@ -122,8 +152,11 @@ def main() -> None:
                 if flow in FIELDS:
                     report(f"edit to first frame: {flow}", first, 250)
                 report(f"edit to finished plots: {flow}", whole, 1000 if flow in FIELDS else 150)
+            tab.choose("gf-flows", "Double well")
+            for name, target in (("order2", 400), ("order3", 800)):
+                first, *rest = worst_case_times(tab.settled(), name)
+                report(f"edit to drawn worst case: {name} (the first: {first:.0f})", statistics.median(rest), target)
             for preset in ("Fourth order, 10 stages", "Fifth order, 24 stages"):
-                tab.choose("gf-flows", "Double well")
                 tab.choose("gf-preset", preset)
                 report(f"edit to verdict: {preset}", medians(tab.settled(), 0, 7)[0], 50)
 
