@@ -58,7 +58,7 @@ def _search(landscape: PointEnergy, v: float, tau: float, before: float, work: W
     )
     rounding = 64 * _EPS * max(1.0, abs(values[lowest]))
     if settled.size and (reached := objective(settled)).min() <= values[lowest] + rounding:
-        return float(settled[np.argmin(reached)])
+        return _unless_at_a_pole(landscape, float(settled[np.argmin(reached)]), width)
     if abs(slopes[lowest]) * max(1.0, abs(x[lowest])) <= math.sqrt(rounding / tau):
         return float(x[lowest])
     raise StageError(
@@ -66,6 +66,18 @@ def _search(landscape: PointEnergy, v: float, tau: float, before: float, work: W
         f"the stage did not converge near u = {x[lowest]:.4g}, where the energy jumps, ends or wiggles too "
         "finely. Smooth it there, or take a smaller step",
     )
+
+
+def _unless_at_a_pole(landscape: PointEnergy, x: float, width: float) -> float:
+    """Near a true minimiser the energy comes down to meet it. Near a pole the gap stays, however close one looks."""
+    beside = landscape.height(x + width * np.array([[0, 0], [-1e-7, 1e-7], [-1e-10, 1e-10]]))
+    here, far, near = np.where(np.isnan(beside), np.inf, beside).min(axis=1)
+    if math.inf > near - here > max((far - here) / 2, 1e-6 * abs(near)) > 0:
+        where = f"near u = {0 if abs(x) < 1e-10 * width else x:.4g}"
+        raise StageError(
+            Cause.NO_MINIMUM, f"the stage has no minimum, as the energy has a pole {where}. Bound it below"
+        )
+    return x
 
 
 def _settle(landscape: PointEnergy, v: float, tau: float, low: float, high: float, x: float, work: Work) -> float:
