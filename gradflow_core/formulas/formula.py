@@ -58,6 +58,15 @@ class Formula:
     def parse(cls, text: object, variables: Sequence[str], place: str) -> "Formula":
         return cls(build(parse(text, variables, place), place), variables, place)
 
+    @classmethod
+    def number(cls, text: object, place: str) -> float:
+        """The value of an expression without variables.
+
+        >>> round(Formula.number("1/√2", "The answer"), 3)
+        0.707
+        """
+        return float(cls(build(parse(text, (), place), place), "u", place)(0.0))
+
     @property
     def latex(self) -> str:
         return str(sympy.latex(self._expression, ln_notation=True))

@@ -61,7 +61,7 @@ def double_well() -> Landscape:
     return Landscape(
         name="double-well",
         title="Double well",
-        equation=r"u' = -W'(u),\quad W(u) = 8u - 16u^2 - \tfrac83 u^3 + 8u^4",
+        equation=r"u' = -E'(u),\quad E(u) = 8u - 16u^2 - \tfrac83 u^3 + 8u^4",
         height=tilted_well,
         slope=tilted_well_slope,
         curvature=tilted_well_curvature,

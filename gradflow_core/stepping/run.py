@@ -17,10 +17,14 @@ ROUNDING = 1e-12  # an energy change below this, relative to the energy's size, 
 _FRAME_BYTES = 64 * 2**20
 
 
+def rounding_levels(energies: np.ndarray) -> np.ndarray:
+    """For each step, the change of energy that rounding can explain."""
+    return ROUNDING * np.maximum(np.abs(energies[:-1]), max(1.0, abs(energies[0])))
+
+
 def rises(energies: np.ndarray) -> np.ndarray:
     """The steps n (from 1) at which energies[n] exceeds energies[n − 1] by more than rounding."""
-    scale = np.maximum(np.abs(energies[:-1]), max(1.0, abs(energies[0])))
-    return 1 + np.flatnonzero(np.diff(energies) > ROUNDING * scale)
+    return 1 + np.flatnonzero(np.diff(energies) > rounding_levels(energies))
 
 
 @dataclass(frozen=True)
@@ -92,11 +96,12 @@ def record(
     stages: int,
     max_frames: int = 200,
     progress: Callable[[Callable[[], Run]], None] | None = None,
+    stride: int | None = None,
 ) -> Run:
-    """Gather a stream of steps into a Run."""
+    """Gather a stream of steps into a Run. A `stride` between frames overrides `max_frames`."""
     max_frames = whole_number(max_frames, "max_frames", 2, 10**6)
     room = max(2, min(max_frames, _FRAME_BYTES // problem.initial.nbytes))
-    stride = -(-clock.steps // (room - 1))
+    stride = stride or -(-clock.steps // (room - 1))
     times, energies = np.zeros(clock.steps + 1), np.zeros(clock.steps + 1)
     stage_energies, promised = np.zeros((clock.steps, stages)), np.zeros(clock.steps)
     energies[0] = problem.energy(problem.initial)

@@ -1,6 +1,6 @@
 """The ten convergence tables of Zaitzeff, Esedoḡlu and Garikipati (arXiv 1908.10246), and their reproduction."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cache
 
@@ -8,6 +8,7 @@ import numpy as np
 
 from .. import problems, schemes
 from ..problems import Problem
+from ..solvers.base import never
 from ..stepping.run import solve
 from .convergence import observed_order
 
@@ -73,12 +74,14 @@ def setting(name: str) -> tuple[Problem, np.ndarray]:
     return problem, solve(problem, schemes.get("order4"), _REFERENCE_STEPS[name], tol=1e-12, max_frames=2).final
 
 
-def reproduce(table: Table) -> Iterator[Entry]:
+def reproduce(table: Table, cancelled: Callable[[], bool] = never) -> Iterator[Entry]:
     """The table's entries, coarsest first, each computed when asked for."""
     problem, reference = setting(table.problem)
     before = None
     for steps, printed in zip(table.steps, table.printed, strict=True):
-        run = solve(problem, schemes.get(table.scheme), steps, max_frames=2)
+        run = solve(problem, schemes.get(table.scheme), steps, max_frames=2, cancelled=cancelled)
+        if cancelled():
+            return
         error = float("nan") if run.failure else problem.norm(run.final - reference)
         order = observed_order(before, (steps, error)) if before else None
         if (note := MISPRINTS.get((table.number, steps))) is None:

@@ -91,15 +91,17 @@ def run_rival(
     *,
     k: float | None = None,
     cancelled: Callable[[], bool] = never,
+    stride: int | None = None,
 ) -> Run:
-    """Like `solve`, for one of RIVALS. A blow-up keeps the steps before it."""
+    """Like `solve`, for one of RIVALS, with a frame every `stride` steps. A blow-up keeps the steps before it."""
     if name not in RIVALS:
         raise InputError(f"There is no rival {quoted(name)}. Choose one of: {', '.join(RIVALS)}.")
     if not RIVALS[name].applies_to(problem):
         raise InputError(f"{RIVALS[name].title} splits off a Laplacian, and this flow has none. Choose a field.")
     clock = clock_for(problem, steps, k, t_end)
     solver = problem.solver(1e-10, cancelled)
-    return record(problem, _march(RIVALS[name].make(problem, solver), solver, clock, problem.initial), clock, 1)
+    taken = _march(RIVALS[name].make(problem, solver), solver, clock, problem.initial)
+    return record(problem, taken, clock, 1, stride=stride)
 
 
 def _march(advance: Advance, solver: StageSolver, clock: Clock, initial: np.ndarray) -> Iterator[Step]:
