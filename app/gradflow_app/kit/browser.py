@@ -24,7 +24,7 @@ class BrowserWidget(anywidget.AnyWidget):
 class Bridge(BrowserWidget):
     """One for each displayed view: it brings the style sheet and BokehJS, and saves files."""
 
-    _esm = beside(__file__, "bridge.js")
+    _esm = beside(__file__, "patience.js") + beside(__file__, "bridge.js")
     _css = beside(__file__, "style.css")
 
     def __init__(self) -> None:
