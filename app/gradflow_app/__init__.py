@@ -21,6 +21,7 @@ __all__ = [  # noqa: F405
     "explore",
     "movements",
     "predict",
+    "question",
     "repair",
     "rivals",
     "stability_map",

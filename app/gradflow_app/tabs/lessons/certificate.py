@@ -40,7 +40,7 @@ class Certificate(Panel):
 
         numbers = range(1, scheme.stages + 1)
         grid = table(
-            ("", *(f"j = {j}" for j in numbers)), ((f"m = {m}", *(cell(m, j) for j in numbers)) for m in numbers)
+            ("", *(f"column {j}" for j in numbers)), ((f"row {m}", *(cell(m, j) for j in numbers)) for m in numbers)
         )
         self._matrix.value = f"<p>{_story(current, rows[current - 1][-1], done) if done else _OPENING}</p>{grid}"
         return f"row {current}" if done else "Q"

@@ -1,7 +1,6 @@
 """The lessons' questions. They are kept out of the notebooks so that a cell does not give its answer away."""
 
 import math
-from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
 
@@ -10,32 +9,15 @@ from gradflow_core.safety.quadratic import growing_mode
 from gradflow_core.schemes.trees import trees_through
 from gradflow_core.studies.linear import amplification
 
-from .checks import Check, entry, matrix, number
-
-
-@dataclass(frozen=True)
-class Question:
-    text: str
-    choices: tuple[str, ...]
-    answer: str
-    because: str
-
-
-@dataclass(frozen=True)
-class Exercise:
-    text: str
-    check: Check
-    model_answer: str
-    solution: str
-
+from .checks import Exercise, Question, entry, matrix, number
 
 PREDICTIONS = {
     "huge-step": Question(
         "The ball starts at u = 0.7, on the slope of the shallow well. Where does one step of k = 5 put it?",
         ("In the shallow well", "In the deep well", "Off to infinity"),
         "In the deep well",
-        "So wide a parabola is nearly flat, and touches the lowest point first. The true flow would stay in the "
-        "shallow well: the step is stable, but not accurate.",
+        "A large k flattens the parabola, so it touches the lowest point first. The true flow would stay in "
+        "the shallow well: the step is stable, but not accurate.",
     ),
     "negative-weight": Question(
         "Hold γ₁,₀ = 3. In the plane of γ₂,₀ and γ₂,₁, what shape has the certified region?",
@@ -74,7 +56,7 @@ PREDICTIONS = {
         "error do as k → 0?",
         ("Falls like k²", "Falls like k", "Stops falling"),
         "Stops falling",
-        "β₁ is no longer 1, so the scheme follows the right path with a slow clock. No step size mends a clock.",
+        "β₁ is no longer 1, so the scheme follows the right path slightly too slowly. A smaller k does not help.",
     ),
     "kink": Question(
         "The energy has a kink, and the flow crosses it. What order does the third-order scheme show?",
@@ -92,8 +74,8 @@ PREDICTIONS = {
         "Order 3 has four conditions, and five stages have fifteen entries. Will the search find a certified one?",
         ("Yes, many", "No"),
         "No",
-        "Set Stages to 5 below and press Search, or press Compare stage counts. Solutions abound, but the search "
-        "finds none with positive pivots. That is evidence, and no proof.",
+        "Set Stages to 5 below and press Search, or press Compare stage counts. Many have order 3, but the search "
+        "finds none that is certified. That is evidence, and not a proof.",
     ),
     "own-solver": Question(
         "Your solver is first order. Unchanged, under the six-stage matrix, by what factor does halving k "
@@ -130,23 +112,35 @@ EXERCISES = {
     1: (
         Exercise(
             "For E(u) = u²/2, take one minimising movement from u = 6 with k = 2. Where do you land?",
-            number(lambda: step(schemes.get("backward-euler"), _in_a_bowl, 6.0, 2)),
+            number(
+                lambda: step(schemes.get("backward-euler"), _in_a_bowl, 6.0, 2),
+                mistakes={-6: "That is forward Euler, which takes the slope at the old point."},
+            ),
             "2",
             "The slope of u²/2 + (u − 6)²/4 is u + (u − 6)/2, which vanishes at u = 2. In general u becomes u/(1 + k).",
+            "Set the slope of E(u) + (u − 6)²/2k to zero.",
         ),
         Exercise(
             "In that step, by how much at least does the inequality above say that the energy must fall?",
-            number(lambda: (6 - _in_a_bowl(6, 2)) ** 2 / (2 * 2)),
+            number(
+                lambda: (6 - _in_a_bowl(6, 2)) ** 2 / (2 * 2),
+                mistakes={16: "That is how far it really fell.", 8: "You divided by k, and it is 2k."},
+            ),
             "4",
             "The ball moved by 4, and 4²/2k = 4. It really fell from 18 to 2.",
+            "The promise is the distance moved, squared, over 2k.",
         ),
     ),
     2: (
         Exercise(
             "The second row is (−2, 6). Above which value of γ₁,₀ is the scheme certified?",
-            number(lambda: 3 - (Scheme([[3], [-2, 6]]).stability.pivots[0] or 0)),
+            number(
+                lambda: 3 - (Scheme([[3], [-2, 6]]).stability.pivots[0] or 0),
+                mistakes={0.667: "Divide by the sum of the row, and not by γ₂,₁."},
+            ),
             "1",
             "γ₂,₀²/(γ₂,₀ + γ₂,₁) = 4/4.",
+            "Find where the bracket in the last inequality is zero.",
         ),
         Exercise(
             "Give a certified two-stage scheme in which γ₂,₁ is negative. Type it like [[3], [-1, 3]].",
@@ -154,6 +148,7 @@ EXERCISES = {
             "[[5], [2, -1]]",
             "The row sums to 1, so γ₁,₀ must exceed 2²/1. Any row with a positive sum works under a stiff "
             "enough first stage.",
+            "The second row needs a positive sum, and γ₁,₀ must then exceed γ₂,₀² over that sum.",
         ),
         Exercise(
             "Give a two-stage scheme with only positive entries that is not certified.",
@@ -163,21 +158,34 @@ EXERCISES = {
                 ("have only positive entries", lambda scheme: min(map(min, scheme.gamma)) > 0),
             ),
             "[[1], [4, 1]]",
-            "Here 4²/5 exceeds 1: the second stage pulls back toward uₙ harder than the first stage paid for.",
+            "Here 4²/5 exceeds 1: the second stage pulls back toward uₙ by more than the first stage has covered.",
+            "Make γ₂,₀ large and γ₁,₀ small.",
         ),
     ),
     3: (
         Exercise(
             "For γ = [[4], [−3, 9]], what is the top pivot S̃₁,₁?",
-            number(lambda: Scheme([[4], [-3, 9]]).stability.pivots[0] or 0),
+            number(
+                lambda: Scheme([[4], [-3, 9]]).stability.pivots[0] or 0,
+                mistakes={
+                    3: "The bottom pivot is the sum of the row, 6, and not 9.",
+                    4: "That is Q's corner before the bottom row has been eliminated.",
+                },
+            ),
             "5/2",
             "Q has rows (4, −3) and (−3, 6). The bottom pivot is 6, and the top one is 4 − (−3)²/6.",
+            "Write down Q first. Its second row holds the running sums of −3 and 9.",
         ),
         Exercise(
             "In the paper's scheme, at which value of γ₁,₀ is the top pivot exactly zero? Three digits will do.",
-            number(lambda: 5 - (_ORDER2().stability.pivots[0] or 0), within=2e-3),
+            number(
+                lambda: 5 - (_ORDER2().stability.pivots[0] or 0),
+                within=2e-3,
+                mistakes={1.74: "That is the pivot itself, at γ₁,₀ = 5."},
+            ),
             "9464/2903",
             "The top pivot is 5051/2903 at γ₁,₀ = 5 and moves one for one with it. That gives about 3.26.",
+            "Read the top pivot in the first figure. It moves one for one with γ₁,₀.",
         ),
     ),
     4: (
@@ -185,7 +193,8 @@ EXERCISES = {
             "Find a value of γ₃,₀, in the paper's scheme, for which even a quadratic energy can rise.",
             entry((3, 0), _ORDER2, _RUNS, ("let some quadratic energy rise", growing_mode)),
             "-6",
-            "The last row then sums to ½, so its stage extrapolates far. Modes with kλ between about 0.5 and 4.5 grow.",
+            "The last row then sums to ½, so its stage overshoots. E = u²/2 rises for k from about 0.5 to 4.5.",
+            "Click γ₃,₀ in the first figure, and look for dark red on the slider.",
         ),
         Exercise(
             "Find a value of γ₂,₁ for which the scheme is safe for every convex energy, but not for every energy.",
@@ -198,55 +207,82 @@ EXERCISES = {
             ),
             "4",
             "Click γ₂,₁ in the first figure, and take any value from the yellow part of the slider.",
+            "It must be outside the green part of the slider, but not far outside.",
         ),
         Exercise(
             "Alexander's SDIRK2 has the limit 2. Up to which k is it safe on E = (u² − 1)²?",
-            number(lambda: guarantee(schemes.get("sdirk2")).safe_step(_two_wells()) or 0),
+            number(
+                lambda: guarantee(schemes.get("sdirk2")).safe_step(_two_wells()) or 0,
+                mistakes={8: "Divide the limit by λ; you multiplied.", 2: "That is the limit on k·λ."},
+            ),
             "1/2",
             "E″ = 12u² − 4 is least at u = 0, so λ = 4. Then k·λ ≤ 2 means k ≤ 1/2.",
+            "First find λ, the largest value of −E″.",
         ),
     ),
     5: (
         Exercise(
             "What is β₁ for the one-stage scheme γ = [[4]]?",
-            number(lambda: Scheme([[4]]).accuracy.betas[0].value),
+            number(
+                lambda: Scheme([[4]]).accuracy.betas[0].value,
+                mistakes={4: "A larger γ holds the stage back, so its step is shorter."},
+            ),
             "1/4",
             "It is backward Euler with step k/4, so it covers a quarter of the time that it claims.",
+            "How long is the backward Euler step that this stage takes?",
         ),
         Exercise(
             "On the cosh flow the third-order scheme errs by 1.19e-5 with 16 steps. Estimate its error with 64.",
-            number(partial(_cosh_error, 64), within=0.05),
+            number(
+                partial(_cosh_error, 64),
+                within=0.05,
+                mistakes={
+                    1.49e-06: "That is one halving, and from 16 to 64 steps there are two.",
+                    7.44e-07: "That would be order 2.",
+                },
+            ),
             "1.86e-7",
             "Two halvings divide it by 8² = 64. The paper prints 1.85e-7.",
+            "At order 3, each halving of k divides the error by 2³.",
         ),
         Exercise(
             "Multiply [[2], [−1, 3]] by the one factor that makes it first order. What is the factor?",
-            number(lambda: Scheme([[2], [-1, 3]]).accuracy.betas[0].value),
+            number(
+                lambda: Scheme([[2], [-1, 3]]).accuracy.betas[0].value,
+                mistakes={0.8: "Multiplying γ by c divides β₁ by c, so the factor is β₁ itself."},
+            ),
             "5/4",
             "β₁ is 1/2 after the first stage and (1 + 3/2)/2 after the second. Multiplying γ by c divides β₁ by c.",
+            "Work out β₁ stage by stage, with the formula above.",
         ),
     ),
     6: (
         Exercise(
             "Near u = ½, where W″ = −1, a ripple cos(qx) grows at the rate 1 − q² in L² and q²(1 − q²) in H⁻¹. "
             "Which q grows fastest in H⁻¹? Two digits will do.",
-            number(lambda: math.sqrt(0.5), within=0.015),
+            number(lambda: math.sqrt(0.5), within=0.015, mistakes={0.5: "That is q². Take its root."}),
             "0.707",
             "q²(1 − q²) is largest at q² = ½. That wavelength, near 9, sets the size of the maze. In L², q = 0 wins.",
+            "Maximise q²(1 − q²) over q².",
         ),
         Exercise(
             "In L², a disc's radius obeys R′ = −1/R. When does a disc of radius 8 vanish?",
-            number(lambda: 8**2 / 2),
+            number(lambda: 8**2 / 2, mistakes={64: "R² falls at the rate 2, and not 1."}),
             "32",
             "R² falls at the rate 2, from 64. Watch the large disc in the figure: it goes at about that time.",
+            "How fast does R² change?",
         ),
     ),
     7: (
         Exercise(
             "How many order conditions must a fifth-order scheme meet?",
-            number(lambda: len(trees_through(5))),
+            number(
+                lambda: len(trees_through(5)),
+                mistakes={9: "Those are only the new ones.", 16: "The count does not go on doubling."},
+            ),
             "17",
             "There are 1, 1, 2, 4 and 9 rooted trees with one to five nodes.",
+            "Order 4 needs 8. Add the rooted trees with five nodes.",
         ),
         Exercise(
             "Give a certified, exactly second-order scheme that is none of the presets. A search, or an edit with "
@@ -258,21 +294,34 @@ EXERCISES = {
             ),
             "[[4], [-3/2, 6], [-229/92, 1, 567/92]]",
             "Three stages have six entries for two conditions, which leaves a family with four free parameters.",
+            "In the search above choose order 2, and type in the rows that it finds.",
         ),
     ),
     8: (
         Exercise(
             "With the paper's second-order matrix and k = 0.9, what τ does the last call of your solver get?",
-            number(lambda: Fraction(9, 10) / _ORDER2().row_sums[-1]),
+            number(
+                lambda: Fraction(9, 10) / _ORDER2().row_sums[-1],
+                mistakes={0.9: "That is k itself.", 0.18: "That is the first call."},
+            ),
             "0.2",
             "The last row sums to 9/2, and τ = k/S₃.",
+            "A stage's τ is k over the sum of its row.",
         ),
         Exercise(
             "For E = u²/2 the solver is v/(1 + τ). What does one step of that matrix give from u = 1 with "
             "k = 1? Three digits.",
-            number(lambda: float(amplification(_ORDER2(), -1.0)), within=2e-3),
+            number(
+                lambda: float(amplification(_ORDER2(), -1.0)),
+                within=2e-3,
+                mistakes={
+                    0.5: "That is plain backward Euler.",
+                    0.368: "That is the true solution, which the step only comes near.",
+                },
+            ),
             "0.355",
             "The stages are 5/6, 3/5 and then 0.355, against exp(−1) = 0.368 and backward Euler's 0.5.",
+            "Each stage starts from the weighted mean v of the stages before it.",
         ),
     ),
 }

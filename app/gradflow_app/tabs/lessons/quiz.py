@@ -1,62 +1,92 @@
 """Questions in lessons: a prediction that opens a figure, and exercises that check the answer."""
 
+import zlib
 from collections.abc import Callable
 from html import escape
+from typing import Any
 
 import ipywidgets as widgets
+import traitlets
 
 from gradflow_core import InputError
-from gradflow_core.errors import quoted
 
+from ...kit.browser import BrowserWidget
 from ...kit.panel import View
-from ...kit.widgets import box, button, control, html, mark, text_field
-from .questions import EXERCISES, PREDICTIONS, Exercise
+from ...kit.widgets import assign, beside, box, button, control, html, mark, math_html, text_field
+from .checks import Exercise, Question
+
+
+class Memory(BrowserWidget):
+    """An answer that the browser keeps, under the text of its question."""
+
+    _esm = beside(__file__, "memory.js")
+    key = traitlets.Unicode().tag(sync=True)
+    text = traitlets.Unicode().tag(sync=True)
+
+    def __init__(self, question: str, recalled: Callable[[str], None]) -> None:
+        super().__init__("gf-hidden", key=f"{zlib.crc32(question.encode()):08x}")
+        self._recalled = recalled
+
+    def heard_recalled(self, message: dict[str, Any]) -> None:
+        if not self.text:
+            self._recalled(str(message["text"]))
 
 
 class Prediction(View):
-    def __init__(self, name: str, reveal: Callable[[], widgets.Widget]) -> None:
+    def __init__(self, question: Question, reveal: Callable[[], widgets.Widget] | None) -> None:
         super().__init__()
-        if name not in PREDICTIONS:
-            raise InputError(f"There is no question {quoted(name)}. Choose one of: {', '.join(PREDICTIONS)}.")
-        self._question, self._reveal = PREDICTIONS[name], reveal
-        self._choices = control(widgets.ToggleButtons, "", self._answer, options=self._question.choices, value=None)
-        self._reply = html()
-        asking = html(value=f"<b>Predict.</b> {self._question.text}")
-        self.children = [box("gf-column gf-card gf-question gf-prediction", asking, self._choices, self._reply)]
+        self._question, self._reveal = question, reveal
+        self._choices = control(widgets.ToggleButtons, "", self._answer, options=question.choices, value=None)
+        self._reply, self._memory = math_html(), Memory(question.text, self._recall)
+        asking = math_html(value=f"<b>Predict.</b> {escape(question.text)}")
+        card = box("gf-column gf-card gf-question gf-prediction", asking, self._choices, self._reply, self._memory)
+        self.children = [card]
+
+    def _recall(self, choice: str) -> None:
+        if choice in self._question.choices:
+            assign(self._choices, value=choice)
+            self._answer()
 
     def _answer(self) -> None:
-        right = self._choices.value == self._question.answer
-        opening = mark(right, "Yes." if right else f"Not quite: {escape(self._question.answer)}.")
-        self._reply.value = f"<p role='status'><b>{opening}</b> {self._question.because}</p>"
-        if len(self.children) == 1:
+        question, self._memory.text = self._question, self._choices.value
+        right = self._choices.value == question.answer
+        opening = (
+            mark(True, "Right.") if right else f"{mark(False, 'Not so.')} The answer is “{escape(question.answer)}”."
+        )
+        self._reply.value = f"<p role='status'><b>{opening}</b> {escape(question.because)}</p>"
+        if self._reveal and len(self.children) == 1:
             self.children = [*self.children, self._reveal()]
 
 
-def _exercise(number: int, exercise: Exercise) -> widgets.Widget:
+def exercise_card(exercise: Exercise, label: str) -> widgets.Widget:
     def check() -> None:
+        memory.text = field.value
         try:
             right, remark = exercise.check(field.value)
         except InputError as error:
-            right, remark = False, str(error)
+            reply.value = f"<p role='status'><b>That could not be read.</b> {escape(str(error))}</p>"
+            return
+        remark = remark if right else " ".join(filter(None, [remark, exercise.hint and f"Hint: {exercise.hint}"]))
         reply.value = f"<p role='status'><b>{mark(right, 'Right.' if right else 'Not yet.')}</b> {escape(remark)}</p>"
 
-    field, reply = text_field("Answer", check, "gf-wide"), html("gf-reply")
-    solution = (
-        f"<details><summary>Solution</summary><p><b>{escape(exercise.model_answer)}</b>. "
-        f"{exercise.solution}</p></details>"
-    )
+    def recall(text: str) -> None:
+        assign(field, value=text)
+        check()
+
+    field, reply, memory = text_field("Answer", check, "gf-wide"), html("gf-reply"), Memory(exercise.text, recall)
+    solution = f"<b>{escape(exercise.model_answer)}</b>. {escape(exercise.solution)}"
     return box(
         "gf-column gf-card gf-question gf-exercise",
-        html(value=f"<b>{number}.</b> {exercise.text}"),
+        math_html(value=f"<b>{label}</b> {escape(exercise.text)}"),
         box("gf-row", field, button("Check", check)),
         reply,
-        html(value=solution),
+        math_html(value=f"<details><summary>Solution</summary><p>{solution}</p></details>"),
+        memory,
     )
 
 
-def exercise_list(lesson: int) -> View:
-    if lesson not in EXERCISES:
-        raise InputError(f"There is no lesson {quoted(lesson)}. Choose from 1 to {len(EXERCISES)}.")
+def exercise_list(exercises: dict[str, Exercise]) -> View:
+    """By label."""
     view = View()
-    view.children = [_exercise(number, exercise) for number, exercise in enumerate(EXERCISES[lesson], 1)]
+    view.children = [exercise_card(exercise, label) for label, exercise in exercises.items()]
     return view

@@ -12,14 +12,16 @@ import ipywidgets as widgets
 import mistune  # comes with Voilà
 
 from ...kit.panel import Switcher, View
-from ...kit.widgets import html, math_html
+from ...kit.widgets import box, button, html, math_html
 from ...serve.environment import lesson_files
 
 
 class Lesson(View):
     """Only ever given the notebooks inside the package: no user's text is run."""
 
-    def __init__(self, path: Path) -> None:
+    uses = ()
+
+    def __init__(self, path: Path, turns: widgets.Widget) -> None:
         super().__init__("gf-column gf-lesson")
         names: dict[str, Any] = {}
         parts: list[widgets.Widget] = []
@@ -34,11 +36,12 @@ class Lesson(View):
                 parts.append(
                     value if isinstance(value, widgets.Widget) else html("gf-prose", f"<pre>{escape(str(value))}</pre>")
                 )
-        self.children = parts
+        self.children = [*parts, turns]
 
 
 def _prose(markdown: str) -> str:
     """Formulas are set aside meanwhile, or Markdown would read their _ and * as emphasis."""
+    markdown = re.sub('<span class="in-jupyter">.*?</span>', "", markdown, flags=re.DOTALL)
     parts = re.split(r"(\$\$.+?\$\$|\$.+?\$)", markdown, flags=re.DOTALL)
     formulas = iter(parts[1::2])
     return re.sub("⟦⟧", lambda _: escape(next(formulas), quote=False), str(mistune.html("⟦⟧".join(parts[::2]))))
@@ -55,8 +58,17 @@ def _run(source: str, name: str, names: dict[str, Any]) -> Any:
 
 
 def lesson_sections() -> Switcher:
-    makers = {
-        json.loads(path.read_text(encoding="utf-8"))["metadata"]["title"]: partial(Lesson, path)
-        for path in lesson_files()
-    }
-    return Switcher(makers, "gf-sections gf-lesson", with_bar=True)
+    paths = {json.loads(path.read_text(encoding="utf-8"))["metadata"]["title"]: path for path in lesson_files()}
+    titles = list(paths)
+
+    def make(n: int) -> Lesson:
+        neighbours = ((n - 1, "← Previous", "gf-turn"), (n + 1, "Next →", "gf-turn gf-primary"))
+        turns = [
+            button(label, partial(lessons.choose, titles[j]), classes, tooltip=titles[j])
+            for j, label, classes in neighbours
+            if 0 <= j < len(titles)
+        ]
+        return Lesson(paths[titles[n]], box("gf-row gf-prose gf-turns", *turns))
+
+    lessons = Switcher({title: partial(make, n) for n, title in enumerate(titles)}, "gf-sections gf-lesson", True)
+    return lessons
