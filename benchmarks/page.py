@@ -53,10 +53,11 @@ TIME_AN_EDIT = """async ([value, points]) => {
   const before = visible(".verdict").textContent;
   const waits = [when(() => visible(".verdict").textContent !== before)];
   if (points) {
-    const [energy, solution, drop] = [".gf-energy", ".gf-solution", ".gf-drop"].map(figure);
+    const [energy, solution] = [".gf-energy", ".gf-solution"].map(figure);
+    const steps = energy.model.renderers.findIndex((renderer) => renderer.name === "steps");
     const isImage = solution.model.renderers[0].glyph.type === "Image";
     waits.push(changed(solution, isImage ? 0 : 1).then(() => painted(solution)));
-    waits.push(changed(drop, 2, (data) => data.x.length === points).then(() => painted(energy, solution, drop)));
+    waits.push(changed(energy, steps, (data) => data.x.length > points).then(() => painted(energy, solution)));
   }
   const input = visible(".gamma-1-0 input");
   const start = performance.now();

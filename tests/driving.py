@@ -9,7 +9,7 @@ import sys
 import tempfile
 import time
 from pathlib import Path
-from urllib.parse import urlsplit
+from urllib.parse import urlencode, urlsplit
 
 HOW_TO_GET_A_BROWSER = (
     "No Chromium was found. Install it (Debian: apt-get install chromium; anywhere: python -m playwright install "
@@ -161,6 +161,10 @@ class Tab:
 
     def click(self, label):
         self.page.get_by_role("button", name=label, exact=True).first.click()
+
+    def go(self, **place):
+        """As a share link would, without loading the page again."""
+        self.page.evaluate("(hash) => { location.hash = hash; }", urlencode(place))
 
     def fill(self, css_class, text):
         field = self.find(f".{css_class} input").first

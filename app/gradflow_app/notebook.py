@@ -3,12 +3,14 @@
 Most take a `scheme` (a preset's name, rows of γ or a Scheme), a `flow` (a name or a Flow), and `k` and `t_end`.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from gradflow_core import Experiment, Flow, Scheme
+from gradflow_core import Experiment, Flow, InputError, Scheme
+from gradflow_core.errors import quoted
+from gradflow_core.limits import positive_number
 
 from .kit.browser import Bridge
 from .kit.panel import View
@@ -60,7 +62,7 @@ def dashboard(
 def explore(
     scheme: AnyScheme = "order2", flow: str | Flow = "double-well", *, details: bool = True, **times: float
 ) -> Figure:
-    """Edit γ and watch the verdict, the energy and the solution. `details` adds the drops, or the worst case."""
+    """Edit γ and watch the verdict, the energy and the solution. `details` adds the worst case and the drops."""
     return _bench(lambda session: Explore(session, details), _experiment(scheme, flow, **times))
 
 
@@ -107,12 +109,17 @@ def rivals(rival: str = "richardson") -> Figure:
 
 
 def converge(
-    scheme: AnyScheme = "order2", flow: str | Flow = "cosh", *, beside: Sequence[str] = (), **times: float
+    scheme: AnyScheme = "order2",
+    flow: str | Flow = "cosh",
+    *,
+    beside: Sequence[str] = (),
+    along_path: bool = False,
+    **times: float,
 ) -> Figure:
-    """Error against step size, with the presets named in `beside`."""
-    from .tabs.converge import Converge
+    """Error against step size, with the presets named in `beside`. It is taken at T unless `along_path`."""
+    from .tabs.converge.study import Converge
 
-    return _bench(lambda session: Converge(session, beside), _experiment(scheme, flow, **times))
+    return _bench(lambda session: Converge(session, beside, along_path), _experiment(scheme, flow, **times))
 
 
 def design() -> Figure:
@@ -154,13 +161,47 @@ def black_box(
 
 def predict(question: str, reveal: Callable[[], Figure]) -> Figure:
     """One of the lessons' questions. The figure from `reveal` is shown once the reader has answered."""
+    from .tabs.lessons.questions import PREDICTIONS
     from .tabs.lessons.quiz import Prediction
 
-    return Figure(Prediction(question, reveal))
+    if question not in PREDICTIONS:
+        raise InputError(f"There is no question {quoted(question)}. Choose one of: {', '.join(PREDICTIONS)}.")
+    return Figure(Prediction(PREDICTIONS[question], reveal))
 
 
 def exercises(lesson: int) -> Figure:
     """A lesson's exercises, which check their answers."""
+    from .tabs.lessons.questions import EXERCISES
     from .tabs.lessons.quiz import exercise_list
 
-    return Figure(exercise_list(lesson))
+    if lesson not in EXERCISES:
+        raise InputError(f"There is no lesson {quoted(lesson)}. Choose from 1 to {len(EXERCISES)}.")
+    return Figure(exercise_list({f"{n}.": exercise for n, exercise in enumerate(EXERCISES[lesson], 1)}))
+
+
+def question(
+    text: str,
+    answer: float | str,
+    *,
+    choices: Sequence[str] = (),
+    solution: str = "",
+    hint: str = "",
+    mistakes: Mapping[float, str] | None = None,
+    within: float = 1e-3,
+    reveal: Callable[[], Figure] | None = None,
+) -> Figure:
+    """A question of your own. `text` and `solution` may hold $LaTeX$.
+
+    `answer` is a number or an expression, right to a relative `within`; `mistakes` has a remark for each likely wrong
+    value. With `choices` it is one of those instead, and the figure from `reveal` is shown once one is chosen.
+    """
+    from .tabs.lessons.checks import Exercise, Question, number, read_number
+    from .tabs.lessons.quiz import Prediction, exercise_list
+
+    if choices:
+        if answer not in choices:
+            raise InputError(f"The answer {quoted(answer)} is none of the choices. Write it exactly as it is there.")
+        return Figure(Prediction(Question(text, tuple(map(str, choices)), str(answer), solution), reveal))
+    value = read_number(str(answer))
+    check = number(lambda: value, positive_number(within, "within"), mistakes)
+    return Figure(exercise_list({"Question.": Exercise(text, check, str(answer), solution, hint)}))

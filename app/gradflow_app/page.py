@@ -11,6 +11,7 @@ from gradflow_core import Experiment, InputError, storage
 from gradflow_core.limits import PAGE_BUDGET
 
 from .controls.address import Address
+from .controls.guide import Guide, Move
 from .kit.browser import Bridge
 from .kit.panel import Switcher, View
 from .kit.widgets import Notice, box, button, control, html, set_class
@@ -22,7 +23,8 @@ from .workbench import Workbench
 if TYPE_CHECKING:
     from .dialogs.gallery import Demo
 
-_PROJECTOR_SCALE = 1.6
+_PROJECTOR_SCALE = 1.4
+_FIRST_SECTION = "first"  # as any name is that a tab does not have
 
 
 class Dashboard(View):
@@ -42,31 +44,33 @@ class Dashboard(View):
             },
             "gf-tabs",
         )
-        dialogs = {"Gallery": self._gallery, "Share": self._share, "Export": self._export, "Symbols": self._symbols}
+        dialogs = {"Gallery": self._gallery, "Share": self._share, "Export": self._export}
         self._bench = Workbench(session, self.tabs, more_dialogs=dialogs)
-        self._title, self._notice = html("gf-title"), Notice("gf-page-notice")
+        self._title, self._notice, self._guide = html("gf-title"), Notice("gf-page-notice"), Guide(self._make_move)
         self._present = control(
             widgets.ToggleButton, "Present", self._set_presenting, tooltip="Large type and thick lines"
         )
-        tools = box(
-            "gf-row", *(button(name, partial(self._bench.dialogs.toggle, name)) for name in dialogs), self._present
-        )
-        header = box(
-            "gf-row gf-header", html(value="<span class='gf-brand'>Gradflow</span>"), self.tabs.bar, self._title, tools
-        )
+        self._fold = button("Hide controls", self._fold_controls, "gf-fold")
+        openers = (button(name, partial(self._bench.dialogs.toggle, name)) for name in dialogs)
+        tools = box("gf-row gf-nowrap", self._fold, *openers, self._present)
+        brand = html(value="<span class='gf-brand'>Gradflow</span>")
+        header = box("gf-row gf-header", brand, self.tabs.bar, self._title, tools)
         self._address = Address(storage.MAX_LINK_TOKEN, self._open) if owns_page else None
-        self.children = [self._bridge, *([self._address] if self._address else []), header, self._notice, self._bench]
+        self._entry, self._entered = 0, (0, "", "")  # of the browser's history, and the change and tab that made it
+        self._arriving = False
+        unseen = [self._bridge, *([self._address] if self._address else [])]
+        self.children = [*unseen, header, self._guide, self._notice, self._bench]
         self._bench.wake()
         self.tabs.bar.observe(lambda _: self._moved(), "value")
         session.watch(self._edited)
 
     def go(self, tab: str, section: str = "") -> View:
-        """Show a tab, and one of its sections if it has that one."""
+        """Show a tab, and the section of that name, or its first if it has none so named."""
         if tab not in self.tabs.views and section:
             self.tabs.sleep()  # so that its first section is not built and computed for nothing
         view = self.tabs.choose(tab)
-        if section in getattr(view, "names", ()):
-            view = view.choose(section)
+        if section and isinstance(view, Switcher):
+            view = view.choose(section if section in view.names else view.names[0])
         self.tabs.wake()
         self._moved()
         return view
@@ -78,40 +82,76 @@ class Dashboard(View):
         return {"e": storage.to_token(self.session.experiment), "tab": tab * (tab != "Explore"), "at": section}
 
     def _moved(self) -> None:
-        set_class(self._bench, "gf-reading", self.tabs.bar.value == "Lessons")
         place = self._place()
+        set_class(self, "gf-reading", place["tab"] == "Lessons")
+        for controls in ("scheme", "flow"):
+            set_class(self, f"gf-no-{controls}", controls not in self.tabs.uses)
+        if self._arriving:
+            return
+        if self._entered != (entered := (self.session.changes, place["tab"], place["at"])):
+            self._entry, self._entered = self._entry + 1, entered
+            self._guide.drop_caption()
         if self._address:
-            self._address.place = place | ({"e": ""} if self.session.experiment == self._first else {})
+            is_first = self.session.experiment == self._first
+            self._address.place = place | {"e": "" if is_first else place["e"], "entry": self._entry}
 
     def _edited(self) -> None:
         self._notice.say("")
         self._title.value = escape(self.session.experiment.title)
         self._moved()
 
+    def _arrive(self, experiment: Experiment, tab: str, section: str = "", from_history: bool = False) -> View:
+        """A new experiment and a new place, as one entry of the browser's history."""
+        self._arriving = True
+        try:
+            self.tabs.sleep()
+            self.session.load(experiment)
+            view = self.go(tab, section)
+        finally:
+            self._arriving = False
+            self.tabs.wake()
+        if from_history:
+            self._entered = (self.session.changes, self._place()["tab"], self._place()["at"])
+            self._guide.drop_caption()
+        self._moved()
+        return view
+
     def _open(self, place: dict[str, str]) -> None:
         try:
             if place.get("e") == "lost":
                 raise InputError("The experiment was too large for a link and stayed in another tab. Ask for its file.")
-            if place.get("e"):
-                self.session.load(storage.from_token(place["e"], PAGE_BUDGET))
+            experiment = storage.from_token(place["e"], PAGE_BUDGET) if place.get("e") else self._first
         except InputError as error:
             shown = "default" if self.session.experiment == self._first else "previous"
             self._notice.say(f"{error} This is the {shown} experiment.")
         else:
-            self.go(place["tab"] if place.get("tab") in self.tabs.names else "Explore", place.get("at", ""))
+            tab = place["tab"] if place.get("tab") in self.tabs.names else "Explore"
+            self._arrive(experiment, tab, place.get("at") or _FIRST_SECTION, from_history=True)
 
     def _set_presenting(self) -> None:
         set_class(self, "gf-present", self._present.value)
         Plot.set_scale(_PROJECTOR_SCALE if self._present.value else 1.0)
 
+    def _fold_controls(self) -> None:
+        folded = "gf-folded" not in self._dom_classes
+        set_class(self, "gf-folded", folded)
+        self._fold.description = "Show controls" if folded else "Hide controls"
+
+    def _make_move(self, move: Move) -> None:
+        self._bench.dialogs.shut()
+        self.session.choose_cell((1, 0))
+        explore = self._arrive(move.experiment, "Explore")
+        if move.plays:
+            explore.play_worst_case()
+
     def show_demo(self, demo: "Demo") -> None:
         self._bench.dialogs.shut()
-        self.tabs.sleep()
-        self.session.load(demo.experiment)
-        view = self.go(*demo.place)
+        view = self._arrive(demo.experiment, demo.place[0], "".join(demo.place[1:]) or _FIRST_SECTION)
         if demo.case:
             view.load_case(demo.case)
-        self._notice.say(f"{demo.title}. {demo.watch}", error=False)
+        elif isinstance(view, Explore):
+            view.open_at(demo.moment)
+        self._guide.caption(demo.title, demo.watch)
 
     def _with_sections(self, sections: Switcher) -> View:
         sections.bar.observe(lambda _: self._moved(), "value")
@@ -123,9 +163,9 @@ class Dashboard(View):
         return self._with_sections(break_it_sections(self.session))
 
     def _converge(self) -> View:
-        from .tabs.converge import Converge
+        from .tabs.converge.tables import converge_sections
 
-        return Converge(self.session)
+        return self._with_sections(converge_sections(self.session))
 
     def _design(self) -> View:
         from .tabs.design.search import design_sections
@@ -154,8 +194,3 @@ class Dashboard(View):
         from .dialogs.export import Export
 
         return Export(self.session, self._bridge)
-
-    def _symbols(self) -> View:
-        from .dialogs.symbols import Symbols
-
-        return Symbols()

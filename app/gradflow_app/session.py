@@ -34,6 +34,9 @@ class Session:
         self.assessment: Assessment | None = None  # of this scheme and flow, once it is known
         self.exhibit: Exhibit | None = None  # against this scheme, likewise
         self._rises: deque[tuple[Hashable, str]] = deque(maxlen=UNDO_DEPTH)
+        self.pinned: Scheme | None = None  # to compare with
+        self.cell = (1, 0)  # of γ, that the user has chosen
+        self.changes = 0  # counts edits as Undo does, and undos too
         self._own = experiment.scheme
         self._past: deque[Experiment] = deque(maxlen=UNDO_DEPTH)
         self._gesture: Hashable = None
@@ -41,7 +44,7 @@ class Session:
         self._finding_watchers: list[Callable[[], None]] = []
 
     def watch(self, watcher: Callable[[], None], findings: bool = False) -> None:
-        """Call `watcher` after every edit, and with `findings` also when a view reports something."""
+        """Call `watcher` after every edit, and with `findings` also when a view reports or a cell is chosen."""
         self._edit_watchers.append(watcher)
         if findings:
             self._finding_watchers.append(watcher)
@@ -53,6 +56,7 @@ class Session:
         experiment.checked(PAGE_BUDGET)
         if gesture is None or gesture != self._gesture:
             self._past.append(self.experiment)
+            self.changes += 1
         self._gesture = gesture
         self._become(experiment)
 
@@ -75,8 +79,17 @@ class Session:
 
     def undo(self) -> None:
         if self._past:
-            self._gesture = None
+            self._gesture, self.changes = None, self.changes + 1
             self._become(self._past.pop())
+
+    def pin(self, scheme: Scheme | None) -> None:
+        self.pinned = scheme
+        self._tell(self._edit_watchers)
+
+    def choose_cell(self, cell: tuple[int, int]) -> None:
+        if cell != self.cell:
+            self.cell = cell
+            self._tell(self._finding_watchers)
 
     def report_run(self, run: Run) -> None:
         self.run = run
@@ -103,6 +116,8 @@ class Session:
             self.assessment = None
         if run_key(experiment) != run_key(self.experiment):
             self.run = None
+        if self.cell[0] > experiment.scheme.stages:
+            self.cell = (1, 0)
         self.experiment = experiment
         self._tell(self._edit_watchers)
 

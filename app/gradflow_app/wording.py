@@ -1,10 +1,12 @@
 """How numbers and orders are put into words, on the page and on the command line alike."""
 
-from gradflow_core import Scheme
+from gradflow_core import Scheme, problems, schemes
 from gradflow_core.notation import subscript, to_float
 from gradflow_core.problems import Field, Problem
 from gradflow_core.safety.guarantee import Guarantee, rounded_down
 from gradflow_core.schemes.accuracy import MAX_ORDER
+from gradflow_core.studies.paper import Table
+from gradflow_core.studies.reference import Reference
 
 LANDSCAPES = {  # by the kind of worst case
     "quadratic": "the plain parabola E = u²/2",
@@ -33,6 +35,36 @@ def order_text(scheme: Scheme) -> str:
     return f"Order {accuracy.order}{' or more' * (accuracy.order == MAX_ORDER)}"
 
 
+def accuracy_text(scheme: Scheme) -> str:
+    """The order, in words first."""
+    accuracy = scheme.accuracy
+    if accuracy.order and accuracy.order == accuracy.approximate_order and scheme.stability.certified:
+        return f"{order_text(scheme)}: on a smooth energy, halving a small k divides the error by {2**accuracy.order}."
+    if accuracy.approximate_order:
+        return f"{order_text(scheme)}."
+    beta = accuracy.betas[0].value
+    if beta <= 0:
+        return f"{'Runs backward in time' if beta else 'Hardly moves'} (β₁ = {figure_text(to_float(beta))})."
+    way, miss = "fast" if beta > 1 else "slow", to_float(beta - 1)
+    much = (
+        f"{figure_text(100 * abs(miss), 2)}%"
+        if abs(miss) < 0.1
+        else f"{figure_text(to_float(max(beta, 1 / beta)))} times"
+    )
+    return f"Runs {much} too {way} (β₁ − 1 = {figure_text(miss)})."
+
+
+def table_heading(table: Table) -> str:
+    flow = problems.get(table.problem).title.removesuffix(" (paper)")
+    return f"Table {table.number}: {flow}; {schemes.preset(table.scheme).title.lower()}"
+
+
+def against(reference: Reference | None) -> str:
+    if reference is None:
+        return "No true solution could be computed that can be trusted here, so no error is shown."
+    return f"Errors are measured from {reference.description}."
+
+
 def certificate_text(scheme: Scheme) -> str:
     if (stage := scheme.stability.failed_stage) is None:
         return "The scheme is certified."
@@ -51,8 +83,8 @@ def guarantee_text(found: Guarantee) -> str:
         proviso = "" if found.scheme.stability.semidefinite else ", if each stage is a global minimiser"
         return f"It is safe all the same: no energy rises at any step size{proviso}."
     return {
-        "convex": "It is safe for every convex energy, but some others rise.",
-        "quadratic": "It is safe for quadratic energies, but even a convex one can rise.",
+        "convex": "Every convex energy is safe, but some others rise.",
+        "quadratic": "Quadratic energies are safe, but even a convex one can rise.",
         "none": "Even a quadratic energy can rise.",
         None: "Neither a proof nor a rise was found: γ is on a boundary between the two, or its entries are extreme.",
     }[found.holds_for]

@@ -36,7 +36,7 @@ class Workbench(View):
             side.append(SchemeControls(session, lambda: self.dialogs.toggle(PASTE)))
         if flow:
             side.append(FlowControls(session, lambda: self.dialogs.toggle(OWN_FLOW)))
-        self.children = [box("gf-column gf-side", *side), box("gf-column gf-main", self.dialogs, *verdict, view)]
+        self.children = [box("gf-column gf-side", *side), box("gf-column gf-main", *verdict, view), self.dialogs]
 
     def _paste(self) -> View:
         from .dialogs.paste import Paste

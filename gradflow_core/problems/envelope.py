@@ -37,7 +37,7 @@ class Envelope(Landscape):
         if not self.convex:
             self._add_floor(np.vstack([self._points, options["start"]]))
         title = "Quadratic bowl" if quadratic else "Convex bowl" if self.convex else "Hills"
-        shape = "a parabola" if quadratic else "a smooth maximum of parabolas"
+        shape = "a parabola" if quadratic else "built against a scheme"
         super().__init__(
             name="envelope",
             title="Staircase" if periods else title,

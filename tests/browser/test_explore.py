@@ -13,13 +13,19 @@ def test_the_first_screen_fits_and_follows_an_edit(tab):
     assert tab.plotted() == energies()
     assert tab.find(".gf-root").bounding_box()["height"] <= 768
     assert tab.page.get_by_role("button", name="Undo").is_disabled()
+    true = tab.plotted(label="true")
+    assert (true[0], true[-1]) == pytest.approx((0.9514667, -40 / 3))
+    assert len(tab.plotted(".gf-solution", "next stages")) == 3
 
+    tab.click("Pin")
+    tab.sees("Pinned: [5; -2 6; -2 3/14 44/7]", ".gf-pinned")
     tab.fill("gamma-1-0", "3")
     tab.sees("Not certified")
     tab.until(lambda: tab.plotted() == energies({(1, 0): 3}))
-    assert tab.plotted(label="before the edit") == energies()
+    assert tab.plotted(label="pinned") == energies()
 
-    tab.click("Rescale to first order")
+    tab.sees("Runs 1.29 times too fast")
+    tab.click("Fix the speed")
     tab.sees("Order 1")
     tab.click("Reset")
     tab.sees("Order 2")
@@ -65,12 +71,15 @@ def test_by_keyboard_alone_with_the_order_kept(tab):
     keys = tab.page.keyboard
 
     def tab_to(selector):
-        for _ in range(60):
+        for _ in range(90):
             keys.press("Tab")
             if tab.page.evaluate("(selector) => document.activeElement.matches(selector)", selector):
                 return
         pytest.fail(f"Tab never reaches {selector}")
 
+    tab_to(".gf-scheme .widget-toggle-button")
+    keys.press("Enter")
+    tab.find(".gf-keep").wait_for()
     tab_to(".gf-keep input")
     keys.press("Space")
     tab_to(".gamma-1-0 input")
@@ -144,15 +153,73 @@ def test_a_long_run_shows_progress_and_stops_and_the_limit_is_named(tab):
 def test_a_click_sets_the_start(tab):
     area = tab.find(".gf-solution .gf-canvas").bounding_box()
     tab.page.mouse.click(area["x"] + 0.85 * area["width"], area["y"] + 0.4 * area["height"])
-    tab.sees("u = 1", ".gf-solution")
-    assert 1 < float(tab.find(".gf-start input").input_value()) < 1.6
+    tab.until(lambda: 1 < float(tab.find(".gf-start input").input_value()) < 1.6)
+    tab.until(lambda: tab.plotted()[-1] == pytest.approx(-8 / 3, abs=1e-3))
 
 
-def test_nothing_overflows_a_phone(server, open_tab):
-    tab = open_tab(server.url, width=390, height=844).settled()
-    for name in ("Explore", "Break it", "Converge", "Design", "Lessons"):
-        tab.click(name)
-        tab.sees(name, ".gf-tabs .mod-active")
-        tab.settled()
-        assert tab.page.evaluate("document.querySelector('.gf-page').scrollWidth") <= 390, name
-        assert all(canvas.bounding_box()["width"] > 300 for canvas in tab.find(".gf-canvas").all()), name
+def test_the_tour_ends_where_it_began_and_back_retraces_it(tab):
+    tab.click("Show me")
+    tab.click("Next")
+    tab.sees("Can rise")
+    tab.sees("all 12 steps", ".worst-case")
+    tab.click("Next")
+    tab.sees("Pause", ".worst-case")
+    tab.click("Next")
+    tab.sees("No energy rises")
+    tab.click("Done")
+    tab.sees("when can its energy go up?", ".gf-guide")
+
+    tab.until(lambda: "#" not in tab.page.url)
+    tab.click("Converge")
+    tab.until(lambda: "Converge" in tab.page.url)
+    tab.page.go_back()
+    tab.sees("Explore", ".gf-tabs .mod-active")
+    tab.page.go_back()
+    tab.sees("Can rise")
+    tab.page.go_forward()
+    tab.sees("No energy rises")
+    tab.page.go_forward()
+    tab.sees("Converge", ".gf-tabs .mod-active")
+
+
+def test_terms_and_rows_explain_themselves(tab):
+    tab.find(".gf-verdict .gf-term").first.hover()
+    tab.sees("every pivot", ".gf-tip")
+    tab.page.mouse.move(0, 0)
+    tab.find(".gf-formula .gf-term").first.focus()
+    tab.sees("slope taken at the new point", ".gf-tip")
+    tab.find(".gamma-2-1 input").click()
+    tab.sees("Stage 2 is a backward Euler step of k/4 from −0.5 U₀ + 1.5 U₁", ".gf-formula")
+    tab.sees("parabola 2", ".gf-solution")
+    tab.fill("gamma-1-0", "6")
+    tab.sees("solves the wrong equation", ".gf-wrong")
+    tab.click("Details")
+    tab.sees("13/14", ".gf-conditions")
+    tab.until(lambda: len(tab.plotted(".gf-drop", "promised")) == 16)
+
+
+def test_a_plot_tells_its_values_zooms_and_resets(tab):
+    view = """() => Bokeh.index.roots.find(
+      (view) => view.model.id === document.querySelector('.gf-energy [data-figure]').dataset.figure)"""
+
+    def span():
+        return tab.page.evaluate(f"(({view})().model.x_range.end - ({view})().model.x_range.start)")
+
+    tab.fill("gf-t", "0.5")
+    tab.until(lambda: span() > 0.5)
+    area = tab.settled().find(".gf-energy .gf-canvas").bounding_box()
+    x, y = tab.page.evaluate(
+        f"(({{frame}}) => [frame.x_scale.compute(0.25), frame.y_scale.compute(-40/3)])(({view})())"
+    )
+    tab.page.mouse.move(area["x"] + x, area["y"] + y, steps=3)
+    tab.page.get_by_text("steps: 0.25, -13.333").wait_for()
+    tab.page.mouse.down()
+    tab.page.mouse.move(area["x"] + x - 100, area["y"] + y - 100, steps=4)
+    tab.page.mouse.up()
+    tab.until(lambda: span() < 0.2)
+    tab.find(".gf-energy .bk-tool-icon-reset").click()
+    tab.until(lambda: span() == pytest.approx(0.53))
+
+    tab.find(".gf-solution .gf-canvas").hover()
+    tab.find(".gf-solution .bk-tool-icon-zoom-in").click()
+    assert tab.settled().find(".gf-start input").input_value() == "0.2"

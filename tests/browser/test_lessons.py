@@ -1,4 +1,5 @@
 import json
+import re
 
 from driving import Server
 from gradflow_app.serve.environment import lesson_files
@@ -9,7 +10,6 @@ from gradflow_core import Experiment, schemes
 def test_every_lesson_in_the_dashboard(tab):
     tab.click("Lessons")
     for number, path in enumerate(lesson_files(), 1):
-        tab.click(json.loads(path.read_text(encoding="utf-8"))["metadata"]["title"])
         tab.sees(f"{number}. ", "h1")
         tab.settled()
         figures = tab.find(".gf-lesson .gf-root").count()
@@ -17,13 +17,33 @@ def test_every_lesson_in_the_dashboard(tab):
         tab.until(lambda figures=figures: tab.find(".gf-lesson .gf-root").count() > figures)
         tab.settled()
         assert not tab.find(".gf-error").count()
-        assert "$" not in "".join(tab.find(".gf-prose").all_inner_texts())
+        tab.sees(json.loads(path.read_text(encoding="utf-8"))["metadata"]["title"], ".gf-sections .mod-active")
+        assert not re.search(r"\$|Run All|JupyterLab", "".join(tab.find(".gf-prose").all_inner_texts()))
 
         answer = tab.find(".gf-exercise input").first
         answer.fill(EXERCISES[number][0].model_answer)
         answer.press("Enter")
         tab.sees("Right", ".gf-reply")
         assert not tab.find(".gf-exercise details p").count()  # folded away
+        tab.click("Next →" if number < len(EXERCISES) else "← Previous")
+
+    tab.until(lambda: "at=7" in tab.page.url)
+    tab.page.reload()
+    tab.sees("Right", ".gf-reply")
+    tab.sees("The answer is “No”", ".gf-prediction")
+    tab.click("Export")
+    tab.find(".gf-saver").wait_for()
+    assert not tab.find(".gf-exported").count()
+
+
+PALE_TEXT = """() => [...document.querySelectorAll(".gf-root *")].filter((element) => {
+  const lightness = (colour) => colour.match(/[\\d.]+/g).slice(0, 3).reduce((a, b) => +a + +b) / 3;
+  const speaks = element.matches("input[type=text], .gf-cell input, select, mjx-container") ||
+    [...element.childNodes].some((node) => node.nodeType === Node.TEXT_NODE && node.data.trim());
+  if (!speaks || !element.checkVisibility() || element.closest(".gf-key, .gf-primary, .mod-active")) return false;
+  const { color, backgroundColor } = getComputedStyle(element);
+  return lightness(color) > 130 || (backgroundColor.startsWith("rgb(") && lightness(backgroundColor) < 200);
+}).map((element) => element.outerHTML.slice(0, 80))"""
 
 
 def run_all_cells(tab):
@@ -39,6 +59,9 @@ def test_the_panel_and_a_lesson_in_jupyterlab(open_tab, tmp_path):
     private = {
         name: str(tmp_path / ".state") for name in ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR")
     }
+    settings = tmp_path / ".state/lab/user-settings/@jupyterlab/apputils-extension"
+    settings.mkdir(parents=True)
+    (settings / "themes.jupyterlab-settings").write_text('{"theme": "JupyterLab Dark"}')
     with Server(
         "lab", "--folder", str(tmp_path), "--no-browser", "--allow-root", "--ServerApp.port=0", env=private
     ) as lab:
@@ -52,6 +75,8 @@ def test_the_panel_and_a_lesson_in_jupyterlab(open_tab, tmp_path):
         tab.sees("Not certified")
         expected = Experiment.of(schemes.get("order2").with_entries({(1, 0): 3})).run().energies.tolist()
         tab.until(lambda: tab.plotted() == expected)
+        assert tab.page.get_attribute("body", "data-jp-theme-light") == "false"
+        assert tab.settled().page.evaluate(PALE_TEXT) == []
         tab.choose("gf-flows", "Allen–Cahn, 2D (paper)")
         tab.until(lambda: len(tab.plotted(".gf-solution", "image")) == 128**2)
 

@@ -57,6 +57,7 @@ def test_a_damaged_link_opens_the_default_page_with_a_message(server, open_tab):
 
 
 def test_paste_upload_and_an_experiment_too_long_for_a_link(tab):
+    tab.click("More")
     tab.click("Paste γ…")
     tab.find(".gf-paste textarea").fill("5\t\t\n-2\t6\t\n-2\t14-Mar\t44/7")
     tab.click("Use this matrix")
@@ -96,6 +97,12 @@ def test_exports(tab, open_tab, tmp_path):
     assert {"Energy", "time t", "steps"} <= set(places)
 
     (tmp_path / "page.html").write_bytes(download(tab, "Animation (HTML)"))
+    tab.go(e=storage.to_token(Experiment.of(flow="allen-cahn-2d", t_end=1.25)))
+    tab.until(lambda: len(tab.plotted(".gf-solution", "image")) == 128**2)
+    tab.settled().find(".gf-saver select").select_option("Solution")
+    picture = np.array(Image.open(io.BytesIO(download(tab, "PNG"))).convert("RGB"))
+    disc = ((picture[..., 0] > 200) & (picture[..., 2] < 100))[:, : picture.shape[1] * 4 // 5]
+    assert disc.any(axis=0).sum() == pytest.approx(disc.any(axis=1).sum(), abs=3)
     alone = open_tab((tmp_path / "page.html").as_uri())
     assert alone.find("h1").inner_text() == HOSTILE
     first = alone.find("img").get_attribute("src")

@@ -17,7 +17,7 @@ def test_the_worst_case_comes_and_goes_with_the_slider_and_opens_as_a_flow(tab):
     assert tab.find(".gf-k-limit i").get_attribute("aria-label") == "Safe for k ≤ 0.123"
     assert tab.settled().find(".gf-root").bounding_box()["height"] <= 768
     tab.find(".worst-case .gf-player input").fill("6")
-    tab.until(lambda: len(tab.plotted(".gf-climb", "your steps")) == 3)
+    tab.until(lambda: len(tab.plotted(".gf-climb", "yours")) == 3)
 
     tab.find(".gf-track input").fill("4")
     tab.until(lambda: not tab.find(".worst-case").count())
@@ -69,10 +69,16 @@ def test_converge_design_and_repair(tab):
     tab.choose("gf-flows", "cosh (paper)")
     tab.click("Converge")
     tab.find(".gf-with-order4 input").check()
+    tab.choose("gf-measure", "at the end time")
     tab.sees("4.00", ".gf-orders")
-    assert tab.settled().plotted(".gf-converge .gf-plot", "Your scheme")[2:] == pytest.approx(
+    assert tab.settled().plotted(".gf-converge .gf-plot", "Your scheme") == pytest.approx(
         tab.plotted(".gf-converge .gf-plot", "the paper's"), rel=0.01
     )
+
+    tab.click("The paper's tables")
+    tab.choose("gf-table-choice", "Table 4: Heat, 1D; third order, 6 stages")
+    tab.sees("4.16e-08 is meant", ".gf-tables")
+    assert tab.settled().plotted(".gf-tables", "computed here")[3] == pytest.approx(4.16e-8, rel=0.01)
 
     tab.click("Design")
     tab.sees("exactly order 3", ".gf-found")
@@ -87,7 +93,7 @@ def test_converge_design_and_repair(tab):
     tab.sees("Order 4")
 
     tab.choose("gf-preset", "Third order, as rounded in the paper")
-    tab.sees("Order 0")
+    tab.sees("too slow")
     tab.click("Design")
     tab.click("Repair yours")
     tab.sees("shaded cells change", ".gf-repaired")
@@ -96,10 +102,11 @@ def test_converge_design_and_repair(tab):
 
 
 def test_a_demonstration_on_a_projector(tab):
-    before = tab.find(".gf-verdict b").bounding_box()["height"]
+    before = tab.find(".gf-verdict b").first.bounding_box()["height"]
     tab.click("Present")
     tab.click("Gallery")
+    tab.find(".gf-picture img").first.wait_for()
     tab.click("Richardson's leap")
-    tab.sees("climbs the wall", ".gf-page-notice")
+    tab.sees("climbs the wall", ".gf-guide")
     tab.sees("rose in 4 steps", ".gf-rivals table")
-    assert tab.find(".gf-verdict b").bounding_box()["height"] > 1.2 * before
+    assert tab.find(".gf-verdict b").first.bounding_box()["height"] > 1.2 * before

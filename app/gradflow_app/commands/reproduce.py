@@ -6,9 +6,11 @@ import io
 import sys
 from collections.abc import Iterator
 
-from gradflow_core import InputError, problems, schemes
+from gradflow_core import InputError
 from gradflow_core.errors import quoted
 from gradflow_core.studies.paper import NONSMOOTH_NOTE, TABLE_NOTES, TABLES, Entry, Table, nonsmooth_study, reproduce
+
+from ..wording import table_heading
 
 NONSMOOTH = "nonsmooth"
 _TABLES = {str(table.number): table for table in TABLES}
@@ -41,13 +43,8 @@ def _order(entry: Entry) -> str:
     return "" if entry.order is None else f"{entry.order:.2f}"
 
 
-def _heading(table: Table) -> str:
-    flow = problems.get(table.problem).title.removesuffix(" (paper)")
-    return f"Table {table.number}: {flow}; {schemes.preset(table.scheme).title.lower()}"
-
-
 def _text(table: Table) -> Iterator[str]:
-    yield _heading(table)
+    yield table_heading(table)
     yield f"{'steps':>7}{'ours':>12}{'order':>7}{'printed':>12}"
     for entry in reproduce(table):
         yield f"{entry.steps:>7}{entry.error:>12.3e}{_order(entry):>7}{entry.printed:>12.2e}  {entry.note}".rstrip()
@@ -79,7 +76,7 @@ def _csv(table: Table) -> Iterator[str]:
 
 def _latex(table: Table) -> Iterator[str]:
     entries = list(reproduce(table))
-    yield f"% {_heading(table)}"
+    yield f"% {table_heading(table)}"
     yield from (f"% {entry.steps} steps: {entry.note}" for entry in entries if entry.note)
     if note := TABLE_NOTES.get(table.number):
         yield f"% {note}"

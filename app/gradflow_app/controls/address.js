@@ -1,22 +1,22 @@
 // The experiment lives after the # of the address, which no server sees, so preheated kernels need no request.
-// One that is too long for an address lives in this tab's session storage.
-
-const STORED = "gradflow-experiment";
+// One that is too long for an address lives in the state of its entry in the history.
 
 function readPlace() {
   const place = Object.fromEntries(new URLSearchParams(location.hash.slice(1)));
-  if (place.e === "stored") place.e = sessionStorage.getItem(STORED) ?? "lost";
+  if (place.e === "stored") place.e = history.state?.token ?? "lost";
   return place;
 }
 
+let writtenEntry = 0;
+
 function writePlace(model) {
-  const place = { ...model.get("place") };
-  if (place.e?.length > model.get("longest")) {
-    sessionStorage.setItem(STORED, place.e);
-    place.e = "stored";
-  }
+  const { entry, ...place } = model.get("place");
+  const token = place.e?.length > model.get("longest") ? place.e : undefined;
+  if (token) place.e = "stored";
   const hash = new URLSearchParams(Object.entries(place).filter(([, value]) => value)).toString();
-  history.replaceState(null, "", location.pathname + location.search + (hash && `#${hash}`));
+  const isNew = entry !== writtenEntry && (hash !== location.hash.slice(1) || token !== history.state?.token);
+  history[isNew ? "pushState" : "replaceState"]({ token }, "", location.pathname + location.search + (hash && `#${hash}`));
+  writtenEntry = entry;
 }
 
 function warnWhenKernelIsLost(model, el) {
@@ -47,7 +47,11 @@ function render({ model, el }) {
     else write();
   });
   window.addEventListener("beforeunload", () => timer !== null && write());
-  window.addEventListener("hashchange", open);
+  window.addEventListener("popstate", () => {
+    clearTimeout(timer);
+    timer = null;
+    open();
+  });
   warnWhenKernelIsLost(model, el);
   if (location.hash.length > 1) open();
 }

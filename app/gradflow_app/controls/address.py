@@ -11,7 +11,7 @@ from ..kit.widgets import beside
 
 class Address(BrowserWidget):
     _esm = beside(__file__, "address.js")
-    place = traitlets.Dict().tag(sync=True)  # {"e": token, "tab": …}; empty values are left out
+    place = traitlets.Dict().tag(sync=True)  # {"e": token, "tab": …}, less empty values; a new "entry" is one for Back
     longest = traitlets.Int().tag(sync=True)
 
     def __init__(self, longest: int, opened: Callable[[dict[str, str]], None]) -> None:

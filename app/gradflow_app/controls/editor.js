@@ -78,14 +78,17 @@ function render({ model, el }) {
     matrix.replaceChildren();
     el.closest(".gf-root")?.style.setProperty("--stages", stages);
     const header = element("div", "gf-matrix-row gf-matrix-head", matrix);
-    element("span", "gf-row-name", header, "γ");
-    for (let i = 0; i < stages; i++) element("span", "gf-cell", header, `i = ${i}`);
-    const title = element("span", "gf-pivot", header);
-    title.innerHTML = "S̃<sub>m,m</sub>";
-    title.title = "The pivots. The scheme is certified when all are positive.";
+    const explain = (parent, text, key) => {
+      const node = element("span", "gf-term", parent, text);
+      node.tabIndex = 0;
+      node.dataset.tip = model.get("tips")[key];
+    };
+    explain(element("span", "gf-row-name", header), "γ", "γ");
+    for (let i = 0; i < stages; i++) element("span", "gf-cell", header).innerHTML = `to U<sub>${i}</sub>`;
+    explain(element("span", "gf-pivot", header), "check", "check");
     for (let m = 1; m <= stages; m++) {
       const row = element("div", "gf-matrix-row", matrix);
-      element("span", "gf-row-name", row, `m = ${m}`);
+      element("span", "gf-row-name", row, `stage ${m}`);
       inputs.push(Array.from({ length: m }, (_, i) => addCell(m, i, row)));
       for (let i = m; i < stages; i++) element("span", "gf-cell", row);
       pivots.push(element("span", "gf-pivot", row));
@@ -111,6 +114,7 @@ function render({ model, el }) {
         const text = input === document.activeElement ? exact : short;
         if (!drafts.has(key) && input.value !== text) input.value = text;
         input.title = exact.length > 300 ? `${exact.length} characters; click to see them` : exact;
+        input.classList.toggle("gf-long", input.value.length > 5);
         input.ariaInvalid = mistakes.has(key);
         input.classList.toggle("gf-changed", changed);
         input.classList.toggle("gf-selected", key === view.selected.join());
@@ -141,7 +145,8 @@ function render({ model, el }) {
     }
     if (view.cells.length !== inputs.length) build(view.cells.length);
     view.pivots.forEach(([text, state, hint], r) => {
-      Object.assign(pivots[r], { textContent: text, className: `gf-pivot gf-${state}`, title: hint });
+      Object.assign(pivots[r], { textContent: text, className: `gf-pivot gf-${state}` });
+      pivots[r].dataset.tip = hint;
     });
     showCells();
     showSlider();

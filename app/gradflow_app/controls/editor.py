@@ -8,6 +8,7 @@ import traitlets
 from gradflow_core import InputError, Scheme
 from gradflow_core.notation import exact_text, short_text, subscript, to_float
 
+from ..glossary import TIPS
 from ..kit.browser import BrowserWidget
 from ..kit.widgets import beside
 from ..session import Session
@@ -19,6 +20,7 @@ from .slider import Slider
 class Matrix(BrowserWidget):
     _esm = beside(__file__, "editor.js")
     view = traitlets.Dict().tag(sync=True)
+    tips = traitlets.Dict({key: TIPS[key] for key in ("γ", "stage", "check")}).tag(sync=True)
     slider = traitlets.Dict().tag(sync=True)
 
     def __init__(
@@ -26,7 +28,6 @@ class Matrix(BrowserWidget):
     ) -> None:
         self._session, self._set_entry, self._variation = session, set_entry, variation
         self._slider = Slider(self._show_slider)
-        self._selected = (1, 0)
         self._typing = False
         self._epoch = 0  # moves when γ changes by other means than typing, which drops half-typed text
         self._shown: tuple[Scheme, str | None] | None = None
@@ -35,12 +36,14 @@ class Matrix(BrowserWidget):
         self._show()
 
     def heard_select(self, message: dict[str, Any]) -> None:
-        self._selected = message["m"], message["i"]
+        self._session.choose_cell((message["m"], message["i"]))
         self._show(force=True)
         self.send({})
 
     def heard_edit(self, message: dict[str, Any]) -> None:
-        m, i = self._selected = message["m"], message["i"]
+        m, i = message["m"], message["i"]
+        if 0 <= i < m <= self._session.experiment.scheme.stages:
+            self._session.choose_cell((m, i))
         reply = {"cell": f"{m},{i}"}
         self._typing = True
         try:
@@ -68,7 +71,7 @@ class Matrix(BrowserWidget):
             self._epoch += not self._typing
         elif not force:
             return
-        m, i = self._selected = self._selected if self._selected[0] <= scheme.stages else (1, 0)
+        m, i = self._session.cell
         base = self._session.origin.gamma
         width = 7 if scheme.stages <= 4 else 6
         view = {
@@ -91,6 +94,8 @@ class Matrix(BrowserWidget):
 
 def _pivot(stage: int, pivot: Any) -> list[str]:
     if pivot is None:
-        return ["–", "muted", "Means nothing: a pivot below it is not positive."]
-    hint = f"S̃{subscript(stage, stage)}: {short_text(pivot, 16)}"
+        return ["–", "muted", "Not checked: the test works upward, and has already failed in a row below."]
+    enough = "covers" if pivot > 0 else "does not cover"
+    exactly = f"S̃{subscript(stage, stage)} is {short_text(pivot, 16)}"
+    hint = f"Row {stage} {enough} what the rows below could cost. Its pivot {exactly}."
     return [f"{figure_text(to_float(pivot))} {'✓' if pivot > 0 else '✗'}", "good" if pivot > 0 else "bad", hint]

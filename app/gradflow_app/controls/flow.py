@@ -11,6 +11,7 @@ import ipywidgets as widgets
 from gradflow_core import Experiment, Flow, problems
 from gradflow_core.limits import finite_numbers, positive_number
 
+from ..glossary import term
 from ..kit.panel import View
 from ..kit.widgets import (
     Notice,
@@ -55,6 +56,7 @@ class FlowControls(View):
             max=4 * _NOTCHES,
             readout=False,
         )
+        self._what = html("gf-what")
         self._limit = html("gf-k-limit")
         self._k = text_field("=", self._type_times, "gf-number gf-k")
         self._t_end = text_field("End T", self._type_times, "gf-number gf-t")
@@ -64,9 +66,12 @@ class FlowControls(View):
         self._notice = Notice()
         self.children = [
             box("gf-row gf-nowrap", self._flows, button("Your own…", open_own_flow)),
-            self._equation,
+            box("gf-row gf-nowrap gf-law", self._equation, self._what),
             box(
-                "gf-row gf-nowrap", html(value="Step k"), box("gf-grow gf-k-track", self._slider, self._limit), self._k
+                "gf-row gf-nowrap",
+                html(value=f"Step {term('k')}"),
+                box("gf-grow gf-k-track", self._slider, self._limit),
+                self._k,
             ),
             box("gf-row", self._t_end, self._start, self._points, self._steps),
             self._notice,
@@ -86,8 +91,8 @@ class FlowControls(View):
             share = (_NOTCHES * math.log10(limit) - self._slider.min) / (self._slider.max - self._slider.min)
             kind, word = ("gf-proved", "Safe") if found.safe_step else ("gf-estimated", "Likely safe")
             reach = "at any k" if limit == math.inf else f"for k ≤ {bound_text(limit)}"
-            style = f"width: {min(max(share, 0), 1):.1%}"
-            self._limit.value = f"<i class='{kind}' role='img' aria-label='{word} {reach}' style='{style}'></i>"
+            looks = f"class='{kind}' style='width: {min(max(share, 0), 1):.1%}'"
+            self._limit.value = f"<i {looks} role='img' aria-label='{word} {reach}'></i><small>{word.lower()}</small>"
 
     def _show(self) -> None:
         experiment = self._session.experiment
@@ -101,6 +106,7 @@ class FlowControls(View):
         assign(self._t_end, value=_text(experiment.t_end))
         self._steps.value = counted(experiment.steps, "step")
         on_grid = isinstance(problem, problems.Field)
+        self._what.value = term("W" if on_grid else "flow", "?")
         set_visible(self._start, not on_grid)
         set_visible(self._points, on_grid)
         if on_grid:
@@ -134,6 +140,8 @@ class FlowControls(View):
         t_end = chosen if k <= chosen else _FEWEST_STEPS * k
         self._session.edit(experiment.but(k=k, t_end=t_end), gesture)
         self._stretched = chosen, t_end
+        if t_end != chosen:
+            self._notice.say(f"T was raised from {chosen:g} to hold {_FEWEST_STEPS} steps.", error=False)
 
     def _type_start(self) -> None:
         experiment = self._session.experiment

@@ -5,19 +5,36 @@ from html import escape
 
 import ipywidgets as widgets
 
-from gradflow_core import Experiment, Scheme, schemes
-from gradflow_core.adjust import add_stage, remove_stage, rescale_to_first_order, solve_last_row
+from gradflow_core import Experiment, Flow, Scheme, schemes
+from gradflow_core.adjust import add_stage, remove_stage, solve_last_row
+from gradflow_core.notation import short_text
 
+from ..glossary import explained, term
 from ..kit.panel import View
 from ..kit.widgets import Notice, box, button, choose, control, html, set_visible
 from ..session import Session
 from .editor import Matrix
+from .formula import stage_formula
 from .keep_order import Cell, OrderKeeper, Variation
 
 
 def _about(name: str) -> str:
     preset = schemes.preset(name)
-    return escape(preset.teaches) + (f" <cite>{escape(preset.source)}.</cite>" if preset.source else "")
+    return explained(preset.teaches) + (f" <cite>{escape(preset.source)}.</cite>" if preset.source else "")
+
+
+def _about_edit(scheme: Scheme, origin: Scheme) -> str:
+    failed = scheme.stability.failed_stage
+    if failed and failed < scheme.stages and scheme.gamma[:failed] == origin.gamma[:failed]:
+        return f"The ✗ is in row {failed}: the rows below it now cost more than it can cover."
+    return "The shaded cells are changed. Reset brings back the matrix you started from."
+
+
+def _about_pinned(scheme: Scheme) -> str:
+    rows = "; ".join(" ".join(map(short_text, row)) for row in scheme.gamma)
+    shown = f"[{rows}]" if scheme.stages <= 4 else f"{scheme.stages} stages"
+    verdict = "Certified" if scheme.stability.certified else "Not certified"
+    return f"Pinned: {shown}. {verdict}, order {scheme.accuracy.order}."
 
 
 class SchemeControls(View):
@@ -26,34 +43,40 @@ class SchemeControls(View):
         self._session = session
         self._choices = [(schemes.preset(name).title, name) for name in schemes.names()]
         self._presets = control(widgets.Dropdown, "Scheme", self._load_preset, "gf-preset", options=self._choices)
-        self._teaches = html("gf-note")
+        self._teaches = html("gf-note gf-teaches")
         self._undo = button("Undo", self._go_back)
         self._keep = control(widgets.Checkbox, "", self._restore_order, "gf-keep", indent=False)
-        self._keep.tooltip = "After each edit, solve the last row again so that the order conditions hold exactly"
         self._keeper = OrderKeeper()
         self._matrix = Matrix(session, self._set_entry, self._variation)
-        self._rescale = button(
-            "Rescale to first order",
-            lambda: self._adjust(rescale_to_first_order),
-            tooltip="Multiply γ by β₁, which keeps the certificate",
+        self._formula, self._pinned, self._notice = html("gf-formula"), html("gf-note gf-pinned"), Notice()
+        self._pin = button("Pin", self._toggle_pin, tooltip="Keep this matrix in the plots, to compare with the next")
+        self._more = control(
+            widgets.ToggleButton, "More", self._show_more, tooltip="Add stages, paste γ, keep the order"
         )
-        self._notice = Notice()
-        buttons = [
+        self._rarely = box(
+            "gf-row gf-hidden",
             button("+ stage", lambda: self._adjust(add_stage)),
             button("− stage", lambda: self._adjust(remove_stage)),
-            self._undo,
-            button("Reset", self._reset, tooltip="Back to the scheme this was edited from"),
-        ]
-        self.children = [
-            self._presets,
-            self._teaches,
-            self._matrix,
-            box("gf-row", *buttons),
-            box("gf-row", button("Paste γ…", open_import), self._keep, self._rescale),
-            self._notice,
-        ]
+            button("Paste γ…", open_import),
+            box("gf-row", self._keep, html(value=term("Keep order", "?"))),
+        )
+        reset = button("Reset", self._reset, tooltip="Back to the scheme this was edited from")
+        buttons = box("gf-row", self._undo, reset, self._pin, self._more)
+        parts = self._presets, self._teaches, self._matrix, self._formula, buttons, self._rarely
+        self.children = [*parts, self._pinned, self._notice]
         session.watch(self._show)
+        session.watch(self._show_formula, findings=True)
         self._show()
+        self._show_formula()
+
+    def _show_more(self) -> None:
+        set_visible(self._rarely, self._more.value)
+
+    def _show_formula(self) -> None:
+        self._formula.value = stage_formula(self._session.experiment.scheme, *self._session.cell)
+
+    def _toggle_pin(self) -> None:
+        self._session.pin(None if self._session.pinned else self._session.experiment.scheme)
 
     @property
     def _order_to_keep(self) -> int:
@@ -64,17 +87,14 @@ class SchemeControls(View):
         experiment = self._session.experiment
         self._notice.say("")
         if experiment.scheme != self._session.origin:
-            self._teaches.value = (
-                "Edited. The changed cells are shaded, and Reset brings back the matrix you started from."
-            )
+            self._teaches.value = _about_edit(experiment.scheme, self._session.origin)
         else:
-            self._teaches.value = (
-                _about(experiment.preset) if experiment.preset else "Edit any cell, or drag the slider."
-            )
+            self._teaches.value = _about(experiment.preset) if experiment.preset else "Edit a cell, or drag the slider."
         self._show_choice()
         self._undo.disabled = not self._session.can_undo
         self._keep.description = f"Keep order {self._order_to_keep}"
-        set_visible(self._rescale, experiment.scheme.accuracy.order == 0 and not experiment.scheme.obstacle)
+        pinned = self._session.pinned
+        self._pin.description, self._pinned.value = ("Unpin", _about_pinned(pinned)) if pinned else ("Pin", "")
 
     def _show_choice(self) -> None:
         preset = self._session.experiment.preset
@@ -102,7 +122,7 @@ class SchemeControls(View):
     def _load_preset(self) -> None:
         preset, experiment = schemes.preset(self._presets.value), self._session.experiment
         with self._notice.catching():
-            if preset.flow:
+            if preset.flow and experiment.flow == Flow(experiment.flow.name):  # so nothing of the user's is lost
                 self._session.load(Experiment.of(preset.name, preset.flow).but(title=experiment.title))
             else:
                 self._session.load_scheme(preset.scheme)

@@ -5,11 +5,13 @@ from dataclasses import dataclass
 from html import escape
 
 from gradflow_core import Cause, Experiment
+from gradflow_core.adjust import rescale_to_first_order
 
+from ..glossary import explained
 from ..kit.panel import View
-from ..kit.widgets import html
+from ..kit.widgets import Notice, box, button, html, set_visible
 from ..session import Assessment, Session
-from ..wording import bound_text, certificate_text, figure_text, flow_name, guarantee_text, order_text
+from ..wording import accuracy_text, bound_text, counted, figure_text, flow_name, guarantee_text
 from .assessor import Assessor
 
 
@@ -28,7 +30,7 @@ def judge(session: Session) -> Verdict:
     if scheme.obstacle:
         return Verdict("cannot-run", "⊘", "Cannot run", "", scheme.obstacle)
     proved = _proved(experiment, assessment)
-    known = "The scheme is certified." if proved.kind == "certified" else f"{proved.headline} {proved.detail}"
+    known = "The scheme is certified." if scheme.stability.certified else proved.detail
     failure = run.failure if run and run.failure and run.failure.cause is not Cause.CANCELLED else None
 
     if run and (rises := run.rises).size:
@@ -36,7 +38,7 @@ def judge(session: Session) -> Verdict:
         if scheme.stability.certified or (assessment and experiment.k <= (assessment.safe_step or 0)):
             blame = f"A stage was solved too poorly to keep the guarantee, {first}."  # a proof rules out the scheme
             return Verdict("failed", "◆", "Solver failed", "", f"{blame} {known}")
-        count = f"In {rises.size} of {run.steps} steps, {first}."
+        count = f"In {rises.size} of {counted(run.steps, 'step')}, {first}."
         return Verdict("rose", "▲", "Energy rose", count, f"{failure} {known}" if failure else known)
     if failure:
         return Verdict("failed", "◆", "Solver failed", "", f"{failure} This is no sign of an unstable scheme. {known}")
@@ -47,10 +49,18 @@ def judge(session: Session) -> Verdict:
 
 def _proved(experiment: Experiment, assessment: Assessment | None) -> Verdict:
     if experiment.scheme.stability.certified:
+        if not experiment.scheme.accuracy.approximate_order:
+            return Verdict("wrong", "≠", "Certified", "No energy rises, but it solves the wrong equation.", "")
         return Verdict("certified", "✓", "Certified", "No energy rises, at any step size.", "")
     if assessment is None:
         detail = "That alone is no proof that the energy can rise."
-        return Verdict("uncertified", "?", "Not certified", certificate_text(experiment.scheme), detail)
+        return Verdict(
+            "uncertified",
+            "?",
+            "Not certified",
+            f"The check fails in row {experiment.scheme.stability.failed_stage}.",
+            detail,
+        )
     found = assessment.guarantee
     detail = f"Not certified. {guarantee_text(found)}"
     if found.holds_for is None:
@@ -59,36 +69,51 @@ def _proved(experiment: Experiment, assessment: Assessment | None) -> Verdict:
     if found.holds_for != "all":
         return Verdict("can-rise", "▲", "Can rise", here, detail)
     if assessment.safe_step == math.inf:
-        return Verdict("safe", "✓", "Safe", f"No rise on {flow_name(experiment.problem)}, at any step size.", detail)
+        kind, sign = ("safe", "✓") if experiment.scheme.accuracy.approximate_order else ("wrong", "≠")
+        return Verdict(kind, sign, "Safe", f"No rise on {flow_name(experiment.problem)}, at any step size.", detail)
     return Verdict("uncertified", "?", "Not certified", here, f"{guarantee_text(found)} This flow's may not be.")
 
 
 def _on_this_flow(experiment: Experiment, assessment: Assessment) -> str:
     flow, safe, estimate = flow_name(experiment.problem), assessment.safe_step, assessment.estimated_step
     if safe == math.inf:
-        return f"Safe on {flow} at any k, as it is {'quadratic' if experiment.problem.quadratic else 'convex'}."
+        return f"But not on {flow}, whose energy is {'quadratic' if experiment.problem.quadratic else 'convex'}."
     if safe:
-        return f"Safe on {flow} for k ≤ {bound_text(safe)}." + " Your k is larger." * (experiment.k > safe)
+        return f"Safe on {flow} for k ≤ {bound_text(safe)}." + " Your k has no such promise." * (experiment.k > safe)
     if estimate:
         reach = "at any k" if estimate == math.inf else f"up to k ≈ {figure_text(estimate, 2)}"
         return f"Likely safe on {flow} {reach}: an estimate, from a sample of its curvature."
-    return f"No safe k is known for {flow}."
+    return f"Nothing is promised for {flow}."
 
 
 class VerdictLine(View):
     def __init__(self, session: Session) -> None:
         super().__init__("gf-column gf-verdict-row")
         self._session = session
-        self._text = html("verdict")
+        self._text, self._notice = html("verdict"), Notice()
+        self._rescale = button(
+            "Fix the speed", self._fix_speed, "gf-rescale", "Multiply γ by β₁. What is certified stays so"
+        )
         session.watch(self._show, findings=True)
         self._show()
-        self.children = [self._text, Assessor(session)]
+        self.children = [box("gf-verdict-box", self._text, self._rescale), self._notice, Assessor(session)]
 
     def _show(self) -> None:
         verdict, scheme = judge(self._session), self._session.experiment.scheme
-        order = "" if scheme.obstacle else f"<span class='gf-order'>{escape(order_text(scheme))}.</span>"
+        accuracy = "" if scheme.obstacle else accuracy_text(scheme)
+        emphasis = "" if scheme.accuracy.approximate_order else "gf-order"
         self._text.value = (
             f"<div class='gf-verdict gf-{verdict.kind}' role='status'><span class='gf-sign' aria-hidden='true'>"
-            f"{verdict.sign}</span><div><b>{verdict.word}.</b> <span class='gf-headline'>{escape(verdict.headline)}"
-            f"</span><p>{escape(verdict.detail)} {order}</p></div></div>"
+            f"{verdict.sign}</span><div><b>{explained(verdict.word)}.</b> <span class='gf-headline'>"
+            f"{escape(verdict.headline)}</span><p><span class='{'gf-aside' * bool(verdict.headline)}'>"
+            f"{explained(verdict.detail)}</span> <span class='{emphasis}'>"
+            f"{explained(accuracy)}</span></p></div></div>"
         )
+        set_visible(
+            self._rescale, not (scheme.obstacle or scheme.accuracy.order) and scheme.accuracy.betas[0].value > 0
+        )
+
+    def _fix_speed(self) -> None:
+        experiment = self._session.experiment
+        with self._notice.catching():
+            self._session.edit(experiment.but(scheme=rescale_to_first_order(experiment.scheme)))

@@ -36,15 +36,15 @@ class Export(View):
         super().__init__("gf-column gf-export")
         self._session, self._bridge = session, bridge
         self._format = control(widgets.ToggleButtons, "", self.update, options=list(_SCHEME_TEXTS))
-        self._text = CopyField("gf-exported", label="The scheme as text")
+        self._text = CopyField("gf-exported gf-of-explore", label="The scheme as text")
         self._job = Job()
         runs = [button(label, partial(self._save_run, label)) for label in _RUN_FILES]
         script = button("Python script", lambda: bridge.download("experiment.py", export.script(session.experiment)))
         save = button("Save", self._save_text)
         self.children = [
-            box("gf-row", html("gf-row-title", "Scheme"), self._format, save),
+            box("gf-row gf-of-explore", html("gf-row-title", "Scheme"), self._format, save),
             self._text,
-            box("gf-row", html("gf-row-title", "Run"), *runs, script),
+            box("gf-row gf-of-explore", html("gf-row-title", "Run"), *runs, script),
             box("gf-row", html("gf-row-title", "Plot"), PlotSaver()),
             self._job,
         ]

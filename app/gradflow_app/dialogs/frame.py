@@ -1,9 +1,9 @@
-"""The place where one dialog at a time is open."""
+"""The card, over the page, in which one dialog at a time is open."""
 
 from collections.abc import Callable, Mapping
 
 from ..kit.panel import Switcher, View
-from ..kit.widgets import box, button, html, set_visible
+from ..kit.widgets import box, button, html, set_class, set_visible
 
 
 class Dialogs(View):
@@ -18,6 +18,7 @@ class Dialogs(View):
             self.shut()
             return
         self._title.value = name
+        set_class(self, "gf-whole", name == "Gallery")
         self._dialogs.choose(name)
         self._dialogs.wake()
         set_visible(self, True)

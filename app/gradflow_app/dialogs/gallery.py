@@ -1,15 +1,20 @@
 """One-click demonstrations for a lecture."""
 
+import base64
+import io
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cache, partial
 from html import escape
 
 from gradflow_core import Experiment, Flow, schemes
 
+from ..kit.jobs import Job, Task
 from ..kit.panel import View
 from ..kit.widgets import box, button, html
+from ..plots.sketch import Sketch
 from ..tabs.break_it.cases import Case, rising_case
+from . import thumbnails
 
 
 @dataclass(frozen=True)
@@ -23,6 +28,8 @@ class Demo:
     t_end: float | None = None
     place: tuple[str, ...] = ("Explore",)  # the tab, and its section
     case: Case | None = None
+    moment: float | None = None  # the share of the run at which it opens
+    picture: Callable[[Experiment, float | None], Sketch] = thumbnails.solution
 
     @property
     def experiment(self) -> Experiment:
@@ -33,7 +40,11 @@ class Demo:
 
 
 DEMOS = (
-    Demo("A ball finds its well", "The energy falls at every step, by more than the dashed promise.", flow="plane"),
+    Demo(
+        "A ball finds its well",
+        "The energy falls at every step, and the ball keeps up with the true one.",
+        flow="plane",
+    ),
     Demo(
         "Giant steps",
         "Four steps of k = 100 take noise to separated phases, and the energy still only falls.",
@@ -44,17 +55,19 @@ DEMOS = (
     Demo(
         "The ball climbs",
         "One entry is changed. The run on top looks healthy; under it, the same γ walks up a staircase.",
-        changes={(1, 0): "3"},
+        changes={(1, 0): "2"},
+        picture=thumbnails.climb,
     ),
     Demo(
         "L-stable is not enough",
         "This textbook method damps every quadratic energy. Under the run is a convex one that it raises.",
         "sdirk4",
         "cosh",
+        picture=thumbnails.climb,
     ),
     Demo(
         "The heat equation blows up",
-        "The curve follows the exact one, then rounding noise takes over.",
+        "Rounding noise grows at every step. By this moment it has swamped the true solution.",
         "blow-up",
         "heat-1d",
     ),
@@ -63,12 +76,14 @@ DEMOS = (
         "Drag the point: a negative weight is fine until it leaves the green.",
         "two-stage",
         place=("Break it", "Map"),
+        picture=thumbnails.safety_map,
     ),
     Demo(
         "Richardson's leap",
         "Classical extrapolation climbs the wall where the paper's scheme settles.",
         place=("Break it", "Rivals"),
         case=rising_case("richardson"),
+        picture=thumbnails.leap,
     ),
     Demo(
         "Two decimals lose the order",
@@ -76,28 +91,67 @@ DEMOS = (
         "order2-rounded",
         "cosh",
         place=("Converge",),
+        picture=thumbnails.errors,
     ),
     Demo(
         "Order four",
-        "The observed order settles at 4 with the certificate intact.",
+        "Halving the step divides the error by 16, and still no energy can rise.",
         "order4",
         "cosh",
         place=("Converge",),
+        picture=thumbnails.errors,
     ),
-    Demo("A travelling wave", "Press Play: the front keeps pace with the exact one.", flow="allen-cahn-1d"),
-    Demo("A shrinking disc", "In L², the disc loses area to shorten its edge.", flow="allen-cahn-2d"),
+    Demo("A travelling wave", "Press Play: the front keeps pace with the true one.", flow="allen-cahn-1d", moment=0.5),
+    Demo(
+        "A shrinking disc",
+        "The energy is the length of the edge, so the disc shrinks. Press Play.",
+        flow="allen-cahn-2d",
+    ),
     Demo(
         "Spinodal decomposition",
-        "In H⁻¹ the same energy must keep its mass, so noise coarsens into a maze.",
+        "The same energy, but now no material may be lost. So noise coarsens into a maze.",
         flow="spinodal-2d",
     ),
 )
 
 
+@cache
+def picture_of(index: int) -> str:
+    demo, file = DEMOS[index], io.BytesIO()
+    demo.picture(demo.experiment, demo.moment).image.quantize(128).save(file, "PNG")
+    return f"<img alt='' src='data:image/png;base64,{base64.b64encode(file.getvalue()).decode()}'>"
+
+
 class Gallery(View):
     def __init__(self, show: Callable[[Demo], None]) -> None:
         super().__init__("gf-demos")
+        self._pictures = [html("gf-picture") for _ in DEMOS]
+        self._job = Job(lane="gallery", patient=True)
         self.children = [
-            box("gf-column", button(demo.title, partial(show, demo)), html("gf-note", escape(demo.watch)))
-            for demo in DEMOS
+            box(
+                "gf-column gf-demo",
+                picture,
+                button(demo.title, partial(show, demo)),
+                html("gf-note", escape(demo.watch)),
+            )
+            for demo, picture in zip(DEMOS, self._pictures, strict=True)
         ]
+
+    def update(self) -> None:
+        def work(task: Task[dict[int, str]]) -> dict[int, str]:
+            drawn: dict[int, str] = {}
+            for index in sorted(range(len(DEMOS)), key=lambda j: "2d" in DEMOS[j].flow):
+                if not task.cancelled():
+                    drawn[index] = picture_of(index)
+                    task.post(drawn.copy, always=True)
+            return drawn
+
+        def show(drawn: dict[int, str], ended: bool) -> None:
+            for index, picture in drawn.items():
+                self._pictures[index].value = picture
+
+        self._job.start(work, show)
+
+    def sleep(self) -> None:
+        super().sleep()
+        self._job.cancel()

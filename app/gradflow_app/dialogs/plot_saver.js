@@ -11,7 +11,17 @@ async function picture(caption, kind) {
     (key) => new LegendItem({ label: { value: key.lastChild.textContent }, renderers: [copy.get_model_by_id(key.dataset.renderer)] }),
   );
   plot.setv({ sizing_mode: "fixed", width: 960, height: 600, output_backend: kind === "svg" ? "svg" : "canvas" });
-  if (plot.match_aspect) for (const range of [plot.x_range, plot.y_range]) range.setv({ start: NaN, end: NaN });
+  plot.toolbar_location = null;
+  if (plot.match_aspect) {
+    // The frame takes the shape of the image, so that equal units stay equal beside the legend.
+    const { x, y, dw, dh } = plot.renderers[0].data_source.data;
+    const unit = Math.min(700 / dw[0], 480 / dh[0]);
+    plot.setv({ match_aspect: false, sizing_mode: null, width: null, height: null });
+    plot.setv({ frame_width: Math.round(unit * dw[0]), frame_height: Math.round(unit * dh[0]) });
+    const { Range1d } = Bokeh.require("models/ranges");
+    plot.x_range = new Range1d({ start: x[0], end: x[0] + dw[0] });
+    plot.y_range = new Range1d({ start: y[0], end: y[0] + dh[0] });
+  }
   const { PlainText } = Bokeh.require("models/text/plain_text");
   plot.title = new Title({ text: new PlainText({ text: heading.textContent }), text_font_size: "18px" });
   if (items.length) plot.add_layout(new Legend({ items, border_line_color: null, label_text_font_size: "14px" }), "right");

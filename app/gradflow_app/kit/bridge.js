@@ -1,4 +1,40 @@
-// Loads BokehJS from the kernel where the page lacks it, and saves files that the kernel sends.
+// Loads BokehJS from the kernel where the page lacks it, saves files that the kernel sends, and shows tips.
+
+function listenOnce() {
+  if (document.querySelector(".gf-tip")) return;
+  const tip = document.body.appendChild(document.createElement("div"));
+  Object.assign(tip, { className: "gf-tip", id: "gf-tip", role: "tooltip", hidden: true });
+  let owner = null;
+  const place = () => {
+    if (!owner?.isConnected) return void (tip.hidden = true);
+    const box = owner.getBoundingClientRect();
+    const below = box.bottom + 6 + tip.offsetHeight < innerHeight;
+    tip.style.left = `${Math.max(6, Math.min(box.left, innerWidth - tip.offsetWidth - 6))}px`;
+    tip.style.top = `${below ? box.bottom + 6 : box.top - 6 - tip.offsetHeight}px`;
+  };
+  const show = ({ type, target }) => {
+    // A browser shows a button's title under the pointer, but not for the keyboard.
+    const byKeyboard = type === "focusin" && target.matches(".gf-root button[title]:focus-visible");
+    owner?.removeAttribute("aria-describedby");
+    owner = byKeyboard ? target : target.closest?.(".gf-root [data-tip]");
+    tip.textContent = owner ? (owner.dataset.tip ?? owner.title) : "";
+    tip.hidden = !tip.textContent;
+    if (tip.hidden) return;
+    owner.setAttribute("aria-describedby", tip.id);
+    tip.style.fontSize = getComputedStyle(owner.closest(".gf-root")).fontSize;
+    tip.style.left = "0";
+    place();
+  };
+  for (const type of ["pointerover", "focusin", "click"]) document.addEventListener(type, show);
+  document.addEventListener("scroll", () => tip.hidden || place(), true);
+  document.addEventListener("input", () => (tip.hidden = true));
+  document.addEventListener("keydown", ({ key, target }) => {
+    if (key !== "Escape") return;
+    if (tip.hidden && !target.matches(".gf-cell input")) document.querySelector(".gf-dialog:not(.gf-hidden) .gf-close")?.click();
+    tip.hidden = true;
+  });
+  document.addEventListener("click", ({ target }) => target.closest?.(".gf-turn")?.closest(".gf-main").scrollTo(0, 0));
+}
 
 function render({ model }) {
   const listen = (message, buffers) => {
@@ -17,6 +53,7 @@ function render({ model }) {
       setTimeout(() => URL.revokeObjectURL(link.href), 60000);
     }
   };
+  listenOnce();
   model.on("msg:custom", listen);
   model.send({ type: window.Bokeh ? "bokehjs_ready" : "bokehjs_missing" });
   return () => model.off("msg:custom", listen);

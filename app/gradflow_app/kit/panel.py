@@ -14,6 +14,8 @@ from .widgets import assign, box, control, set_visible, shared_layout
 class View(widgets.Box):
     """Something that a Switcher can put to sleep."""
 
+    uses: tuple[str, ...] = ("scheme", "flow")  # the controls that it heeds; the page hides the others
+
     def __init__(self, classes: str = "gf-column") -> None:
         super().__init__(layout=shared_layout(), _dom_classes=tuple(classes.split()))
         self._awake = False
@@ -31,9 +33,9 @@ class View(widgets.Box):
 
 class Panel(View):
     def __init__(self, session: Session, classes: str = "", lane: str = "runs") -> None:
-        super().__init__(f"gf-column gf-panel {classes}")
+        super().__init__(f"gf-column gf-fills gf-panel {classes}")
         self.session = session
-        self.results = box("gf-column gf-results")
+        self.results = box("gf-column gf-fills gf-results")
         self.job = Job(self.results, lane)
         self._drawn: Hashable = None
         session.watch(self.update)
@@ -61,12 +63,16 @@ class Switcher(View):
     """One of several views, each built when first chosen. Without `with_bar`, `bar` is for the owner to place."""
 
     def __init__(self, makers: Mapping[str, Callable[[], View]], classes: str = "", with_bar: bool = False) -> None:
-        super().__init__()
+        super().__init__("gf-column gf-fills")
         self._makers, self.names = makers, list(makers)
         self.views: dict[str, View] = {}
         self._current: View | None = None
         self.bar = control(widgets.ToggleButtons, "", self._switch, classes, options=self.names)
         self.children = [self.bar] if with_bar else []
+
+    @property
+    def uses(self) -> tuple[str, ...]:  # type: ignore[override]
+        return self._current.uses if self._current else View.uses
 
     def choose(self, name: str) -> View:
         assign(self.bar, value=name)

@@ -45,6 +45,7 @@ function render({ model, el }) {
     if (wanted !== null) seek(wanted);
   });
   model.on("change:view", show);
+  model.on("change:plays", () => timer === null && button.click());
   pause();
   show();
   return pause;

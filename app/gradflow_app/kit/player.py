@@ -12,6 +12,7 @@ from .widgets import assign, beside
 class Player(BrowserWidget):
     _esm = beside(__file__, "player.js")
     view = traitlets.Dict().tag(sync=True)
+    plays = traitlets.Int().tag(sync=True)  # add one to press Play
 
     def __init__(self, draw: Callable[[int], str], seconds_per_frame: float = 0.07) -> None:
         """`draw(index)` shows a frame and returns its label."""

@@ -1,5 +1,6 @@
 """Plain widgets in the house style. Looks and layout are CSS classes in style.css."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
@@ -101,10 +102,14 @@ def numbers_in(text: str, name: str) -> list[float]:
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[str]], classes: str = "") -> str:
-    """Cells are HTML, and the first of each row is its heading."""
+    """Cells are HTML, and the first of each row is its heading. Class gf-stacks lets a narrow one wrap its rows."""
     head = "".join(f"<th scope='col'>{cell}</th>" for cell in header)
+    labels = [re.sub("<[^>]*>", "", cell) for cell in header[1:]]
     body = "".join(
-        f"<tr><th scope='row'>{first}</th>{''.join(f'<td>{cell}</td>' for cell in rest)}</tr>" for first, *rest in rows
+        f"<tr><th scope='row'>{first}</th>"
+        + "".join(f"<td data-label='{label}'>{cell}</td>" for label, cell in zip(labels, rest, strict=False))
+        + "</tr>"
+        for first, *rest in rows
     )
     return f"<table class='gf-table {classes}'><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
 

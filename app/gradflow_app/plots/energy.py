@@ -3,7 +3,7 @@
 import numpy as np
 
 from gradflow_core import Experiment, Run
-from gradflow_core.stepping.run import ROUNDING
+from gradflow_core.stepping.run import rounding_levels
 
 from .plot import BLUE, FAINT, GREEN, GREY, INK, RED, SKY, Plot, readable
 
@@ -19,14 +19,17 @@ def thinned(count: int) -> np.ndarray:
 class EnergyPlot(Plot):
     def __init__(self) -> None:
         super().__init__("Energy", "time t", "E", classes="gf-energy")
-        self._ghost = self.line(FAINT, "before the edit", width=5)
+        self._ghost = self.line(FAINT, "pinned", width=5)
+        self._true = self.line(INK, "true", width=1.5, dashed=True)
         self._stages = self.line(SKY, "stages", width=1.2)
         self._curve = self.line(BLUE)
         self._steps = self.points(BLUE, "steps", size=7)
         self._rises = self.points(RED, "rise", size=14, marker="triangle")
-        self._now = self.points(INK, size=15, hollow=True)
+        self._true_drawn: np.ndarray | None = None
+        self._now = self.points(BLUE, size=15)
 
-    def show(self, experiment: Experiment, run: Run, ghost: Run | None) -> None:
+    def show(self, experiment: Experiment, run: Run, ghost: Run | None, true: np.ndarray | None) -> None:
+        """`ghost` is the pinned scheme's run, and `true` holds the true solution's times and energies."""
         times, energies = run.times, run.energies
         kept = thinned(len(times))
         self._curve.set(times[kept], energies[kept])
@@ -43,7 +46,8 @@ class EnergyPlot(Plot):
             spread = np.arange(run.stage_energies.size + 1) / experiment.scheme.stages
             stage_energies = np.append(energies[0], run.stage_energies)
             self._stages.set(np.interp(spread, np.arange(len(times)), times), stage_energies)
-            shown = np.append(energies, readable(stage_energies, energies))
+            climbs = energies.min() == energies[0]  # then the dips of the stages are the story
+            shown = np.append(energies, stage_energies if climbs else readable(stage_energies, energies))
         else:
             self._stages.set()
         if ghost:
@@ -52,6 +56,11 @@ class EnergyPlot(Plot):
             shown = np.append(shown, readable(ghost.energies, energies))
         else:
             self._ghost.set()
+        if true is not self._true_drawn:
+            self._true_drawn = true
+            self._true.set(*(() if true is None else true))
+        if true is not None:
+            shown = np.append(shown, readable(true[1], energies))
         if rises.size and (calm := np.minimum.accumulate(shown[: len(energies)]))[-1] < calm[0]:
             shown = np.append(readable(shown, calm), energies[rises[0]])
         self.frame(x=[0, experiment.t_end], y=shown)
@@ -73,7 +82,7 @@ class DropPlot(Plot):
     def show(self, experiment: Experiment, run: Run) -> None:
         kept = thinned(run.steps)
         times, drops, promised = run.times[1:][kept], run.drops[kept], run.promised_drops[kept]
-        floor = ROUNDING * max(1.0, abs(run.energies[0]))
+        floor = rounding_levels(run.energies)[kept]
         falls = np.where(drops > floor, drops, np.nan)
         promised = np.where(promised > floor, promised, np.nan)
         self._curve.set(times, falls)
@@ -83,8 +92,8 @@ class DropPlot(Plot):
         rises = run.rises[thinned(run.rises.size)]
         self._rises.set(run.times[rises], -run.drops[rises - 1])
         settled = bool((np.abs(drops) <= floor).any())
-        self._floor.set(*(([0, experiment.t_end], [floor, floor]) if settled else ()))
-        self.title = "Drop per step" if certified else "Drop per step (no promise without the certificate)"
-        sizes = [*np.abs(drops[np.abs(drops) > floor]), *(promised if certified else []), *[floor] * settled]
+        self._floor.set(*((times, floor) if settled else ()))
+        self.title = "Drop per step" if certified else "Drop per step (nothing is promised)"
+        sizes = [*np.abs(drops[np.abs(drops) > floor]), *(promised if certified else []), *(floor if settled else [])]
         self.frame(x=[0, experiment.t_end], y=sizes)
         self.flush()

@@ -15,6 +15,7 @@ from bokeh.models.renderers import GlyphRenderer
 from bokeh.plotting import figure
 from numpy.typing import ArrayLike
 
+from ..glossary import term
 from ..kit.canvas import Canvas
 from ..kit.widgets import html, shared_layout
 
@@ -74,11 +75,13 @@ class Plot(widgets.Box):
             y_axis_type="log" if "y" in log else "linear",
             match_aspect=square,
             tools="",
-            toolbar_location=None,
+            toolbar_location="right",
+            toolbar_inner=True,
             sizing_mode="stretch_both",
             outline_line_color=None,
             min_border_right=14,
         )
+        self._add_tools()
         self.figure.grid.grid_line_color = None if square else "#edf0f3"
         axis: Any
         for axis in self.figure.axis:
@@ -97,6 +100,17 @@ class Plot(widgets.Box):
             [self._caption, self._canvas], layout=shared_layout(), _dom_classes=("gf-card", "gf-plot", *classes.split())
         )
         self._everyone.add(self)
+
+    def _add_tools(self) -> None:
+        """The wheel zooms only with Ctrl, or a page of plots could not be scrolled."""
+        self._hover = models.HoverTool(
+            renderers=[], tooltips="$name: @x{%.5g}, @y{%.5g}", formatters={"@x": "printf", "@y": "printf"}, limit=1
+        )
+        self._hover.update(line_policy="nearest", visible=False)
+        wheel = models.WheelZoomTool(modifiers={"ctrl": True}, visible=False)
+        self._drag = models.BoxZoomTool(visible=False)
+        self.figure.add_tools(self._hover, wheel, self._drag, models.ZoomInTool(factor=0.3), models.ResetTool())
+        self.figure.toolbar.update(logo=None, autohide=True, active_scroll=wheel, active_drag=self._drag)
 
     def line(self, colour: str, label: str = "", width: float = 2.5, dashed: bool = False) -> Series:
         glyph = models.Line(x="x", y="y", line_color=colour, line_dash=[6, 5] if dashed else [], line_join="round")
@@ -132,6 +146,8 @@ class Plot(widgets.Box):
         if self.figure.match_aspect:
             self.figure.x_range.renderers = self.figure.y_range.renderers = [series.renderer]
         if bar:
+            self._hover.update(renderers=[series.renderer], tooltips="u = @image{%.4g} at $x{0.00}, $y{0.00}")
+            self._hover.formatters = {"@image": "printf"}
             scale = ColorBar(color_mapper=self.colours, width=10, padding=4, major_tick_line_color=None)
             self.figure.add_layout(scale, "right")
             self._fonts.append((scale, "major_label_text_font_size"))
@@ -148,7 +164,14 @@ class Plot(widgets.Box):
     ) -> Series:
         source = models.ColumnDataSource({name: [] for name in ("x", "y", *columns)})
         self._series.append(Series(source, self.figure.add_glyph(source, glyph), label, sign, colour))
+        if label:
+            self.read_out(self._series[-1], label)
         return self._series[-1]
+
+    def read_out(self, series: Series, name: str) -> None:
+        """Show its values under the pointer. A series with a label does so already."""
+        series.renderer.name = name
+        self._hover.renderers = [*self._hover.renderers, series.renderer]
 
     def on_point(self, handler: Callable[[float, float, int], None]) -> None:
         """Call `handler(x, y, gesture)` for a click and all along a drag. `gesture` counts clicks and drags."""
@@ -162,6 +185,7 @@ class Plot(widgets.Box):
 
         for kind in (events.Tap, events.PanStart, events.Pan):
             self.figure.on_event(kind, heard)
+        self.figure.toolbar.active_drag = None
         self.add_class("gf-clickable")
 
     def count_along_x(self) -> None:
@@ -176,6 +200,7 @@ class Plot(widgets.Box):
         for name, values, extent in (("x", x, self.figure.x_range), ("y", y, self.figure.y_range)):
             if values is not None:
                 extent.start, extent.end = span = _span(values, pad / 2 if name == "x" else pad, name in self._log)
+                extent.reset_start, extent.reset_end = span
                 if name in self._log:
                     getattr(self.figure, f"{name}axis")[0].ticker.ticks = _log_ticks(*span)
 
@@ -193,7 +218,7 @@ class Plot(widgets.Box):
                 setattr(model, name, f"{13 * Plot._scale**0.75:.0f}px")
         keys = "".join(
             f"<span class='gf-key' data-renderer='{series.renderer.id}'><i style='color:{series.colour}' "
-            f"aria-hidden='true'>{series.sign}</i><span>{escape(series.label)}</span></span>"
+            f"aria-hidden='true'>{series.sign}</i><span>{_legend(series.label)}</span></span>"
             for series in self._series
             if series.label and series.filled
         )
@@ -207,6 +232,11 @@ class Plot(widgets.Box):
         for plot in list(cls._everyone):
             if plot._drawn_scale:
                 plot.flush()
+
+
+def _legend(label: str) -> str:
+    key = label.partition(" ")[0]
+    return term(key, escape(label)) if key in ("true", "promised", "R(z)") else escape(label)
 
 
 def _span(values: ArrayLike, pad: float, log: bool) -> Span:

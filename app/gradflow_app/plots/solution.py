@@ -6,18 +6,17 @@ from dataclasses import replace
 import numpy as np
 from bokeh.palettes import Blues256, Cividis256
 
-from gradflow_core import Flow, Run, Stroke
+from gradflow_core import Flow, InputError, Run, Scheme, StageError, Stroke, stream
 from gradflow_core.problems import Field, Landscape, Problem
+from gradflow_core.studies.reference import Path
 
 from ..wording import figure_text
 from .plot import BLUE, FAINT, GREY, INK, ORANGE, RED, SKY, Plot, Span, readable
+from .stages import parabola
 
 TERRAIN = Blues256[70:250:9]
+PALE_ORANGE = "#f3cf80"
 _MOST_PIXELS = 256
-
-
-def exact_at(problem: Problem, time: float) -> np.ndarray | None:
-    return problem.exact(time) if problem.exact and time <= problem.exact_until else None
 
 
 def terrain_bands(height: Callable[[np.ndarray, np.ndarray], np.ndarray], window: Sequence[Span]) -> np.ndarray:
@@ -31,9 +30,15 @@ def terrain_bands(height: Callable[[np.ndarray, np.ndarray], np.ndarray], window
 
 class SolutionPlot(Plot):
     hint = ""
+    true: Path | None = None
+    scheme: Scheme | None = None  # with which the stages of a step can be drawn
+    chosen_stage = 1
 
     def load(self, problem: Problem, run: Run) -> None:
         self.problem, self.run = problem, run
+
+    def _true_at(self, index: int) -> np.ndarray | None:
+        return self.true(self.run.frame_times[index]) if self.true else None
 
     def show(self, index: int) -> None:
         raise NotImplementedError
@@ -49,9 +54,12 @@ class LinePlot(SolutionPlot):
     def __init__(self) -> None:
         super().__init__("Solution", "u", "E(u)", classes="gf-solution")
         self._landscape = self.line(GREY, width=2)
-        self._trail = self.points(SKY, "earlier steps")
-        self._exact = self.points(ORANGE, "exact", size=24, hollow=True)
-        self._ball = self.points(BLUE, "u", size=17)
+        self.read_out(self._landscape, "E")
+        self._trail = self.points(SKY, size=7)
+        self._parabolas, self._parabola = self.line(PALE_ORANGE, width=1.5), self.line(ORANGE, "parabola", width=3)
+        self._exact = self.points(INK, "true", size=23, hollow=True)
+        self._ball = self.points(BLUE, "u", size=15)
+        self._stages = self.points(ORANGE, "next stages", size=8)
 
     def load(self, problem: Problem, run: Run) -> None:
         super().load(problem, run)
@@ -62,18 +70,41 @@ class LinePlot(SolutionPlot):
         with np.errstate(all="ignore"):
             heights = problem.height(x)
         self._landscape.set(x, np.where(np.abs(heights) < 1e100, heights, np.nan))
+        levels = heights[np.abs(heights) < 1e100]
+        self._depth = (float(np.ptp(levels)) if levels.size else 0.0) or 1.0
         self.frame(x=x, y=heights)
 
     def show(self, index: int) -> None:
-        energies = self.run.energies[list(self.run.frame_steps[: index + 1])]
-        self._trail.set(self._path[:index], energies[:index])
-        self._ball.set(self._path[index], energies[index], label=f"u = {figure_text(self._path[index], 5)}")
-        exact = exact_at(self.problem, self.run.frame_times[index])
+        energies = self.run.energies[list(self.run.frame_steps)]
+        self._trail.set(self._path, energies)
+        self._show_next_step(index)
+        self._ball.set(self._path[index], energies[index], label=f"u = {figure_text(self._path[index], 4)}")
+        exact = self._true_at(index)
         self._exact.set(*(() if exact is None else (exact, self.problem.energy(exact))))
         self.flush()
 
     def touched(self, flow: Flow, x: float, y: float, ink: float) -> Flow:
         return replace(flow, start=(float(f"{x:.3g}"),))
+
+    def _show_next_step(self, index: int) -> None:
+        """A run keeps no stages, so this one step is taken again."""
+        run, n, scheme = self.run, self.run.frame_steps[index], self.scheme
+        try:
+            if scheme is None or n >= run.steps:
+                raise InputError("There is no next step.")
+            k = run.times[n + 1] - run.times[n]
+            step = next(stream(self.problem.starting_from(run.frames[index]), scheme, steps=1, t_end=k))
+        except (InputError, StageError):
+            for series in (self._stages, self._parabola, self._parabolas):
+                series.set()
+            return
+        stages, m = step.stages, min(self.chosen_stage, scheme.stages)
+        curves = np.array(
+            [parabola(scheme, k, stages, step.stage_energies, j, self._depth) for j in range(1, len(stages))]
+        )
+        self._stages.set(stages[1:, 0], step.stage_energies[1:])
+        self._parabola.set(*curves[m - 1], label=f"parabola {m}")
+        self._parabolas.set(*(np.hstack(list(curves)) if scheme.stages <= 6 else ()))
 
 
 class PlanePlot(SolutionPlot):
@@ -84,6 +115,7 @@ class PlanePlot(SolutionPlot):
         self._terrain = self.image(TERRAIN)
         self._line = self.line(INK, width=1.5)
         self._trail = self.points(INK, "earlier steps", size=6)
+        self._exact = self.points(INK, "true", size=23, hollow=True)
         self._ball = self.points(RED, "u", size=15)
         self._height: object = None
 
@@ -98,6 +130,7 @@ class PlanePlot(SolutionPlot):
         path = np.array(self.run.frames[: index + 1]).T
         self._line.set(*path)
         self._trail.set(*path[:, :-1])
+        self._exact.set(*(() if (exact := self._true_at(index)) is None else exact))
         self._ball.set(*path[:, -1], label=f"u = ({', '.join(map(figure_text, path[:, -1]))})")
         self.flush()
 
@@ -127,7 +160,7 @@ class CurvePlot(_FieldPlot):
         super().__init__("Solution", "x", "u", classes="gf-solution")
         self._initial = self.line(FAINT, "start", width=2)
         self._curve = self.line(BLUE, "u", width=3)
-        self._exact = self.line(ORANGE, "exact", width=2, dashed=True)
+        self._exact = self.line(INK, "true", width=1.5, dashed=True)
 
     def load(self, problem: Problem, run: Run) -> None:
         super().load(problem, run)
@@ -138,7 +171,7 @@ class CurvePlot(_FieldPlot):
     def show(self, index: int) -> None:
         x = self.problem.grid.axes[0]
         self._curve.set(x, self.run.frames[index])
-        exact = exact_at(self.problem, self.run.frame_times[index])
+        exact = self._true_at(index)
         self._exact.set(*(() if exact is None else (x, exact)))
         self.title = self._title(index)
         self.flush()
@@ -174,6 +207,18 @@ def value_range(run: Run) -> tuple[float, float]:
     low, high = min(frame.min() for frame in calm), max(frame.max() for frame in calm)
     unit = 10.0 ** np.floor(np.log10(max(high - low, 1e-9 * abs(high), 1e-99) / 2))
     return float(np.round(low / unit) * unit) + 0.0, float(max(np.round(high / unit), np.round(low / unit) + 1) * unit)
+
+
+def opening_frame(problem: Problem, run: Run, moment: float | None = None) -> int:
+    """The frame with most to show, unless `moment`, a share of the run, says which."""
+    last, energies = len(run.frames) - 1, run.energies[list(run.frame_steps)]
+    if moment is not None:
+        return round(moment * last)
+    if run.rises.size and energies[-1] > 100 * abs(energies[0]):  # the end of a blow-up is off the chart
+        return int(np.argmax(energies > energies[0]))
+    if problem.initial.size == 1 and last:  # before the longest step, whose stages lie furthest apart
+        return int(np.argmax(np.abs(np.diff(np.concatenate(run.frames))).round(9)))
+    return last
 
 
 def plot_kind(problem: Problem) -> Callable[[], SolutionPlot]:

@@ -18,6 +18,14 @@ def stage_centre(scheme: Scheme, stages: np.ndarray, m: int) -> np.ndarray:
     return np.array(scheme.stage_rules[m - 1][0]) @ stages[:m]
 
 
+def parabola(scheme: Scheme, k: float, stages: np.ndarray, energies: np.ndarray, m: int, depth: float) -> np.ndarray:
+    """Stage m's on a line, as rows of u and E that end in nan, down to a share of `depth` below where it touches."""
+    centre, tau = stage_centre(scheme, stages, m)[0], k * scheme.stage_rules[m - 1][1]
+    top = energies[m] + (stages[m, 0] - centre) ** 2 / (2 * tau)
+    u = centre + np.sqrt(2 * tau * (top - energies[m] + 0.2 * depth)) * np.append(np.linspace(-1, 1, 31), np.nan)
+    return np.array([u, top - (u - centre) ** 2 / (2 * tau)])
+
+
 class StagePlot(Plot):
     """With more than one dimension, this is the section through the stage and the one before it."""
 
@@ -25,6 +33,7 @@ class StagePlot(Plot):
         super().__init__(title, "u", "E", classes=classes)
         self._level = self.line(INK, "E(u₀)", width=1, dashed=True)
         self._landscape = self.line(GREY, width=2.5)
+        self.read_out(self._landscape, "E")
         self._parabola = self.line(ORANGE, "parabola", width=2.5)
         self._earlier = self.points(SKY, size=10)
         self._ball = self.points(BLUE, size=15)
@@ -53,7 +62,7 @@ class StagePlot(Plot):
         self._level.set(along[[0, -1]], energies[[0, 0]])
         self._earlier.set(at[visible[:-1]], energies[visible[:-1]])
         # Of stages that would overprint each other, the last is named.
-        named = [j for j in visible if all(abs(at[j] - at[later]) > room / 5 for later in visible if later > j)]
+        named = [j for j in visible if all(abs(at[j] - at[later]) > room / 2.5 for later in visible if later > j)]
         self._names.set(at[named], energies[named], text=[f"U{subscript(j)}" for j in named])
         if m:
             centre, tau = stage_centre(scheme, stages, m), k * scheme.stage_rules[m - 1][1]

@@ -12,10 +12,10 @@ WAVY = Flow("landscape", {"energy": "u^2/8 + sin(2u)", "start": [1]})
     ("changes", "flow", "word", "headline"),
     [
         ({(1, 0): 3}, "double-well", "Can rise", "Safe on this double well for k ≤ 0.123."),
-        ({(1, 0): 3}, "cosh", "Can rise", "Safe on this landscape at any k, as it is convex."),
+        ({(1, 0): 3}, "cosh", "Can rise", "But not on this landscape, whose energy is convex."),
         ({(1, 0): 3}, WAVY, "Can rise", "Likely safe on this landscape up to k ≈ 1.1: an estimate"),
-        ({(1, 0): 0.5}, "heat-1d", "Can rise", "Safe on this heat equation at any k, as it is quadratic."),
-        ({(1, 0): 0.5}, "cosh", "Can rise", "No safe k is known for this landscape."),
+        ({(1, 0): 0.5}, "heat-1d", "Can rise", "But not on this heat equation, whose energy is quadratic."),
+        ({(1, 0): 0.5}, "cosh", "Can rise", "Nothing is promised for this landscape."),
         ({(3, 0): 3.4}, "double-well", "Safe", "No rise on this double well, at any step size."),
         ({(3, 0): 3.4}, "plane", "Not certified", "Safe on this valley for k ≤ 2.8"),
         ({(3, 0): -6}, "double-well", "Energy rose", "In 8 of 16 steps"),
@@ -29,7 +29,7 @@ def test_the_verdict_says_what_is_known_for_this_flow(changes, flow, word, headl
 def test_it_follows_the_flow_and_the_step():
     session = dashboard(ORDER2.with_entries({(1, 0): 3})).session
     session.edit(session.experiment.but(k=0.125))
-    assert judge(session).headline.endswith("k ≤ 0.123. Your k is larger.")
+    assert judge(session).headline.endswith("k ≤ 0.123. Your k has no such promise.")
     session.edit(session.experiment.but(flow=Flow("plane")))
     assert judge(session).headline == "Safe on this valley for k ≤ 0.669."
 

@@ -3,6 +3,8 @@ import pytest
 from gradflow_app import dashboard
 from gradflow_app.controls.verdict import judge
 from gradflow_app.dialogs.gallery import DEMOS
+from gradflow_app.plots.solution import opening_frame
+from gradflow_core import Experiment
 
 
 @pytest.mark.parametrize("demo", DEMOS, ids=lambda demo: demo.title)
@@ -16,3 +18,15 @@ def test_each_demonstration_opens_where_it_says(demo, caplog):
         "The heat equation blows up": "Energy rose",
     }
     assert judge(page.session).word == expected.get(demo.title, "Certified")
+
+
+def test_the_blow_up_opens_where_the_noise_shows():
+    experiment = Experiment.of("blow-up", "heat-1d")
+    run = experiment.run()
+    index = opening_frame(experiment.problem, run)
+    assert 0.3 < abs(run.frames[index] - experiment.problem.exact(run.frame_times[index])).max() < 4
+
+
+@pytest.mark.parametrize("demo", [demo for demo in DEMOS if "spinodal" not in demo.flow], ids=lambda demo: demo.title)
+def test_each_picture_shows_something(demo):
+    assert len(demo.picture(demo.experiment, demo.moment).image.getcolors(10**6)) >= 2

@@ -12,8 +12,8 @@ def test_each_ready_case_shows_what_it_claims(case):
     theirs = run_rival(case.rival, problem, k=case.k / case.substeps, t_end=case.t_end)
     assert (ours.failure, ours.rises.size, theirs.rises.size > 0) == (None, 0, case.rises)
     if not case.rises:
-        reference = References(problem, case.t_end).at(64).state
-        assert problem.norm(theirs.final - reference) < problem.norm(ours.final - reference)
+        reference = References(problem, case.t_end, times=ours.times.tolist()).at(64)
+        assert reference.largest_error(problem, theirs) < reference.largest_error(problem, ours)
         assert theirs.work.solves <= ours.work.solves
 
 

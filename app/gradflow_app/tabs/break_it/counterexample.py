@@ -56,7 +56,7 @@ class _Overview(Plot):
 
 class Counterexample(View):
     def __init__(self, session: Session) -> None:
-        super().__init__("gf-column gf-counterexample")
+        super().__init__("gf-column gf-fills gf-counterexample")
         self.session = session
         self._summary, self._story = html("gf-summary"), html("gf-summary gf-story")
         self._main = StagePlot("Your scheme", "gf-witness")
@@ -68,11 +68,10 @@ class Counterexample(View):
             widgets.Dropdown, "Beside it", self._draw, "gf-compare", options=choices, value="order2"
         )
         self._pictures = box(
-            "gf-column gf-results gf-hidden",
-            box("gf-plots gf-medium", self._main, self._beside),
+            "gf-column gf-fills gf-results gf-hidden",
+            box("gf-plots gf-medium", self._main, self._beside, self._overview),
             box("gf-row", self._player, self._certified),
             self._story,
-            box("gf-plots gf-short", self._overview),
         )
         self.children = [self._summary, self._pictures]
         self._exhibit: Exhibit | None = None
@@ -106,8 +105,8 @@ class Counterexample(View):
         fitted = " The hills are cut to fit these parabolas, with a tiny notch where each stage is to land."
         self._summary.value = (
             f"<p><b class='gf-bad'>▲ One step of k = {case.k:g} raises E by {figure_text(witness.rise)}</b> on "
-            f"{LANDSCAPES[case.kind]}. Each stage pushes a parabola up from below, and lands where it first touches. "
-            f"γ says where its top is.{'' if case.problem.convex else fitted}</p>"
+            f"{LANDSCAPES[case.kind]}. <span class='gf-aside'>Each stage pushes a parabola up from below, and lands "
+            f"where it first touches. γ says where its top is.{'' if case.problem.convex else fitted}</span></p>"
         )
         if witness.dimension > 1:
             self._overview.load(witness)
@@ -133,9 +132,9 @@ class Counterexample(View):
 
 
 def _story(scheme: Scheme, witness: Witness, m: int) -> str:
-    """A line for each stage up to m. With many stages, only for the latest."""
+    """A line for each stage up to m. With many stages, only for the latest three."""
     lines = []
-    for j in range(max(1, m - 5), m + 1):
+    for j in range(max(1, m - 2), m + 1):
         aim = float(np.linalg.norm(stage_centre(scheme, witness.stages, j) - witness.stages[j - 1]))
         change, so_far = witness.energies[j] - witness.energies[[j - 1, 0]]
         where = f"{figure_text(aim, 2)} away from" if aim > 1e-12 else "at"

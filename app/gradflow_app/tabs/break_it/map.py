@@ -24,12 +24,14 @@ _SIZE = 161
 
 
 class Map(Panel):
+    uses = ("scheme",)
+
     def __init__(self, session: Session) -> None:
         super().__init__(session, "gf-map", lane="map")
         self._plot = Plot("Safe for:", "", "")
         self._regions = self._plot.image([SAFETY_KEYS[kind][1] for kind in Safety], -0.5, len(Safety) - 0.5)
         self._keys = {kind: self._plot.key(colour, label) for kind, (label, colour) in SAFETY_KEYS.items()}
-        self._first_order = self._plot.line(INK, "keeps the right time", width=2, dashed=True)
+        self._first_order = self._plot.line(INK, "right speed", width=2, dashed=True)
         self._halo = self._plot.points("#ffffff", size=19)
         self._here = self._plot.points(INK, "your γ", size=13)
         self._plot.on_point(self._move_to)
@@ -38,9 +40,7 @@ class Map(Panel):
         self._window: tuple[tuple[Cell, Cell], Span, Span] | None = None
         self._reach = 8.0
         self._pictured = False
-        note = html(
-            "gf-note gf-wide", "Click or drag to set γ. The map is sampled in floats; the verdict above is exact."
-        )
+        note = html("gf-note gf-wide", "Click or drag to set γ. The colours are sampled, and the verdict is exact.")
         zoom = button("Zoom in", lambda: self._zoom(0.5)), button("Zoom out", lambda: self._zoom(2))
         self.results.children = [box("gf-plots gf-large", self._plot)]
         self.children = [box("gf-row", self._x, self._y, *zoom, note), self.job, self.results]

@@ -18,10 +18,9 @@ from ...wording import figure_text
 Chains = list[tuple[np.ndarray, np.ndarray]]  # for each step: the stage energies, and F
 _MOST_STEPS = 100
 _EXPLANATION = (
-    "<p><b class='gf-good'>✓ Nothing can break this scheme.</b> Add to each stage's energy a sum of squares, divided "
-    "by the pivots: F<sub>m</sub> = E(U<sub>m</sub>) + squares. Each stage minimises F<sub>m</sub>, so "
-    "E(uₙ) = F₀ ≥ F₁ ≥ … ≥ F<sub>M</sub> ≥ E(uₙ₊₁), even where E(U<sub>m</sub>) goes up. "
-    "To see a counterexample, drag the slider under γ out of the green.</p>"
+    "<p><b class='gf-good'>✓ Nothing can break this scheme.</b> One stage may raise the energy E. But the proof adds "
+    "a reserve to E, a sum of squares that is never negative, and every stage lowers that total F. F starts at the "
+    "old energy and ends above the new one. To see a rise, drag the slider under γ out of the green.</p>"
 )
 
 
@@ -30,7 +29,7 @@ class Proof(Panel):
         super().__init__(session, "gf-proof")
         self._plot = Plot("", "stage m", "energy", classes="gf-chain")
         self._plot.count_along_x()
-        self._gaps = self._plot.line(FAINT, "the squares", width=5)
+        self._gaps = self._plot.line(FAINT, "the reserve", width=5)
         self._energy = self._plot.line(SKY, width=1.5), self._plot.points(BLUE, "E(Uₘ)", 10)
         self._chain = self._plot.line(GREEN), self._plot.points(GREEN, "Fₘ, which only falls", 13, "diamond")
         self._player = Player(self._show_step, seconds_per_frame=0.4)

@@ -2,24 +2,27 @@
 
 import math
 from collections.abc import Hashable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from html import escape
+from typing import Any
 
 import ipywidgets as widgets
 import numpy as np
 
 from gradflow_core import Cause, Experiment, Run
 from gradflow_core.limits import PAGE_BUDGET
-from gradflow_core.studies.convergence import CLEARANCE, Reference, References
+from gradflow_core.problems import Field, Landscape
+from gradflow_core.studies.convergence import CLEARANCE, MOST_CHECKPOINTS, Errors, References
 from gradflow_core.studies.rivals import RIVALS, run_rival
 
 from ...kit.jobs import Task
 from ...kit.panel import Panel
-from ...kit.widgets import assign, box, control, html, mark, table
+from ...kit.widgets import assign, box, control, html, mark, set_visible, table
 from ...plots.energy import thinned
+from ...plots.hops import HopsPlot
 from ...plots.plot import BLUE, GREEN, INK, ORANGE, PURPLE, RED, Plot, readable
 from ...session import Session, run_key
-from ...wording import counted
+from ...wording import against, counted
 from .cases import CASES, Case
 
 _OURS = "Your scheme"
@@ -28,7 +31,8 @@ _OURS = "Your scheme"
 @dataclass(frozen=True)
 class Race:
     runs: dict[str, Run] = field(default_factory=dict)  # by title
-    reference: Reference | None = None
+    errors: dict[str, str] = field(default_factory=dict)  # likewise, as text
+    against: str = ""
 
 
 class Rivals(Panel):
@@ -36,12 +40,13 @@ class Rivals(Panel):
         super().__init__(session, "gf-rivals")
         self._plot = Plot("Energy", "time t", "E")
         colours = dict(zip((rival.title for rival in RIVALS.values()), (ORANGE, GREEN, PURPLE, INK), strict=True))
+        self._hops = HopsPlot({_OURS: BLUE, **colours})
         self._lines = {_OURS: self._plot.line(BLUE, _OURS, width=5)}
         self._lines |= {
             title: self._plot.line(colour, title, dashed=j % 2 == 1)
             for j, (title, colour) in enumerate(colours.items())
         }
-        self._rises = self._plot.points(RED, "rise (at the top edge: off the chart)", 11, "triangle")
+        self._rises = self._plot.points(RED, "rise", 11, "triangle")
         self._chosen = {
             name: control(widgets.Checkbox, rival.title, self.update, value=True, indent=False)
             for name, rival in RIVALS.items()
@@ -54,11 +59,11 @@ class Rivals(Panel):
         )
         steps = [("the same k", 1), *((f"k/{count}", count) for count in (2, 4, 8, 16))]
         self._substeps = control(widgets.Dropdown, "Rivals use", self.update, options=steps)
-        self._watch, self._table = html("gf-note gf-wide"), html("gf-card gf-scroll")
-        self.results.children = [box("gf-plots gf-medium", self._plot), self._table]
+        self._watch, self._table = html("gf-note gf-watch"), html("gf-card gf-scroll")
+        self.results.children = [box("gf-plots gf-medium", self._plot, self._hops), self._table]
         self.children = [
-            box("gf-row", self._cases, self._substeps, self._watch),
-            box("gf-row gf-spaced", *self._chosen.values()),
+            box("gf-row gf-spaced", self._cases, self._substeps, *self._chosen.values()),
+            self._watch,
             self.job,
             self.results,
         ]
@@ -87,19 +92,30 @@ class Rivals(Panel):
                 assign(self._cases, value="")
                 self._watch.value = ""
         for name, choice in self._chosen.items():
-            choice.disabled = not RIVALS[name].applies_to(problem)
-        names = [name for name, choice in self._chosen.items() if choice.value and not choice.disabled]
+            set_visible(choice, RIVALS[name].applies_to(problem))
+        names = [name for name, choice in self._chosen.items() if choice.value and RIVALS[name].applies_to(problem)]
 
         def work(task: Task[Race]) -> Race:
             k = experiment.but(k=experiment.k / substeps).checked(PAGE_BUDGET).k
-            runs = {_OURS: experiment.run(max_frames=2, cancelled=task.cancelled)}
+            # Every run keeps its frames at the same times, at which the reference is known too.
+            frames = MOST_CHECKPOINTS + 1 if isinstance(problem, Field) else 200
+            stride = -(-experiment.steps // (frames - 1))
+            runs = {_OURS: experiment.run(max_frames=frames, cancelled=task.cancelled)}
             for name in names:
                 task.post(lambda: Race(runs.copy()), len(runs) / (len(names) + 2))
-                run = run_rival(name, problem, t_end=experiment.t_end, k=k, cancelled=task.cancelled)
-                runs[RIVALS[name].title] = replace(run, frames=run.frames[-1:], frame_steps=run.frame_steps[-1:])
-            task.post(lambda: Race(runs.copy()), len(runs) / (len(names) + 2))
-            fine = experiment.steps * (2 if problem.initial.size > 100 else 16)
-            return Race(runs, References(problem, experiment.t_end, task.cancelled).at(min(fine, 1000)))
+                options: dict[str, Any] = {
+                    "t_end": experiment.t_end,
+                    "k": k,
+                    "cancelled": task.cancelled,
+                    "stride": stride * substeps,
+                }
+                runs[RIVALS[name].title] = run_rival(name, problem, **options)
+            task.post(lambda: Race(runs.copy()), len(runs) / (len(names) + 2), always=True)
+            times = [n * experiment.k for n in range(stride, experiment.steps, stride)]
+            errors = Errors(problem, References(problem, experiment.t_end, task.cancelled, times), along_path=True)
+            for run in runs.values():
+                errors.make_room_for(run, 4 * experiment.steps)
+            return Race(runs, {title: _error(errors, run) for title, run in runs.items()}, against(errors.reference))
 
         self.job.start(work, lambda race, _: self._draw(experiment, race))
 
@@ -109,6 +125,7 @@ class Rivals(Panel):
             self.session.report_rise(f"In {counted(risen, 'step')} of this run, under Rivals.")
         calm = np.minimum.accumulate(race.runs[_OURS].energies)
         shown = readable(np.concatenate([run.energies for run in race.runs.values()]), calm)
+        shown = np.append(shown, [run.energies[run.rises[0]] for run in race.runs.values() if run.rises.size])
         top, far = shown.max(), 100 * (np.ptp(shown) or 1.0)
         rises = []
         for title, run in race.runs.items():
@@ -119,19 +136,17 @@ class Rivals(Panel):
         self._rises.set(*np.hstack(rises))
         self._plot.frame(x=[0, experiment.t_end], y=shown)
         self._plot.flush()
+        problem = experiment.problem
+        set_visible(self._hops, problem.initial.size == 1)
+        if isinstance(problem, Landscape) and problem.initial.size == 1:
+            self._hops.show(problem, race.runs)
+        columns = 5 if isinstance(problem, Field) else 4
         rows = [
-            (
-                title,
-                _outcome(run),
-                _error(experiment, run, race.reference),
-                f"{run.steps:,}",
-                f"{run.work.solves:,}",
-                f"{run.work.transforms:,}",
-            )
+            (title, _outcome(run), race.errors.get(title, "…"), f"{run.work.solves:,}", f"{run.work.transforms:,}")
             for title, run in race.runs.items()
         ]
-        against = f"<p class='gf-note'>Errors are against {race.reference.description}.</p>" if race.reference else ""
-        self._table.value = table(("", "energy", "error at T", "steps", "implicit solves", "FFTs"), rows) + against
+        header = ("", "energy", "largest error", "solves", "FFTs")[:columns]
+        self._table.value = table(header, rows, "gf-stacks") + f"<p class='gf-note'>{race.against}</p>"
 
 
 def _outcome(run: Run) -> str:
@@ -144,9 +159,8 @@ def _outcome(run: Run) -> str:
     return text
 
 
-def _error(experiment: Experiment, run: Run, reference: Reference | None) -> str:
-    if run.failure or not reference:
+def _error(errors: Errors, run: Run) -> str:
+    if math.isnan(error := errors.of(run)):
         return "–"
-    error = experiment.problem.norm(run.final - reference.state)
-    floor = max(reference.floor, math.ulp(experiment.problem.norm(reference.state)))
+    floor = errors.floor_under(run)[0]
     return f"{error:.1e}" if error > CLEARANCE * floor else f"under {(CLEARANCE + 1) * floor:.0e}"

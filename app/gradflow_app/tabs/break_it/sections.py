@@ -20,6 +20,10 @@ class ProofOrCounterexample(Switcher):
         session.watch(self._follow)
         self._follow()
 
+    @property
+    def uses(self) -> tuple[str, ...]:  # type: ignore[override]
+        return ("scheme", "flow") if self._session.experiment.scheme.stability.certified else ("scheme",)
+
     def _follow(self) -> None:
         wanted = "proof" if self._session.experiment.scheme.stability.certified else "counterexample"
         if wanted != self.bar.value or wanted not in self.views:

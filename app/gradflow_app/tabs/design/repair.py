@@ -15,6 +15,8 @@ from .scheme_card import scheme_card
 
 
 class Repair(Panel):
+    uses = ("scheme",)
+
     def __init__(self, session: Session) -> None:
         super().__init__(session, "gf-repair")
         self._order = control(

@@ -36,6 +36,8 @@ class Outcome:
 
 
 class Design(Panel):
+    uses = ()
+
     def __init__(self, session: Session, open_explore: Callable[[], object] | None = None) -> None:
         super().__init__(session, "gf-design")
         self._open_explore = open_explore
@@ -55,11 +57,9 @@ class Design(Panel):
         )
         self._hold = control(widgets.Text, "Hold", None, "gf-wide gf-hold", placeholder="entries, like 1,0=5; 3,1=0")
 
-        self._trace = Plot(
-            "Residual of the order conditions", "evaluations", "residual", log="y", classes="gf-residual"
-        )
-        self._curve = self._trace.line(BLUE, "one tooth a start", width=2)
-        self._scan = Plot("Least residual found", "stages", "residual", log="y", classes="gf-scan")
+        self._trace = Plot("", "tries", "miss", log="y", classes="gf-residual")
+        self._curve = self._trace.line(BLUE, "each jump is a fresh random start", width=2)
+        self._scan = Plot("", "stages", "miss", log="y", classes="gf-scan")
         self._scan.count_along_x()
         self._joined = self._scan.line(GREY, width=1)
         self._missed, self._met = (
@@ -74,10 +74,8 @@ class Design(Panel):
         compare = button(
             "Compare stage counts", self._scan_stages, tooltip="Search with this many stages and with up to three fewer"
         )
-        self.results.children = [
-            box("gf-plots gf-short", self._trace, self._scan),
-            box("gf-card gf-column", self._result, box("gf-row", self._send_button)),
-        ]
+        card = box("gf-card gf-column gf-offer", self._result, box("gf-row", self._send_button))
+        self.results.children = [box("gf-plots gf-short", box("gf-column gf-pair", self._trace, self._scan), card)]
         self.children = [
             box(
                 "gf-card gf-column",
@@ -151,7 +149,7 @@ class Design(Panel):
         kept = thinned(len(latest.trace))
         residuals = np.maximum(latest.trace[kept], _SMALLEST)
         self._curve.set(kept, residuals)
-        self._trace.title = f"Residual: order {latest.order}, {latest.stages} stages"
+        self._trace.title = f"Miss of the order conditions: order {latest.order}, {latest.stages} stages"
         self._trace.frame(x=[0, max(10, len(latest.trace))], y=[*residuals, 1])
         self._trace.flush()
 
@@ -166,7 +164,7 @@ class Design(Panel):
         self._joined.set(stages, least)
         self._met.set(stages[solved == 1], least[solved == 1])
         self._missed.set(stages[solved == 0], least[solved == 0])
-        self._scan.title = f"Least residual at order {latest.order}"
+        self._scan.title = f"Least miss at order {latest.order}"
         self._scan.frame(x=[*stages, latest.stages - 3.3, latest.stages + 0.5], y=[*least, 1, 1e-14])
         self._scan.flush()
 
@@ -198,7 +196,6 @@ def _count_of_unknowns(outcome: Outcome) -> str:
     if unknowns <= conditions:
         return ""
     return (
-        f"<p>There are {unknowns} entries for {conditions} conditions, so the count is not what is short. "
-        "The search keeps "
-        "every pivot positive, and a residual that stalls marks where that region ends. More stages make it larger.</p>"
+        f"<p>There are {unknowns} entries for {conditions} conditions, so solutions are likely to exist. "
+        "But the search allows only certified matrices, and found none among those. More stages give it more room.</p>"
     )

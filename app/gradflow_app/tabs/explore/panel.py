@@ -2,62 +2,39 @@
 
 from collections.abc import Callable, Hashable
 from dataclasses import replace
-from fractions import Fraction
 from itertools import count
 
 import ipywidgets as widgets
-import numpy as np
 
-from gradflow_core import Experiment, Run, Scheme
+from gradflow_core import Experiment, Run
 from gradflow_core.limits import finite_numbers
-from gradflow_core.notation import short_text, subscript, to_float
 from gradflow_core.problems import Field
-from gradflow_core.schemes.accuracy import MAX_ORDER
 
 from ...kit.jobs import Task
 from ...kit.panel import Panel
 from ...kit.player import Player
-from ...kit.widgets import box, button, control, html, mark, number_in, set_visible, table, text_field
-from ...plots.energy import DropPlot, EnergyPlot
-from ...plots.solution import SolutionPlot, plot_kind
+from ...kit.widgets import box, button, control, html, number_in, set_visible, text_field
+from ...plots.energy import EnergyPlot
+from ...plots.solution import SolutionPlot, opening_frame, plot_kind
 from ...session import Session, run_key
 from ...wording import figure_text
+from .details import Details
+from .truth import Truth, true_solution
 from .worst_case import WorstCaseCard
 
-Runs = tuple[Run, Run | None]  # the experiment's, and that of the scheme it was edited from
-_BETA_ORDERS = (1, 2, 3, 3)
+Runs = tuple[Run, Run | None, Truth | None]  # the experiment's, the pinned scheme's, and the true solution
 _MOST_FRAMES = 100
-
-
-def conditions_table(scheme: Scheme) -> str:
-    accuracy = scheme.accuracy
-    if not accuracy.betas:
-        return "<b>Order conditions</b><p>A row sums to zero, so there are none.</p>"
-    rows = [
-        (f"β{subscript(j)}", str(order), short_text(beta.value, 8), short_text(beta.target), _miss(beta.miss))
-        for j, (beta, order) in enumerate(zip(accuracy.betas, _BETA_ORDERS, strict=True), 1)
-    ]
-    for order in range(4, min(accuracy.approximate_order + 1, MAX_ORDER) + 1):
-        misses = [condition.miss for condition in accuracy.conditions(order)]
-        rows.append((f"{len(misses)} more", str(order), "", "", _miss(max(misses, key=abs))))
-    return "<b>Order conditions</b>" + table(("", "order", "value", "target", "miss"), rows)
-
-
-def _miss(miss: Fraction) -> str:
-    return f"{figure_text(to_float(miss), 2)} {mark(miss == 0)}"
 
 
 class Explore(Panel):
     def __init__(self, session: Session, details: bool = True, explain: Callable[[], object] | None = None) -> None:
-        """`details` adds the drop per step and the order conditions, or else the worst case, which `explain` opens."""
+        """`details` adds the worst case, which `explain` opens, or else a button for the drops and order conditions."""
         super().__init__(session, "gf-explore")
         self._energy = EnergyPlot()
-        self._drop = DropPlot() if details else None
-        self._conditions = html("gf-card gf-conditions")
         self._plots: dict[Callable[[], SolutionPlot], SolutionPlot] = {}
         self._top = box("gf-plots gf-tall", self._energy)
         self._player = Player(self._show_frame)
-        self._hint = html("gf-note")
+        self._hint = html("gf-note gf-hint")
         self._paint = control(
             widgets.ToggleButton,
             "Paint",
@@ -66,75 +43,101 @@ class Explore(Panel):
         )
         self._ink = text_field("with u =", classes="gf-number", value="1")
         self._wipe = button("Clear paint", self._clear_paint)
-        controls = box("gf-row gf-timeline", self._player, self._hint, self._paint, self._ink, self._wipe)
-        self._lower = box("gf-plots gf-short", *((self._drop, self._conditions) if self._drop else ()))
-        self.results.children = [self._top, controls, *[self._lower] * details]
-        self._card: WorstCaseCard | None = None
-        self._explain = explain
-        if details:
-            session.watch(self._show_worst_case, findings=True)
+        self._more = control(
+            widgets.ToggleButton, "Details", self._show_lower_row, tooltip="Drops and order conditions"
+        )
+        tools = self._hint, self._paint, self._ink, self._wipe, *[self._more] * details
+        self.results.children = [self._top, box("gf-row gf-timeline", self._player, *tools)]
         self.children = [self.job, self.results]
-        self._last_origin_run: tuple[Hashable, Run] | None = None
+        self._card: WorstCaseCard | None = None
+        self._details: Details | None = None
+        self._has_lower_row, self._explain = details, explain
+        self._moment_for = ""  # the flow to which the player's place belongs
+        self._pinned_run: tuple[Hashable, Run] | None = None
+        self._truth: tuple[Hashable, Truth] | None = None
         self._shown: tuple[Experiment, Run, SolutionPlot] | None = None
+        session.watch(self._show_lower_row, findings=True)
+        session.watch(self._show_chosen_stage, findings=True)
 
     def depends_on(self, experiment: Experiment) -> Hashable:
-        return run_key(experiment), self.session.origin
+        return run_key(experiment), self.session.pinned
+
+    def open_at(self, moment: float | None) -> None:
+        """From the next run on, show this share of the way, or the frame with most to show."""
+        self._player.held, self._moment_for = moment, self.session.experiment.flow.name
+        if self._shown:
+            experiment, run, _ = self._shown
+            self._player.load(len(run.frames), opening_frame(experiment.problem, run, moment))
+
+    def play_worst_case(self) -> None:
+        if self._card:
+            self._card.play()
 
     def wake(self) -> None:
         super().wake()
-        self._show_worst_case()
+        self._show_lower_row()
         if self._shown and not self.job.running and run_key(self._shown[0]) == run_key(self.session.experiment):
             self.session.report_run(self._shown[1])  # after edits elsewhere that led back to it
 
-    def _show_worst_case(self) -> None:
+    def _show_lower_row(self) -> None:
         """The card comes as soon as the certificate fails, and goes if it turns out that nothing rises."""
-        if not (self._awake and self._drop):
+        if not (self._awake and self._has_lower_row):
             return
         scheme, assessment = self.session.experiment.scheme, self.session.assessment
-        wanted = (
-            bool(assessment.guarantee.witness) if assessment else not (scheme.stability.certified or scheme.obstacle)
-        )
-        if wanted and self._card is None:
+        in_doubt = not (scheme.stability.certified or scheme.obstacle)
+        climbs = (bool(assessment.guarantee.witness) if assessment else in_doubt) and not self._more.value
+        if climbs and self._card is None:
             self._card = WorstCaseCard(self.session, self._explain)
             self.children = [*self.children, self._card]
+        if self._more.value and self._details is None:
+            self._details = Details()
+            self.results.children = [*self.results.children, self._details]
         if self._card:
-            set_visible(self._lower, not wanted)
-            set_visible(self._card, wanted)
-            if wanted:
+            set_visible(self._card, climbs)
+            if climbs:
                 self._card.update()
+        if self._details:
+            set_visible(self._details, self._more.value)
+            if self._more.value and self._shown:
+                self._details.show(*self._shown[:2])
+
+    def _show_chosen_stage(self) -> None:
+        if self._awake and self._shown and self._shown[2].chosen_stage != self.session.cell[0] and not self.job.running:
+            self._show_frame(self._player.index)
 
     def refresh(self, experiment: Experiment) -> None:
-        player, origin = self._player, experiment.but(scheme=self.session.origin)
-        if self._shown and self._shown[0].flow.name != experiment.flow.name:
-            player.held = None
-        known = self._last_origin_run
-        ghost = known[1] if known and known[0] == run_key(origin) and origin != experiment else None
+        if self._moment_for != experiment.flow.name:
+            self._player.held, self._moment_for = None, experiment.flow.name
+        pinned = self.session.pinned and experiment.but(scheme=self.session.pinned)
+        ghost = self._pinned_run[1] if pinned and self._pinned_run and self._pinned_run[0] == run_key(pinned) else None
+        setting = experiment.flow, experiment.t_end
+        truth = self._truth[1] if self._truth and self._truth[0] == setting else None
 
         def work(task: Task[Runs]) -> Runs:
             def progress(so_far: Callable[[], Run]) -> None:
-                task.post(lambda: (so_far(), ghost), next(done) / steps)
+                task.post(lambda: (so_far(), ghost, truth), next(done) / steps)
 
             done, steps = count(1), experiment.steps
             run = experiment.run(max_frames=_MOST_FRAMES, cancelled=task.cancelled, progress=progress)
-            if ghost or origin == experiment or task.cancelled():
-                return run, ghost
-            task.post(lambda: (run, None))
-            return run, origin.run(max_frames=2, cancelled=task.cancelled)
+            if (truth is None and experiment.problem.initial.ndim == 1) or (pinned and not ghost):
+                task.post(lambda: (run, ghost, truth), always=not wait)
+            other = ghost or (pinned.run(max_frames=2, cancelled=task.cancelled) if pinned else None)
+            true = truth or true_solution(experiment.problem, experiment.t_end, task.cancelled)
+            return (run, None, truth) if task.cancelled() else (run, other, true)
 
         def show(runs: Runs, ended: bool) -> None:
-            run, ghost = runs
-            self._draw(experiment, run, ghost)
+            run, other, true = runs
+            self._draw(experiment, run, other, true or Truth())
             if ended:
-                if (unedited := run if origin == experiment else ghost) and not unedited.failure:
-                    self._last_origin_run = run_key(origin), replace(unedited, frames=(), frame_steps=())
+                self._pinned_run = (run_key(pinned), other) if pinned and other else None
+                self._truth = (setting, true) if true else None
                 self.session.report_run(run)
 
-        size = experiment.problem.initial.size
         # The first view of a small run is drawn at once, so that the page opens already solved.
-        wait = self._shown is None and size < 100 and experiment.steps <= 200
+        wait = self._shown is None and experiment.problem.initial.size < 100 and experiment.steps <= 200
         self.job.start(work, show, first_after=0.02 if experiment.problem.initial.ndim == 2 else 0.25, wait=wait)
 
-    def _draw(self, experiment: Experiment, run: Run, ghost: Run | None) -> None:
+    def _draw(self, experiment: Experiment, run: Run, ghost: Run | None, truth: Truth) -> None:
         problem = experiment.problem
         kind = plot_kind(problem)
         if is_new := kind not in self._plots:
@@ -143,32 +146,22 @@ class Explore(Panel):
         solution = self._plots[kind]
         first_look = self._shown is None or self._shown[0] is not experiment
         self._shown = experiment, run, solution
+        solution.scheme, solution.true = experiment.scheme, truth.path
         solution.load(problem, run)
-        self._energy.show(experiment, run, ghost)
-        self._player.load(len(run.frames), self._opening_frame(run))
-        if self._drop:
-            self._drop.show(experiment, run)
+        self._energy.show(experiment, run, ghost, truth.curve)
+        self._player.load(len(run.frames), 0 if self._painting else opening_frame(problem, run, self._player.held))
         if first_look:
             if is_new:
                 self._top.children = (*self._top.children, solution)
             for plot in self._plots.values():
                 set_visible(plot, plot is solution)
-            self._conditions.value = conditions_table(experiment.scheme)
             self._show_tools()
-
-    def _opening_frame(self, run: Run) -> int:
-        if self._painting:
-            return 0
-        if self._player.held is not None:
-            return round(self._player.held * (len(run.frames) - 1))
-        if run.energies[-1] > run.energies[0] and run.rises.size:  # the end of a blow-up is off the chart
-            return int(np.searchsorted(run.frame_steps, run.rises[0]))
-        return len(run.frames) - 1
 
     def _show_frame(self, index: int) -> str:
         assert self._shown
         _, run, solution = self._shown
         step = run.frame_steps[index]
+        solution.chosen_stage = self.session.cell[0]
         solution.show(index)
         self._energy.point_at(run.times[step], run.energies[step])
         return f"t = {figure_text(run.times[step], 4)}"

@@ -19,27 +19,27 @@ _AMBER = "#f0b27a"
 
 class WorstCaseCard(View):
     def __init__(self, session: Session, explain: Callable[[], object] | None) -> None:
-        super().__init__("gf-column gf-card worst-case")
+        super().__init__("gf-column gf-fills gf-card worst-case")
         self._session = session
         self._shown: Exhibit | None = None
         self._heading, self._why, self._notice = html("gf-heading"), html("gf-why"), Notice()
         self._land = Plot("", "u", "E(u)", classes="gf-climb")
         self._terrain = self._land.line(GREY, width=2)
         self._stages = self._land.points(_AMBER, "stages", 7)
-        self._steps = self._land.points(RED, "your steps", 10)
-        self._their_steps = self._land.points(GREEN, "a certified scheme", 16, "diamond")
+        self._steps = self._land.points(RED, "yours", 10)
+        self._their_steps = self._land.points(GREEN, "certified", 16, "diamond")
         self._ball = self._land.points(INK, size=17, hollow=True)
         self._graph = Plot("Its energy", "", "E", classes="gf-climb-energy")
         self._graph.count_along_x()
         self._level = self._graph.line(INK, width=1, dashed=True)
         self._theirs = self._graph.line(GREEN, "certified")
         self._ours = self._graph.line(RED, "yours")
-        self._rises = self._graph.points(RED, "rise", 11, "triangle")
+        self._rises = self._graph.points(RED, size=11, marker="triangle")
         self._player = Player(self._show_stage, seconds_per_frame=0.2)
         self._open = button("Open as the flow", self._open_as_flow, tooltip="To edit, share or export this run")
         why = [button("Stage by stage →", explain)] if explain else []
         self._body = box(
-            "gf-column gf-results",
+            "gf-column gf-fills gf-results",
             box("gf-plots", self._land, self._graph),
             box("gf-row", self._player, self._open, *why),
         )
@@ -57,6 +57,9 @@ class WorstCaseCard(View):
         if exhibit is not self._shown:
             self._shown = exhibit
             self._draw(exhibit)
+
+    def play(self) -> None:
+        self._player.plays += 1
 
     def _draw(self, exhibit: Exhibit) -> None:
         case, problem = exhibit.case, exhibit.case.problem
@@ -117,23 +120,19 @@ def _series(walk: Walk) -> np.ndarray:
 
 
 def _heading(case: WorstCase) -> str:
-    rise = figure_text(float(np.diff(case.climb.step_energies).sum()), 2)
+    rise = figure_text(float(np.diff(case.climb.step_energies).sum()))
+    size = f"<span class='gf-aside'> (k = {case.k:g})</span>"
     outcome = f"one step raises E by {rise}" if case.steps == 1 else f"all {case.steps} steps go uphill"
-    return (
-        f"<b class='gf-bad'>▲ Worst case for this γ:</b> <b>on {LANDSCAPES[case.kind]}, {outcome}</b> (k = {case.k:g})."
-    )
+    return f"<b class='gf-bad'>▲ Worst case for this γ:</b> <b>on {LANDSCAPES[case.kind]}, {outcome}</b>{size}."
 
 
 def _why(case: WorstCase) -> str:
     changes = np.diff(case.climb.energies[0])
     fall, rise = -changes[changes < 0].sum(), changes[changes > 0].sum()
-    digits = next((n for n in range(3, 9) if figure_text(fall, n) != figure_text(rise, n)), 9)
+    digits = next((n for n in range(3, 9) if f"{fall:.{n}g}" != f"{rise:.{n}g}"), 9)
     down, up = (_stages(np.flatnonzero(which) + 1) for which in (changes < 0, changes > 0))
     when = {"staircase": "In each step", "quadratic": "In the first step"}.get(case.kind, "In this step")
-    return (
-        f"{when} E falls by {figure_text(fall, digits)} in {down}, but γ pulls {up} uphill by more: "
-        f"{figure_text(rise, digits)}."
-    )
+    return f"{when} E falls by {fall:#.{digits}g} in {down}, but γ pulls {up} uphill by more: {rise:#.{digits}g}."
 
 
 def _stages(numbers: np.ndarray) -> str:

@@ -1,4 +1,4 @@
-"""The Converge tab: error against step size and against work, for several schemes at once."""
+"""Error against step size and against work, for several schemes at once."""
 
 from collections.abc import Hashable, Sequence
 from html import escape
@@ -11,16 +11,18 @@ from gradflow_core.limits import PAGE_BUDGET
 from gradflow_core.studies.convergence import Point, Study, converge
 from gradflow_core.studies.paper import MISPRINTS, table_for
 
-from ..kit.jobs import Task
-from ..kit.panel import Panel
-from ..kit.widgets import box, button, control, html, table
-from ..plots.plot import BLUE, FAINT, GREEN, GREY, INK, ORANGE, PURPLE, RED, SKY, Plot
-from ..session import Session, run_key
-from ..wording import counted
+from ...glossary import term
+from ...kit.jobs import Task
+from ...kit.panel import Panel
+from ...kit.widgets import box, button, control, html, table
+from ...plots.plot import BLUE, FAINT, GREEN, GREY, INK, ORANGE, PURPLE, RED, SKY, Plot
+from ...session import Session, run_key
+from ...wording import against, counted
 
-_YOURS = "Your scheme"
+_YOURS, _PINNED = "Your scheme", "Pinned"
 _STYLES = {
     _YOURS: (BLUE, "circle"),
+    _PINNED: (GREY, "square"),
     "backward-euler": (ORANGE, "square"),
     "order2": (GREEN, "diamond"),
     "order3": (RED, "triangle"),
@@ -29,11 +31,29 @@ _STYLES = {
 }
 _SHORT = {"backward-euler": "Backward Euler", **{f"order{p}": f"Order {p}" for p in range(2, 6)}}
 _MOST_LEVELS = 10
+# The coarsest run against the experiment's own, such that each ready flow opens where the slope has settled.
+_COARSEST = {
+    "double-well": 2,
+    "plane": 4,
+    "heat-1d": 1 / 4,
+    "allen-cahn-1d": 1 / 2,
+    "allen-cahn-2d": 1 / 2,
+    "cahn-hilliard-2d": 2,
+}
+
+
+def step_counts(experiment: Experiment, halvings: int = 0) -> list[int]:
+    first = max(1, round(experiment.steps * _COARSEST.get(experiment.flow.name, 1)))
+    levels = range(halvings + (4 if experiment.problem.initial.size > 500 else 5))
+    if experiment.flow == Flow("nonsmooth") and (experiment.t_end, first % 5) == (experiment.problem.t_end, 1):
+        # The error depends on where in a step the kink is met, at 2/5 of the run. These all meet it at one place.
+        return [((first - 1) << level) + 1 for level in levels]
+    return [first << level for level in levels]
 
 
 class _ErrorPlot(Plot):
     def __init__(self, title: str, x_label: str) -> None:
-        super().__init__(title, x_label, "error at T", log="xy")
+        super().__init__(title, x_label, "error", log="xy")
         self.guides = self.line(FAINT, "predicted slope", width=1.5, dashed=True)
         self.curves = {
             name: (self.line(colour, width=2), self.points(colour, _SHORT.get(name, name), 9, marker))
@@ -59,7 +79,7 @@ class _ErrorPlot(Plot):
 
 
 class Converge(Panel):
-    def __init__(self, session: Session, beside: Sequence[str] = ()) -> None:
+    def __init__(self, session: Session, beside: Sequence[str] = (), along_path: bool = True) -> None:
         super().__init__(session, "gf-converge")
         if unknown := set(beside) - set(_SHORT):
             raise InputError(f"{unknown.pop()} cannot be shown beside a scheme. Choose from: {', '.join(_SHORT)}.")
@@ -69,38 +89,46 @@ class Converge(Panel):
             name: control(widgets.Checkbox, label, self.update, f"gf-with-{name}", value=name in beside, indent=False)
             for name, label in _SHORT.items()
         }
-        self._levels = 6
+        measures = [("largest on the way", True), ("at the end time", False)]
+        self._measure = control(
+            widgets.Dropdown, "Error", self.update, "gf-measure", options=measures, value=along_path
+        )
+        self._halvings = 0
         self._finer = button("Halve k again", self._refine)
         self._table = html("gf-card gf-scroll gf-orders")
         self.results.children = [box("gf-plots gf-medium", self._by_step, self._by_work), self._table]
         self.children = [
-            box("gf-row gf-spaced", html(value="Beside yours:"), *self._others.values(), self._finer),
+            box("gf-row gf-spaced", self._measure, self._finer),
+            box("gf-row gf-spaced", html(value="Beside yours:"), *self._others.values()),
             self.job,
             self.results,
         ]
 
     def depends_on(self, experiment: Experiment) -> Hashable:
-        return run_key(experiment), self._levels, tuple(choice.value for choice in self._others.values())
+        choices = tuple(choice.value for choice in (self._measure, *self._others.values()))
+        return run_key(experiment), self._halvings, choices, self.session.pinned
 
     def _refine(self) -> None:
-        self._levels += 1
+        self._halvings += 1
         self.update()
 
     def refresh(self, experiment: Experiment) -> None:
         named = {_YOURS: experiment.scheme} | {
             name: schemes.get(name) for name, choice in self._others.items() if choice.value
         }
-        ladder = [max(1, experiment.steps // 4) << level for level in range(self._levels)]
+        named |= {_PINNED: self.session.pinned} if self.session.pinned else {}
+        ladder, along_path = step_counts(experiment, self._halvings), self._measure.value
         # The reference has ten stages.
         cost = max(10, *(scheme.stages for scheme in named.values())) * experiment.problem.initial.size
-        counts = [n for n in ladder if n <= min(PAGE_BUDGET.steps, PAGE_BUDGET.updates / cost)] or ladder[:1]
-        self._finer.disabled = self._levels == _MOST_LEVELS or len(counts) < len(ladder)
+        counts = [n for n in ladder if n <= min(PAGE_BUDGET.steps, PAGE_BUDGET.updates / cost)] or [experiment.steps]
+        self._finer.disabled = len(ladder) == _MOST_LEVELS or len(counts) < len(ladder)
 
         def work(task: Task[Study | None]) -> Study | None:
             if experiment.scheme.obstacle:
                 raise InputError(experiment.scheme.obstacle)
             latest = None
-            for latest in converge(experiment.problem, named, counts, experiment.t_end, task.cancelled):
+            problem, t_end = experiment.problem, experiment.t_end
+            for latest in converge(problem, named, counts, t_end, task.cancelled, along_path=along_path):
                 task.post(lambda: latest, latest.done / latest.total)  # noqa: B023
             return latest
 
@@ -124,7 +152,7 @@ class Converge(Panel):
                     (np.nan, np.nan),
                 ]
         self._by_step.guides.set(*np.reshape(guides, (-1, 2)).T)
-        printed = _paper_points(experiment, list(named.values()), counts)
+        printed = [] if self._measure.value else _paper_points(experiment, list(named.values()), counts)
         self._by_step.paper.set(*np.reshape(printed, (-1, 2)).T)
         self._by_step.frame(x=experiment.t_end / np.array(counts), y=[error for _, error in drawn + printed])
         self._by_step.flush()
@@ -133,15 +161,15 @@ class Converge(Panel):
 
         rows = [
             (
-                _SHORT.get(name, name),
-                f"<br><b>{named[name].accuracy.approximate_order}</b>",
+                f"{_SHORT.get(name, name)}<br><span class='gf-muted'>"
+                f"should show {named[name].accuracy.approximate_order}</span>",
                 *map(_entry, points),
                 *["…"] * (len(counts) - len(points)),
             )
             for name, points in study.points.items()
         ]
-        header = ("error, <b>order</b>", "predicted", *(counted(n, "step") for n in counts))
-        self._table.value = table(header, rows) + f"<p class='gf-note'>{escape(_footnote(study))}</p>"
+        header = (f"error, and <b>{term('order')}</b>", *(counted(n, "step") for n in counts))
+        self._table.value = table(header, rows, "gf-stacks") + f"<p class='gf-note'>{escape(_footnote(study))}</p>"
 
 
 def _paper_points(experiment: Experiment, shown: list[Scheme], counts: list[int]) -> list[tuple[float, float]]:
@@ -164,18 +192,19 @@ def _entry(point: Point) -> str:
         return "blew up" if point.failure.cause is Cause.BLOW_UP else "solver failed"
     if point.error != point.error:
         return "–"
+    order = "" if point.order is None else f"<br><b>{round(point.order, 2) + 0.0:.2f}</b>".replace("-", "−")
     if point.floor:
-        return f"<span class='gf-muted'>{point.error:.1e}<br>floor</span>"
-    return f"{point.error:.2e}" + ("" if point.order is None else f"<br><b>{point.order:.2f}</b>".replace("-", "−"))
+        return f"<span class='gf-muted'>{point.error:.1e}<br>{term('floor')}</span>"
+    return f"{point.error:.2e}{order}"
 
 
 def _footnote(study: Study) -> str:
     if not study.reference:
-        return "No reference solution could be computed, so there are no errors to show."
+        return against(None) if study.done else ""
     floors = sorted({point.floor for points in study.points.values() for point in points if point.floor})
     causes = {"space": "the grid in space", "reference": "the reference's own error", "rounding": "rounding"}
     reached = (
         f" “Floor”: the error has reached the level set by {' or '.join(causes[floor] for floor in floors)}, "
         "so it gives no slope."
     )
-    return f"Errors are against {study.reference.description}." + reached * bool(floors)
+    return against(study.reference) + reached * bool(floors)

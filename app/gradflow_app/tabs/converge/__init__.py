@@ -1,0 +1,1 @@
+"""The Converge tab: error against step size, and the paper's tables computed again."""

@@ -1,0 +1,74 @@
+"""One of the paper's ten tables, computed here, beside the printed figures."""
+
+from html import escape
+
+import ipywidgets as widgets
+
+from gradflow_core import Experiment
+from gradflow_core.studies.paper import TABLE_NOTES, TABLES, Entry, Table, reproduce
+
+from ...controls.guide import PAPER
+from ...glossary import term
+from ...kit.jobs import Task
+from ...kit.panel import Panel, Switcher
+from ...kit.widgets import box, control, html, table
+from ...plots.plot import BLUE, INK, Plot
+from ...session import Session
+from ...wording import counted, table_heading
+from .study import Converge
+
+
+class PaperTables(Panel):
+    uses = ()
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session, "gf-tables")
+        options = [(table_heading(one), one) for one in TABLES]
+        self._choice = control(widgets.Dropdown, "Show", self.update, "gf-table-choice", options=options)
+        self._plot = Plot("Error at the end time", "step size k", "error", log="xy")
+        self._ours = self._plot.line(BLUE, width=2), self._plot.points(BLUE, "computed here", 9)
+        self._printed = self._plot.points(INK, "printed in the paper", 14, "x")
+        self._table = html("gf-card gf-scroll")
+        self.results.children = [box("gf-plots", self._plot), self._table]
+        about = html("gf-note gf-wide", f"From the paper by {PAPER}. Tables 5 to 10 take some seconds.")
+        self.children = [box("gf-row", self._choice, about), self.job, self.results]
+
+    def depends_on(self, experiment: Experiment) -> Table:
+        return self._choice.value  # type: ignore[no-any-return]
+
+    def refresh(self, experiment: Experiment) -> None:
+        chosen: Table = self._choice.value
+
+        def work(task: Task[list[Entry]]) -> list[Entry]:
+            entries: list[Entry] = []
+            task.post(entries.copy, 0, always=True)
+            for entry in reproduce(chosen, task.cancelled):
+                entries.append(entry)
+                task.post(entries.copy, len(entries) / len(chosen.steps), always=True)
+            return entries
+
+        self.job.start(work, lambda entries, _: self._draw(chosen, entries))
+
+    def _draw(self, chosen: Table, entries: list[Entry]) -> None:
+        t_end = Experiment.of(chosen.scheme, chosen.problem).t_end
+        sizes, errors = [t_end / steps for steps in chosen.steps], [entry.error for entry in entries]
+        for series in self._ours:
+            series.set(sizes[: len(errors)], errors)
+        self._printed.set(sizes, chosen.printed)
+        self._plot.frame(x=sizes, y=[*errors, *chosen.printed])
+        self._plot.flush()
+        waiting = ["…"] * (len(sizes) - len(entries))
+        rows = [
+            ("computed here", *(f"{error:.2e}" for error in errors), *waiting),
+            ("printed", *(f"{error:.2e}" for error in chosen.printed)),
+            (term("order", "observed order"), *(f"{e.order:.2f}" if e.order else "" for e in entries), *waiting),
+        ]
+        notes = [f"At {entry.steps} steps: {entry.note.partition('; see')[0]}." for entry in entries if entry.note]
+        note = escape(" ".join([*notes, TABLE_NOTES.get(chosen.number, "")]))
+        header = ("", *(counted(steps, "step") for steps in chosen.steps))
+        self._table.value = table(header, rows, "gf-stacks") + f"<p class='gf-note'>{note}</p>"
+
+
+def converge_sections(session: Session) -> Switcher:
+    makers = {"Your scheme": lambda: Converge(session), "The paper's tables": lambda: PaperTables(session)}
+    return Switcher(makers, "gf-sections", with_bar=True)  # type: ignore[arg-type]

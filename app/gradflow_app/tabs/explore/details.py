@@ -1,0 +1,47 @@
+"""What experts ask for: each step's drop against the theorem's promise, and the order conditions."""
+
+from fractions import Fraction
+
+from gradflow_core import Experiment, Run, Scheme
+from gradflow_core.notation import short_text, subscript, to_float
+from gradflow_core.schemes.accuracy import MAX_ORDER
+
+from ...glossary import term
+from ...kit.panel import View
+from ...kit.widgets import html, mark, table
+from ...plots.energy import DropPlot
+from ...wording import figure_text
+
+_BETA_ORDERS = (1, 2, 3, 3)
+
+
+def conditions_table(scheme: Scheme) -> str:
+    accuracy = scheme.accuracy
+    if not accuracy.betas:
+        return "<b>Order conditions</b><p>A row sums to zero, so there are none.</p>"
+    rows = [
+        (f"β{subscript(j)}", str(order), short_text(beta.value, 8), short_text(beta.target), _miss(beta.miss))
+        for j, (beta, order) in enumerate(zip(accuracy.betas, _BETA_ORDERS, strict=True), 1)
+    ]
+    for order in range(4, min(accuracy.approximate_order + 1, MAX_ORDER) + 1):
+        misses = [condition.miss for condition in accuracy.conditions(order)]
+        rows.append((f"{len(misses)} more", str(order), "", "", _miss(max(misses, key=abs))))
+    return f"<b>{term('order conditions', 'Order conditions')}</b>" + table(
+        ("", "order", "value", "target", "miss"), rows
+    )
+
+
+def _miss(miss: Fraction) -> str:
+    return f"{figure_text(to_float(miss), 2)} {mark(miss == 0)}"
+
+
+class Details(View):
+    def __init__(self) -> None:
+        super().__init__("gf-plots gf-short")
+        self._drop, self._conditions = DropPlot(), html("gf-card gf-conditions")
+        self.children = [self._drop, self._conditions]
+
+    def show(self, experiment: Experiment, run: Run) -> None:
+        self._drop.show(experiment, run)
+        margin = f"<p>The test's {term('margin')} is {figure_text(experiment.scheme.stability.margin)}.</p>"
+        self._conditions.value = conditions_table(experiment.scheme) + margin

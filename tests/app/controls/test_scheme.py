@@ -1,0 +1,27 @@
+import pytest
+
+from gradflow_app.controls.scheme import SchemeControls
+from gradflow_app.session import Session
+from gradflow_app.wording import accuracy_text
+from gradflow_core import Experiment, Flow, Scheme, Stroke, schemes
+
+
+def test_a_preset_brings_its_own_flow_only_if_nothing_of_the_users_is_lost():
+    painted = Flow("allen-cahn-1d", strokes=(Stroke((0.0,), 1.0, 1.0),))
+    for flow, expected in ((Flow("cosh"), Flow("heat-1d")), (painted, painted)):
+        session = Session(Experiment.of(flow=flow))
+        SchemeControls(session, print).children[0].value = "blow-up"
+        assert (session.experiment.preset, session.experiment.flow) == ("blow-up", expected)
+
+
+@pytest.mark.parametrize(
+    ("scheme", "opening"),
+    [
+        (Scheme([[4]]), "Runs 4 times too slow"),
+        (Scheme([["7/9"]]), "Runs 1.29 times too fast"),
+        (schemes.get("order2-rounded"), "Runs 0.14% too slow"),
+        (Scheme([[1], [4, -3]]), "Runs backward in time"),
+    ],
+)
+def test_a_wrong_speed_is_put_in_words(scheme, opening):
+    assert accuracy_text(scheme).startswith(opening)

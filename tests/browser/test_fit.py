@@ -1,0 +1,114 @@
+"""Every view, at every size that it is promised to fit."""
+
+from gradflow_core import Experiment, schemes, storage
+
+ORDER2 = schemes.get("order2")
+BROKEN = Experiment.of(ORDER2.with_entries({(1, 0): 3}))
+VIEWS = [
+    (Experiment.of(), "Explore", ""),
+    (BROKEN, "Explore", ""),
+    (BROKEN, "Break it", ""),
+    (BROKEN, "Break it", "Linear picture"),
+    (BROKEN, "Break it", "Rivals"),
+    (Experiment.of("two-stage"), "Break it", "Map"),
+    (Experiment.of("order4", "cosh"), "Break it", ""),
+    (Experiment.of("order4", "cosh"), "Converge", ""),
+    (Experiment.of(), "Converge", "The paper's tables"),
+    (Experiment.of("order2-rounded"), "Design", "Repair yours"),
+    (Experiment.of(), "Design", ""),
+    (Experiment.of("order5", "cahn-hilliard-2d", t_end=1.25), "Explore", ""),
+    (Experiment.of(), "Lessons", ""),
+]
+
+FAULTS = """([mayScroll]) => {
+  const all = (selector) => [...document.querySelectorAll(selector)].filter((element) => element.offsetParent);
+  const faults = [];
+  const blame = (element, what) => faults.push(`${what}: ${[...element.classList].pop()} ${element.textContent}`);
+  const page = document.scrollingElement;
+  if (page.scrollWidth > innerWidth || page.scrollHeight > innerHeight) faults.push("the page scrolls");
+  const panes = ".gf-page > .gf-bench > :is(.gf-main, .gf-side), .gf-header, .gf-orders, .gf-rivals .gf-scroll";
+  for (const pane of all(panes)) {
+    if (pane.scrollWidth > pane.clientWidth + 1) blame(pane, "too wide");
+    if (mayScroll.some((name) => pane.matches(name))) continue;
+    if (pane.scrollHeight > pane.clientHeight + 1) blame(pane, "too high");
+  }
+  for (const part of all(".gf-plot, button, select, .gf-verdict")) {
+    const { left, right } = part.getBoundingClientRect();
+    if (left < 0 || right > innerWidth) blame(part, "off the side");
+  }
+  for (const canvas of all(".gf-canvas")) {
+    const drawn = canvas.querySelector(".bk-Figure").getBoundingClientRect();
+    if (canvas.clientHeight < 100 || canvas.clientWidth < 220) blame(canvas.parentElement, "too small");
+    const misfit = Math.abs(drawn.height - canvas.clientHeight) + Math.abs(drawn.width - canvas.clientWidth);
+    if (misfit > 3) blame(canvas, "cut");
+  }
+  return faults;
+}"""
+
+
+def faults_at(tab, width, height, may_scroll):
+    tab.page.set_viewport_size({"width": width, "height": height})
+    tab.page.wait_for_timeout(150)
+    try:
+        tab.until(lambda: not tab.page.evaluate(FAULTS, [may_scroll]), 3)
+    except AssertionError:
+        return [f"{width}: {fault}" for fault in tab.page.evaluate(FAULTS, [may_scroll])]
+    return []
+
+
+def test_every_view_fits_a_laptop_two_projectors_and_a_phone(tab):
+    faults = []
+    for experiment, name, section in VIEWS:
+        tab.go(e=storage.to_token(experiment), tab=name, at=section)
+        tab.sees(name, ".gf-tabs .mod-active")
+        reading = [".gf-main"] * (name == "Lessons")
+        found = faults_at(tab.settled(), 390, 844, [".gf-main", ".gf-side"])
+        found += faults_at(tab, 1366, 768, reading + [".gf-side"] * (experiment.scheme.stages > 6))
+        tab.click("Present")
+        tab.find(".gf-present").wait_for()
+        found += faults_at(tab, 1280, 720, reading) + faults_at(tab, 1920, 1080, reading)
+        tab.click("Present")
+        faults += [f"{name} {section} at {fault}" for fault in found]
+    assert not faults, "\n".join(faults)
+
+
+def in_window(tab, selector):
+    """Whether nothing hides its top or its bottom."""
+    return tab.find(selector).first.evaluate(
+        """(element) => {
+          const { x, y, width, height } = element.getBoundingClientRect();
+          return [y + 4, y + height - 4].every((at) => element.contains(document.elementFromPoint(x + width / 2, at)));
+        }"""
+    )
+
+
+def test_on_a_phone_the_verdict_and_a_plot_stay_in_view_while_gamma_is_edited(server, open_tab):
+    tab = open_tab(server.url, width=390, height=844).settled()
+    for value, plot in (("6", ".gf-energy"), ("2", ".gf-climb")):
+        tab.fill("gamma-1-0", value)
+        tab.settled()
+        assert [in_window(tab, part) for part in (".gamma-1-0", ".gf-track", ".verdict", plot)] == [True] * 4
+
+
+def test_forms_move_no_plot_and_controls_fold_away(tab):
+    before = tab.find(".gf-solution").bounding_box()
+    for form in ("Share", "Export", "Your own…"):
+        tab.click(form)
+        tab.find(".gf-dialog").wait_for()
+        assert tab.find(".gf-solution").bounding_box() == before
+        assert in_window(tab, ".gf-solution")
+        tab.page.keyboard.press("Escape")
+        tab.until(lambda: not tab.find(".gf-dialog").count())
+    tab.click("Present")
+    tab.click("Hide controls")
+    tab.until(lambda: tab.find(".gf-solution").bounding_box()["width"] > 650)
+    tab.click("Present")
+    tab.click("Break it")
+    tab.click("Linear picture")
+    tab.until(lambda: tab.find(".gf-scheme").count() and not tab.find(".gf-flow").count())
+
+    tab.choose("gf-preset", "Fifth order, 24 stages")
+    tab.find(".gamma-24-20 input").click()
+    tab.sees("Stage 24", ".gf-formula")
+    assert in_window(tab, ".gf-matrix-head > :nth-child(22)")
+    assert in_window(tab, ".gf-matrix-row:last-child .gf-row-name")
