@@ -35,11 +35,13 @@ TIPS = {
     "R(z)": "The factor by which one step multiplies u on the test equation u′ = (z/k) u.",
     "Butcher tableau": "The same method, written as a Runge–Kutta method.",
     "L-stable": "Damps every quadratic energy at every step size, and damps the fastest modes completely.",
+    "mode": "One independent part of a linear problem, such as one sine wave of the heat equation.",
+    "poles": "The z at which R(z) is infinite. They lie at the row sums of γ.",
     "floor": "The error is too small to be told from that of the reference, the grid or rounding.",
 }
 _IN_PROSE = (
     "global minimiser", "backward Euler", "leading error", "certified", "convex", "quadratic", "order", "margin", "β₁",
-    "L-stable",
+    "L-stable", "mode",
 )  # fmt: skip
 _MENTION = re.compile("|".join(rf"(?<!\w){word}(?!\w)" for word in _IN_PROSE), re.IGNORECASE)
 _KEYS = {word.lower(): word for word in _IN_PROSE}

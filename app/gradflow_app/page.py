@@ -90,7 +90,7 @@ class Dashboard(View):
             return
         if self._entered != (entered := (self.session.changes, place["tab"], place["at"])):
             self._entry, self._entered = self._entry + 1, entered
-            self._guide.drop_caption()
+            self._guide.drop_caption(on_explore=not place["tab"])
         if self._address:
             is_first = self.session.experiment == self._first
             self._address.place = place | {"e": "" if is_first else place["e"], "entry": self._entry}
@@ -112,7 +112,7 @@ class Dashboard(View):
             self.tabs.wake()
         if from_history:
             self._entered = (self.session.changes, self._place()["tab"], self._place()["at"])
-            self._guide.drop_caption()
+            self._guide.drop_caption(on_explore=tab == "Explore")
         self._moved()
         return view
 

@@ -38,7 +38,7 @@ FAULTS = """([mayScroll]) => {
   }
   for (const canvas of all(".gf-canvas")) {
     const drawn = canvas.querySelector(".bk-Figure").getBoundingClientRect();
-    if (canvas.clientHeight < 100 || canvas.clientWidth < 220) blame(canvas.parentElement, "too small");
+    if (canvas.clientHeight < 110 || canvas.clientWidth < 220) blame(canvas.parentElement, "too small");
     const misfit = Math.abs(drawn.height - canvas.clientHeight) + Math.abs(drawn.width - canvas.clientWidth);
     if (misfit > 3) blame(canvas, "cut");
   }

@@ -10,7 +10,7 @@ function element(tag, className, parent, text = "") {
 function render({ model, el }) {
   el.innerHTML = `<div class="gf-matrix-scroll"><div class="gf-matrix"></div></div>
     <div class="gf-cell-errors" role="alert"></div>
-    <div class="gf-slider"><b></b><span class="gf-track"><input type="range"></span></div>
+    <div class="gf-slider"><b></b><small></small><span class="gf-track"><input type="range"></span><small></small></div>
     <div class="gf-bands"></div><div class="gf-interval"></div>`;
   const [matrix, errors, name, track, slider, legend, caption] = [
     ".gf-matrix", ".gf-cell-errors", ".gf-slider b", ".gf-track", ".gf-track input", ".gf-bands", ".gf-interval",
@@ -130,6 +130,7 @@ function render({ model, el }) {
     if (!sliding && !inFlight) slider.value = value;
     const layers = bands.map(([from, to, colour]) => `linear-gradient(90deg, #0000 ${100 * from}%, ${colour} 0 ${100 * to}%, #0000 0)`);
     track.style.setProperty("--bands", layers.reverse().join() || "none");
+    el.querySelectorAll(".gf-slider small").forEach((end, j) => (end.textContent = `${+[min, max][j].toPrecision(4)}`.replace("-", "−")));
     name.textContent = slider.ariaLabel = text.name;
     caption.textContent = text.caption;
     legend.replaceChildren("Safe for:");

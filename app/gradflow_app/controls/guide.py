@@ -35,8 +35,8 @@ class Move:
 TOUR = (
     Move(
         5,
-        "This step is three backward Euler solves. Each pushes an orange parabola up until it touches the landscape, "
-        "and γ says where its top is. With the paper's γ, the energy can only fall.",
+        "This step is three backward Euler solves. Each pushes an orange parabola up until it touches the landscape. "
+        "γ says where each parabola is centred. With the paper's γ, the energy can only fall.",
     ),
     Move(
         2,
@@ -45,8 +45,8 @@ TOUR = (
     ),
     Move(
         2,
-        "Now watch the same γ on the hills at the bottom. Stage 1 jumps far and drops only a little. The negative "
-        "entries push stages 2 and 3 further the same way, up the next hill.",
+        "Now watch the same γ on its worst case. Stage 1 jumps into a valley. The negative entries push stages 2 and 3 "
+        "on the same way, up the next hill, and the step ends higher than it began.",
         plays=True,
     ),
     Move(5, "Your turn. Drag the slider under γ out of the green, or click another entry and try that one."),
@@ -70,9 +70,9 @@ class Guide(View):
     def caption(self, title: str, watch: str) -> None:
         self._show(None, f"<b>{escape(title)}.</b> {escape(watch)}")
 
-    def drop_caption(self) -> None:
-        """The tour stays, since it invites edits."""
-        if self._move is None:
+    def drop_caption(self, on_explore: bool) -> None:
+        """The tour stays while its tab does, since it invites edits."""
+        if self._move is None or not on_explore:
             self.rest()
 
     def _advance(self) -> None:
@@ -89,3 +89,4 @@ class Guide(View):
         set_visible(self._next, resting or move is not None)
         set_visible(self._skip, move is not None and move < len(TOUR) - 1)
         set_class(self, "gf-resting", resting)
+        set_class(self, "gf-on-own-run", move is not None and move < 2)

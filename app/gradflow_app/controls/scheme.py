@@ -97,8 +97,9 @@ class SchemeControls(View):
         self._pin.description, self._pinned.value = ("Unpin", _about_pinned(pinned)) if pinned else ("Pin", "")
 
     def _show_choice(self) -> None:
-        preset = self._session.experiment.preset
-        choose(self._presets, self._choices, preset or "", "Your own matrix")
+        preset, edited = self._session.experiment.preset, self._session.experiment.scheme != self._session.origin
+        own = f"Edited: {schemes.preset(preset).title}" if preset else "Your own matrix"
+        choose(self._presets, self._choices, "" if edited else preset or "", own)
 
     def _variation(self, cell: Cell) -> Variation:
         return self._keeper.variation(self._session.experiment.scheme, cell, self._keep.value and self._order_to_keep)

@@ -31,6 +31,8 @@ def judge(session: Session) -> Verdict:
         return Verdict("cannot-run", "⊘", "Cannot run", "", scheme.obstacle)
     proved = _proved(experiment, assessment)
     known = "The scheme is certified." if scheme.stability.certified else proved.detail
+    if assessment and assessment.safe_step and assessment.safe_step < experiment.k:
+        known += f" This flow is safe for k ≤ {bound_text(assessment.safe_step)}."
     failure = run.failure if run and run.failure and run.failure.cause is not Cause.CANCELLED else None
 
     if run and (rises := run.rises).size:
@@ -51,7 +53,7 @@ def _proved(experiment: Experiment, assessment: Assessment | None) -> Verdict:
     if experiment.scheme.stability.certified:
         if not experiment.scheme.accuracy.approximate_order:
             return Verdict("wrong", "≠", "Certified", "No energy rises, but it solves the wrong equation.", "")
-        return Verdict("certified", "✓", "Certified", "No energy rises, at any step size.", "")
+        return Verdict("certified", "✓", "Certified", "No energy rises, on any landscape, at any step size.", "")
     if assessment is None:
         detail = "That alone is no proof that the energy can rise."
         return Verdict(

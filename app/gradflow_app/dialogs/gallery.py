@@ -54,7 +54,7 @@ DEMOS = (
     ),
     Demo(
         "The ball climbs",
-        "One entry is changed. The run on top looks healthy; under it, the same γ walks up a staircase.",
+        "One entry is changed. The run on top still only goes down; under it, the same γ walks up a staircase.",
         changes={(1, 0): "2"},
         picture=thumbnails.climb,
     ),
@@ -106,10 +106,11 @@ DEMOS = (
         "A shrinking disc",
         "The energy is the length of the edge, so the disc shrinks. Press Play.",
         flow="allen-cahn-2d",
+        moment=0.3,
     ),
     Demo(
         "Spinodal decomposition",
-        "The same energy, but now no material may be lost. So noise coarsens into a maze.",
+        "Two substances unmix, and neither may be lost. So noise coarsens into a maze.",
         flow="spinodal-2d",
     ),
 )

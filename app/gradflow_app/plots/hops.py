@@ -38,7 +38,7 @@ class HopsPlot(Plot):
         }
         for name, (_, landings) in self._methods.items():
             self.read_out(landings, name)
-        self._start = self.points(INK, "start", 17, hollow=True)
+        self._start = self.points(INK, "start", 15, "x")
 
     def show(self, landscape: Landscape, runs: Mapping[str, Run]) -> None:
         self.clear()

@@ -111,6 +111,7 @@ class Plot(widgets.Box):
         self._drag = models.BoxZoomTool(visible=False)
         self.figure.add_tools(self._hover, wheel, self._drag, models.ZoomInTool(factor=0.3), models.ResetTool())
         self.figure.toolbar.update(logo=None, autohide=True, active_scroll=wheel, active_drag=self._drag)
+        self.figure.toolbar.stylesheets = [":host(.bk-inner) { background: none; }"]  # or it veils the data
 
     def line(self, colour: str, label: str = "", width: float = 2.5, dashed: bool = False) -> Series:
         glyph = models.Line(x="x", y="y", line_color=colour, line_dash=[6, 5] if dashed else [], line_join="round")
@@ -236,7 +237,7 @@ class Plot(widgets.Box):
 
 def _legend(label: str) -> str:
     key = label.partition(" ")[0]
-    return term(key, escape(label)) if key in ("true", "promised", "R(z)") else escape(label)
+    return term(key, escape(label)) if key in ("true", "promised", "R(z)", "poles") else escape(label)
 
 
 def _span(values: ArrayLike, pad: float, log: bool) -> Span:

@@ -154,7 +154,10 @@ class Converge(Panel):
         self._by_step.guides.set(*np.reshape(guides, (-1, 2)).T)
         printed = [] if self._measure.value else _paper_points(experiment, list(named.values()), counts)
         self._by_step.paper.set(*np.reshape(printed, (-1, 2)).T)
-        self._by_step.frame(x=experiment.t_end / np.array(counts), y=[error for _, error in drawn + printed])
+        self._by_step.frame(
+            x=experiment.t_end / np.array(counts),
+            y=[error for _, error in drawn + printed + guides[1::3] + guides[::3]],
+        )
         self._by_step.flush()
         self._by_work.frame(*np.reshape(self._by_work.show(study.points, by_work=True), (-1, 2)).T)
         self._by_work.flush()
@@ -162,13 +165,13 @@ class Converge(Panel):
         rows = [
             (
                 f"{_SHORT.get(name, name)}<br><span class='gf-muted'>"
-                f"should show {named[name].accuracy.approximate_order}</span>",
+                f"order should be {named[name].accuracy.approximate_order}</span>",
                 *map(_entry, points),
                 *["…"] * (len(counts) - len(points)),
             )
             for name, points in study.points.items()
         ]
-        header = (f"error, and <b>{term('order')}</b>", *(counted(n, "step") for n in counts))
+        header = (f"error; <b>{term('order', 'observed order')}</b>", *(counted(n, "step") for n in counts))
         self._table.value = table(header, rows, "gf-stacks") + f"<p class='gf-note'>{escape(_footnote(study))}</p>"
 
 

@@ -30,7 +30,9 @@ class PaperTables(Panel):
         self._printed = self._plot.points(INK, "printed in the paper", 14, "x")
         self._table = html("gf-card gf-scroll")
         self.results.children = [box("gf-plots", self._plot), self._table]
-        about = html("gf-note gf-wide", f"From the paper by {PAPER}. Tables 5 to 10 take some seconds.")
+        about = html(
+            "gf-note gf-wide", f"From the paper by {PAPER}. Last digits may differ. Tables 5 to 10 take some seconds."
+        )
         self.children = [box("gf-row", self._choice, about), self.job, self.results]
 
     def depends_on(self, experiment: Experiment) -> Table:

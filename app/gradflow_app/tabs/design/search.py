@@ -51,11 +51,13 @@ class Design(Panel):
             widgets.Dropdown, "Favour", options=[("a wide margin", "margin"), ("a small error", "error")]
         )
         self._margin = text_field("Least margin", classes="gf-number", value="0.01")
-        self._seed = control(widgets.BoundedIntText, "Seed", None, "gf-number", min=0, max=2**32 - 1)
+        self._seed = control(widgets.BoundedIntText, "Random seed", None, "gf-number", min=0, max=2**32 - 1)
         self._sparse = control(
             widgets.Checkbox, "Sparse", indent=False, tooltip="Each stage uses only uₙ and the stage before it"
         )
-        self._hold = control(widgets.Text, "Hold", None, "gf-wide gf-hold", placeholder="entries, like 1,0=5; 3,1=0")
+        self._hold = control(
+            widgets.Text, "Fixed entries", None, "gf-wide gf-hold", placeholder="entries, like 1,0=5; 3,1=0"
+        )
 
         self._trace = Plot("", "tries", "miss", log="y", classes="gf-residual")
         self._curve = self._trace.line(BLUE, "each jump is a fresh random start", width=2)

@@ -28,7 +28,7 @@ class WorstCaseCard(View):
         self._stages = self._land.points(_AMBER, "stages", 7)
         self._steps = self._land.points(RED, "yours", 10)
         self._their_steps = self._land.points(GREEN, "certified", 16, "diamond")
-        self._ball = self._land.points(INK, size=17, hollow=True)
+        self._ball = self._land.points(RED, size=17)
         self._graph = Plot("Its energy", "", "E", classes="gf-climb-energy")
         self._graph.count_along_x()
         self._level = self._graph.line(INK, width=1, dashed=True)
