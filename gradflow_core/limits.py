@@ -20,9 +20,11 @@ MAX_INPUT_BYTES = 1_000_000  # of a pasted or uploaded matrix or experiment
 MAX_FORMULA_LENGTH = 400
 MAX_FORMULA_DEPTH = 20
 MAX_PERIODS = 32  # of a staircase
+MAX_PARAMETERS = 20
 MAX_STROKES = 2000
 MAX_TITLE_LENGTH = 200
-LARGEST = 1e12  # of a coordinate, a painted value or a coefficient of a flow
+NUDGE = 1e-10  # relative; by how much an argument is moved to see what its rounding does
+LARGEST = 1e40  # of a coordinate, a painted value or a coefficient of a flow
 
 
 def positive_number(value: object, name: str) -> float:

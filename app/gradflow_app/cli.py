@@ -43,6 +43,7 @@ def _parser() -> argparse.ArgumentParser:
     check.add_argument("file", help="a matrix in any form that Scheme.parse reads; - for standard input")
     check.add_argument("--json", action="store_true", help="print the report as JSON")
     check.add_argument("--tableau", action="store_true", help="the file holds a stiffly accurate DIRK tableau")
+    check.add_argument("--variable", metavar="NAME", help="which matrix to read from a .mat file")
 
     reproduce = commands.add_parser("reproduce", help="compute the paper's tables")
     reproduce.add_argument("tables", nargs="*", metavar="TABLE", help="1 to 10, or nonsmooth; all by default")

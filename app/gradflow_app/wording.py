@@ -8,6 +8,7 @@ from gradflow_core.schemes.accuracy import MAX_ORDER
 from gradflow_core.studies.paper import Table
 from gradflow_core.studies.reference import Reference
 
+ROUNDED = "Irrational entries were rounded to about 16 digits, so the order holds only to within that."
 LANDSCAPES = {  # by the kind of worst case
     "quadratic": "the plain parabola E = u²/2",
     "convex": "a convex bowl",

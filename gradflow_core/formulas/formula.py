@@ -2,8 +2,8 @@
 
 import math
 import operator
-from collections.abc import Callable, Sequence
-from functools import partial, reduce
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property, partial, reduce
 from itertools import islice
 from typing import Any
 
@@ -11,8 +11,9 @@ import numpy as np
 import sympy
 
 from ..errors import InputError
+from ..limits import NUDGE
 from ..parsing.expression import parse
-from .symbolic import KINKS, Larger, Modulus, Sign, Smaller, build
+from .symbolic import KINKS, Angle, Larger, Modulus, Sign, Smaller, Step, build
 
 _MOST_NODES = 2500  # of an expression that is to be differentiated
 _HIGHEST_DEGREE = 20  # of a polynomial that is multiplied out
@@ -30,6 +31,11 @@ _NUMPY: dict[Any, Callable[..., Any]] = {
     sympy.sinh: np.sinh,
     sympy.cosh: np.cosh,
     sympy.tanh: np.tanh,
+    sympy.asinh: np.arcsinh,
+    sympy.acosh: np.arccosh,
+    sympy.atanh: np.arctanh,
+    Angle: np.arctan2,
+    Step: np.heaviside,
     sympy.exp: np.exp,
     sympy.log: np.log,
     Modulus: np.abs,
@@ -55,21 +61,33 @@ class Formula:
         self._result = self._compile(expression)
 
     @classmethod
-    def parse(cls, text: object, variables: Sequence[str], place: str) -> "Formula":
-        return cls(build(parse(text, variables, place), place), variables, place)
+    def parse(
+        cls,
+        text: object,
+        variables: Sequence[str],
+        place: str,
+        parameters: Mapping[str, float] | None = None,
+        *,
+        coordinates: Sequence[str] = (),
+        noise: bool = False,
+    ) -> "Formula":
+        """With `noise`, each call of rand() or randn() becomes one more variable: see `draws`."""
+        values = parameters or {}
+        expression = build(parse(text, variables, place, values, coordinates), place, values)
+        draws = sorted(symbol.name for symbol in expression.free_symbols if symbol.name not in variables)
+        if draws and not noise:
+            raise InputError(f"{place} uses random numbers, which only initial data can. Remove them.")
+        return cls(expression, (*variables, *draws), place)
 
-    @classmethod
-    def number(cls, text: object, place: str) -> float:
-        """The value of an expression without variables.
-
-        >>> round(Formula.number("1/√2", "The answer"), 3)
-        0.707
-        """
-        return float(cls(build(parse(text, (), place), place), "u", place)(0.0))
+    @property
+    def draws(self) -> list[str]:
+        """The variables that stand for random numbers, such as "rand 1" and "randn 2"."""
+        return [name for name in self._variables if " " in name]
 
     @property
     def latex(self) -> str:
-        return str(sympy.latex(self._expression, ln_notation=True))
+        names = {sympy.Symbol(draw): rf"\mathrm{{{draw.split()[0]}}}()" for draw in self.draws}
+        return str(sympy.latex(self._expression, ln_notation=True, symbol_names=names))
 
     @property
     def used(self) -> set[str]:
@@ -117,12 +135,40 @@ class Formula:
                 values.append(operation(*[values[slot] for slot in slots]))
         return values[self._result] + zero  # a new array of the full shape, also for a constant
 
+    def magnitude(self, *coordinates: Any) -> Any:
+        """What rounding in the value is relative to, by a running error bound. Terms that cancel count in full."""
+        values = [np.asarray(coordinate, dtype=float)[()] for coordinate in coordinates]
+        sizes = [np.abs(value) for value in values]
+        with np.errstate(all="ignore"):
+            for operation, slots in self._program:
+                values.append(value := operation(*(arguments := [values[slot] for slot in slots])))
+                sizes.append(np.abs(value))
+                for j, slot in enumerate(slots):
+                    nudged = operation(*arguments[:j], arguments[j] + NUDGE * sizes[slot], *arguments[j + 1 :])
+                    effect = abs(nudged - value) / NUDGE
+                    sizes[-1] = sizes[-1] + np.where(effect < np.inf, effect, 0.0)
+        return sizes[self._result] + np.zeros(np.broadcast(*coordinates).shape)
+
+    def without_constant(self) -> tuple["Formula", float]:
+        """The terms that vary, and the sum of the others."""
+        constant, rest = self._expression.as_independent(*self._expression.free_symbols, as_Add=True)
+        return Formula(rest, self._variables, self.place), float(constant) if constant else 0.0
+
+    @cached_property
+    def divisors(self) -> list["Formula"]:
+        """Where one of these is zero, the formula may have a pole."""
+        found = {power.base for power in self._expression.atoms(sympy.Pow) if not power.exp.is_nonnegative}
+        found |= {log.args[0] for log in self._expression.atoms(sympy.log)}
+        found |= {sympy.cos(tan.args[0]) for tan in self._expression.atoms(sympy.tan)}
+        factors = {_bare(factor) for part in found for factor in sympy.Mul.make_args(part) if not factor.is_number}
+        return [Formula(factor, self._variables, self.place) for factor in sorted(factors, key=str)]
+
     def _compile(self, part: sympy.Expr) -> int:
         if part not in self._slots:
             operation: Callable[..., Any]
             arguments: tuple[sympy.Expr, ...]
             if part.is_number:
-                value = complex(part) if part.is_finite else np.nan
+                value = complex(number) if (number := part.evalf(20)).is_finite else np.nan
                 operation, arguments = partial(np.float64, np.nan if value.imag else value.real), ()
             elif part.is_Pow and part.exp.is_Integer and 0 < abs(part.exp) <= 8:
                 operation, arguments = partial(_whole_power, int(part.exp)), (part.base,)
@@ -139,6 +185,11 @@ def _whole_power(exponent: int, base: Any) -> Any:
     """By multiplying, which is many times faster than NumPy's general power."""
     product = reduce(operator.mul, [base] * abs(exponent))
     return product if exponent > 0 else 1 / product
+
+
+def _bare(part: sympy.Expr) -> sympy.Expr:
+    """Without the bars and powers that would hide a change of sign."""
+    return _bare(part.args[0]) if isinstance(part, Modulus) or (part.is_Pow and part.exp.is_positive) else part
 
 
 def _degree(part: sympy.Expr) -> float:

@@ -3,11 +3,17 @@
 import re
 
 from ..errors import InputError, quoted
+from .numbers import NUMBER
+from .table import check_changes_nothing
 
 _OPENING = re.compile(r"\\begin\{(array|tabular|[pbBvV]?(?:small)?matrix)\*?\}")
 _SPACING = re.compile(r"\\(?:[,;:! ]|q?quad|hline|displaystyle|toprule|midrule|bottomrule|[hv]?phantom\{-\})|[$~]")
 _FRACTION = re.compile(r"([+-]?)\\(?:[dtcs]?|nice)frac(?:\{([^{}]*)\}|(\d))(?:\{([^{}]*)\}|(\d))")
 _POWER = re.compile(r"\\(?:times|cdot)10\^(?:\{([+-]?\d+)\}|(\d))")
+_SETTINGS = re.compile(
+    r"\\(?:(?:re)?newcommand\*?|setlength|def)\s*"
+    r"\{?\\(?:arraystretch|\w{1,9}(?:sep|height))\}?\s*\{[^{}]{0,20}\}"
+)
 _FENCE = r"(?:\\left|\\right|\\[bB]igg?[lr]?|\\[\[\]]|[\s$()\[\]])"
 
 
@@ -16,7 +22,7 @@ def is_latex(text: str) -> bool:
 
 
 def latex_rows(text: str) -> list[list[str]]:
-    text = re.sub(r"(?<!\\)%.*", "", text)
+    text = _SETTINGS.sub("", re.sub(r"(?<!\\)%.*", "", text))
     openings = list(_OPENING.finditer(text))
     if len(openings) > 1:
         raise InputError(f"The LaTeX holds {len(openings)} matrices. Paste only the one you mean.")
@@ -34,6 +40,8 @@ def latex_rows(text: str) -> list[list[str]]:
 
 def _check_unscaled(before: str, after: str) -> None:
     """A factor or a transpose beside the matrix must not be dropped without a word."""
+    for line in re.sub(r"\\[a-zA-Z]+", " ", f"{before}\n{after}").split("\n"):
+        check_changes_nothing(line)
     before = re.sub(_FENCE, "", re.split(r"=|\\approx|\\(?:begin|label|caption)\{[^{}]{0,99}\}", before)[-1])
     after = re.sub(_FENCE, "", after)
     factor = re.search(r"(?:[\d-]\}*|\\cdot|\\times)$", before[-40:])
@@ -42,11 +50,11 @@ def _check_unscaled(before: str, after: str) -> None:
 
 
 def _cell(cell: str) -> str:
-    cell = _SPACING.sub("", cell).strip()
+    cell = _SPACING.sub(" ", cell).strip()
     packed = _POWER.sub(lambda power: f"e{power[1] or power[2]}", "".join(cell.split()))
-    if fraction := _FRACTION.fullmatch(packed):
+    if (fraction := _FRACTION.fullmatch(packed)) and not re.search(r"[^-+\d.{}]|\d[-+]", packed.partition("frac")[2]):
         top, bottom = fraction[2] or fraction[3] or "", fraction[4] or fraction[5] or ""
         if fraction[1] == "-":
             top = top[1:] if top.startswith("-") else "-" + top.removeprefix("+")
         return f"{top}/{bottom}"
-    return packed if "\\" in cell else cell.replace("{-}", "-")
+    return packed if NUMBER.fullmatch(packed) and "\\" in cell else cell.replace("{-}", "-")

@@ -2,25 +2,57 @@
 
 import json
 import re
-from collections.abc import Callable
-from fractions import Fraction
+from collections import Counter
+from collections.abc import Callable, Mapping
 
 from ..errors import InputError, quoted
-from ..limits import MAX_STAGES
+from ..limits import MAX_INPUT_BYTES, MAX_STAGES
 from ..notation import cell_name, subscript
 from ..schemes.scheme import Scheme
+from .binary import binary_rows, is_binary
 from .brackets import bracketed_rows, is_bracketed
+from .constants import Constant
 from .latex import is_latex, latex_rows
-from .numbers import SIGNS, to_fraction
+from .numbers import read_constant
+from .script import read_script
+from .spelling import NAME, plain_name
 from .table import DATE, table_rows
 from .tableau import scheme_of_tableau
-from .text import decode
+from .text import SIGNS, decode
 
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u2060\ufeff\u00ad"))
 _QUOTES = str.maketrans("“”„‘’", '"""\'\'')
 
 
-def parse_scheme(source: str | bytes, tableau: bool = False) -> Scheme:
+_WEIGHTS_LABEL = re.compile(r"(?:\\(?:hat|tilde|bar|widehat) ?)?\{?b\}?(?:_\{?\w\}?|\^\{?[T*]\}?|\*)?|p ?= ?\d|")
+
+
+def parse_scheme(source: str | bytes, tableau: bool = False, variable: str | None = None) -> Scheme:
+    constants: dict[str, Constant] = {}
+    if isinstance(source, bytes) and is_binary(source) and len(source) <= MAX_INPUT_BYTES:
+        rows = binary_rows(source, variable, "A" if tableau else "gamma")
+    else:
+        rows, constants = _text_rows(_tidied(source), tableau)
+    if len(rows) > MAX_STAGES + 2 * tableau:
+        raise InputError(f"The input has {len(rows)} rows. Give at most {MAX_STAGES} stages, one row each.")
+    if tableau:
+        # Rows of weights may stand after a blank cell or a label, under the column of c.
+        last = len(rows) - 2
+        rows = [
+            row[1:] if m >= max(1, last) and row and _is_label(row[0], constants) else row for m, row in enumerate(rows)
+        ]
+    name = (lambda m, j: f"Row {m}, column {j + 1} of the tableau") if tableau else cell_name
+    cells = _numbers(rows, name, not tableau, constants)
+    values = [[cell.value for cell in row] for row in cells]
+    scheme = scheme_of_tableau(values) if tableau else Scheme(values)
+    return scheme.marked_rounded() if any(cell.rounded for row in cells for cell in row) else scheme
+
+
+def _is_label(cell: str, constants: Mapping[str, Constant]) -> bool:
+    return cell not in constants and bool(_WEIGHTS_LABEL.fullmatch(cell))
+
+
+def _tidied(source: str | bytes) -> str:
     text = decode(source).translate(SIGNS).translate(_INVISIBLE).translate(_QUOTES)
     text = re.sub(r"[^\S\n\t]", " ", text)
     # Long runs of blanks and digits would make the patterns that follow slow, and no matrix has them.
@@ -28,28 +60,37 @@ def parse_scheme(source: str | bytes, tableau: bool = False) -> Scheme:
     if re.search(r"\s{2000}", text) or text.count("\n") > 5000:
         raise InputError("The input is mostly blank space or has thousands of lines. Give only the matrix.")
     text = re.sub(r"^ ?```.*", "", text, flags=re.MULTILINE)  # a Markdown fence
-    text = re.sub(r"\A(?:\s*(?://|# ).*\n)+", "", text)  # opening comments, whatever follows them
-    if not text.strip():
+    return text
+
+
+def _text_rows(text: str, tableau: bool) -> tuple[list[list[str]], dict[str, Constant]]:
+    uncommented = re.sub(r"\A(?:\s*(?://|# ).*\n)+", "", text)
+    if not uncommented.strip():
         raise InputError("The input is empty. Paste a matrix, like [[5], [-2, 6], [-2, 3/14, 44/7]].")
+    if re.match(r'\s*\{\s*"[A-Za-zγ\\]', uncommented):
+        return _json_rows(uncommented), {}
+    script = read_script(uncommented)
+    if script.rows:
+        return script.rows, script.constants
+    if not is_latex(script.rest) and is_bracketed(script.rest, script.constants):
+        return bracketed_rows(script.rest), script.constants
+    # Code says for itself what a constant does. Beside a table, one that no cell uses may be meant for them all.
+    mentions = Counter(map(plain_name, re.findall(NAME, text))) if script.constants else Counter()
+    for name in script.constants:
+        if mentions[name] < 2 and name.lower() not in ("order", "stages"):
+            raise InputError(f"The input sets {name}, which no entry uses. Apply it to the entries, or remove it.")
+    if is_latex(script.rest):
+        return latex_rows(script.rest), script.constants
+    # In brackets, a constant is not taken for the label of a row.
+    cells = re.sub(
+        NAME, lambda name: f"({name[0]})" if plain_name(name[0]) in script.constants else name[0], script.rest
+    )
+    return table_rows(text[: len(text) - len(uncommented)] + cells, square=not tableau), script.constants
 
-    if re.match(r'\s*\{\s*"[A-Za-zγ\\]', text):
-        rows = _json_rows(text)
-    elif is_latex(text):
-        rows = latex_rows(text)
-    elif is_bracketed(text):
-        rows = bracketed_rows(text)
-    else:
-        rows = table_rows(text, square=not tableau)
-    if len(rows) > MAX_STAGES + tableau:
-        raise InputError(f"The input has {len(rows)} rows. Give at most {MAX_STAGES} stages, one row each.")
-    if tableau:
-        # The row of b may stand after a blank cell, under the column of c.
-        rows = [row[1:] if m == len(rows) and row[:1] == [""] else row for m, row in enumerate(rows, 1)]
-        return scheme_of_tableau(_numbers(rows, lambda m, j: f"Row {m}, column {j + 1} of the tableau", False))
-    return Scheme(_numbers(rows, cell_name, True))
 
-
-def _numbers(rows: list[list[str]], name: Callable[[int, int], str], triangular: bool) -> list[list[Fraction]]:
+def _numbers(
+    rows: list[list[str]], name: Callable[[int, int], str], triangular: bool, constants: Mapping[str, Constant]
+) -> list[list[Constant]]:
     numbers, size = [], 0
     for m, row in enumerate(rows, 1):
         while row and not row[-1]:
@@ -69,7 +110,9 @@ def _numbers(rows: list[list[str]], name: Callable[[int, int], str], triangular:
                     f"{name(m, i)} is {quoted(cell)}: a spreadsheet has turned a fraction into a date. "
                     "Format the cell as text and type the fraction again."
                 )
-        numbers.append([to_fraction(cell if cell or i < m else "0", name(m, i)) for i, cell in enumerate(row)])
+        numbers.append(
+            [read_constant(cell if cell or i < m else "0", name(m, i), constants) for i, cell in enumerate(row)]
+        )
     return numbers
 
 

@@ -1,68 +1,76 @@
 """Exact numbers from text. They pass through Decimal: `int` refuses more than 4300 digits."""
 
 import re
+from collections.abc import Mapping
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Rational, Real
 
 from ..errors import InputError, quoted
 from ..limits import MAX_DIGITS, MAX_EXPONENT
+from .constants import Constant, evaluate
+from .expression import Node, parse
+from .names import UnknownName
+from .text import SIGNS
 
 _DECIMAL = r"[+-]?\s*(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 NUMBER = re.compile(rf"({_DECIMAL})(?:\s*/\s*({_DECIMAL}))?")
-SIGNS = str.maketrans(
-    {
-        **{chr(0xFF10 + digit): str(digit) for digit in range(10)},
-        "．": ".",
-        "／": "/",
-        "−": "-",
-        "–": "-",
-        "—": "-",
-        "‒": "-",
-        "‐": "-",
-        "‑": "-",
-        "－": "-",
-        "⁄": "/",
-        "∕": "/",
-    }
-)
 _LARGEST = 10**MAX_EXPONENT
+_SMALLEST = Fraction(1, _LARGEST)
 _LONGEST = 10**MAX_DIGITS
 
 
 def to_fraction(value: object, place: str = "The number") -> Fraction:
-    """The exact value of a number or its text. A float counts as the decimal it prints as.
+    """The value of a number or its text, exact unless it is irrational. A float counts as the decimal it prints as.
 
-    >>> to_fraction("−3/14"), to_fraction(0.1)
-    (Fraction(-3, 14), Fraction(1, 10))
+    >>> to_fraction("−3/14"), to_fraction(0.1), to_fraction("2^-3 + 1//8")
+    (Fraction(-3, 14), Fraction(1, 10), Fraction(1, 4))
     """
-    if isinstance(value, bool) or not isinstance(value, str | Real | Decimal):
+    return read_constant(value, place).value
+
+
+def read_constant(value: object, place: str, names: Mapping[str, Constant] | None = None) -> Constant:
+    """`names` are constants that the text may use."""
+    symbolic = type(value).__module__.startswith("sympy.") and getattr(value, "is_number", False)
+    if isinstance(value, bool) or not (symbolic or isinstance(value, str | Real | Decimal)):
         raise InputError(f"{place} is a {type(value).__name__}, not a number. Write it like 5, -0.25 or 3/14.")
     if isinstance(value, Rational):
-        number = Fraction(int(value.numerator), int(value.denominator))
+        constant = Constant(Fraction(int(value.numerator), int(value.denominator)))
     else:
-        number = _parse(str(value), place)
-    if abs(number.numerator) >= _LONGEST or number.denominator >= _LONGEST:
+        constant = _parse(str(value), place, names or {})
+    if abs(constant.value.numerator) >= _LONGEST or constant.value.denominator >= _LONGEST:
         raise _too_long(place)
-    if number and not Fraction(1, _LARGEST) <= abs(number) <= _LARGEST:
+    if constant.value and not _SMALLEST <= abs(constant.value) <= _LARGEST:
         raise _out_of_range(place)
-    return number
+    return constant
 
 
-def _parse(text: str, place: str) -> Fraction:
+def _parse(text: str, place: str, names: Mapping[str, Constant]) -> Constant:
     text = text.strip().translate(SIGNS)
     if len(text) > 2 * MAX_DIGITS + 20:
         raise _too_long(place)
     if not text:
         raise InputError(f"{place} is empty. Write a number like 5, -0.25 or 3/14.")
-    match = NUMBER.fullmatch(text)
-    if not match:
-        cure = "Use a point for decimals, and no thousands marks" if "," in text else "Write it like 5, -0.25 or 3/14"
-        raise InputError(f"{place} is {quoted(text)}, which is not a number. {cure}.")
+    if not (match := NUMBER.fullmatch(text[1:-1] if text[0] + text[-1] == "()" else text)):
+        return evaluate(_expression(text, place, names), names, place)
     top, bottom = (_parse_decimal(part or "1", place) for part in match.groups())
     if not bottom:
         raise InputError(f"{place} is {quoted(text)}, which divides by zero. Change the denominator.")
-    return top / bottom
+    return Constant(top / bottom)
+
+
+def _expression(text: str, place: str, names: Mapping[str, Constant]) -> Node:
+    cure = "Write it like 5, -0.25, 3/14 or 1 - sqrt(2)/2."
+    if re.search(r"\d,\d", text) and not re.search(r"[^\W\d]", text):
+        cure = "Use a point for decimals, and no thousands marks."
+    elif not re.search(r"=|\d\.?[eE](?![+-]?\d)\b", text):  # 5e is more likely cut short than 5 times e
+        try:
+            return parse(text, (), "It", names)
+        except UnknownName as error:
+            cure = f"{quoted(error.name)} has no value. {cure}"
+        except InputError as error:
+            cure = str(error).partition(" The known ones")[0]
+    raise InputError(f"{place} is {quoted(text)}, which is not a number. {cure}")
 
 
 def _parse_decimal(text: str, place: str) -> Fraction:

@@ -16,16 +16,27 @@ DATE = re.compile(
     rf"|\d{{1,2}}[-/. ]{{1,2}}{_MONTH}(?:[-/ ]\d{{2,4}})?|{_MONTH}[-/ ]\d{{1,4}}(?:, \d{{4}})?|\d{{1,2}}月\d{{1,2}}日",
     re.IGNORECASE,
 )
-_NUMERIC = re.compile(r"[-+.,\d(#]|(?:nan|inf|infinity)$", re.IGNORECASE)  # meant as a number, readable or not
+_NUMERIC = re.compile(r"[-+.,\d(#√]|sqrt\(|(?:nan|inf|infinity)$", re.IGNORECASE)  # meant as a number, readable or not
 _RULE = re.compile(r"[-=_+|: \t]*$")
 _DECIMAL_COMMA = re.compile(r"[+-]?\d*,\d+(?:[eE][+-]?\d+)?")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _MIXED_FRACTION = re.compile(r"(-?)(\d{1,9}) (\d{1,9})/(\d{1,9})")
+_ARITHMETIC = r"scal|factor|times|multipl|divi[ds]|denominator|units?\b|shift|offset|add\b|subtract|plus|minus|over\b"
+_CHANGE = re.compile(
+    rf"\b(?:{_ARITHMETIC}).*(?:\d|\b(?:two|three|ten|half|hundred|pi)\b)"
+    r"|\d\s*(?:times|×)|(?:×|\*|\bx) ?\(?\d\S|\d ?\*\s*$"
+    r"|\b(?:transpos|negated|inverse|inverted|reciprocal|per ?cent|thousand|million|reversed|flipped|halved|doubled)",
+    re.IGNORECASE,
+)
+_NOT_ARITHMETIC = re.compile(r"\([\d.,]+\)|\d+-\d+")  # an accountant's minus, and a date
 SPREADSHEET_DATES = range(40_000, 55_000)  # as day numbers: the years 2009 to 2050
 
 
 def table_rows(text: str, square: bool = True) -> list[list[str]]:
     """With `square`, the last row's length says how many rows are data."""
+    for line in text.split("\n"):
+        if _is_comment(line) or line.rstrip().endswith("*"):  # as MATLAB prints a common factor
+            check_changes_nothing(line)
     lines = [line for line in text.split("\n") if not _RULE.match(line) and not _is_comment(line)]
     if len(lines) == 1 and not re.fullmatch(r"[^;]*[;0 ]*", lines[0]):
         lines = lines[0].split(";")  # MATLAB without its brackets
@@ -43,6 +54,15 @@ def table_rows(text: str, square: bool = True) -> list[list[str]]:
     )
     rows = _data_rows([row[indent:] for row in rows if row[indent:]], square)
     return _plain_numbers(rows, delimiter)
+
+
+def check_changes_nothing(line: str) -> None:
+    """Of a line that is about to be passed over as a title or a remark."""
+    if _CHANGE.search(line[:500]):
+        raise InputError(
+            f"The line {quoted(line.strip(), 60)} stands beside the matrix, and seems to change its values. "
+            "Apply it to the entries, and remove it."
+        )
 
 
 def _is_comment(line: str) -> bool:
@@ -92,6 +112,7 @@ def _data_rows(rows: list[list[str]], square: bool) -> list[list[str]]:
         return spare and (not _is_numeric(row[0]) or bool(re.search(r"[^\W\d]{4}", " ".join(row))))
 
     while len(rows) > 1 and is_heading(rows[0]):
+        check_changes_nothing(" ".join(rows[0]))
         rows = rows[1:]
     # A column that counts the rows is a label only if the matrix would not fit otherwise.
     numbered = square and width == len(rows) + 1 and _counts([row[0] for row in rows], len(rows))
@@ -128,6 +149,8 @@ def _plain_numbers(rows: list[list[str]], delimiter: str) -> list[list[str]]:
                 f"{place} is {quoted(cell)}, which may mean {cell.replace(',', '.')} or "
                 f"{re.sub('[.,]', '', cell)}. Use decimal points throughout, and no thousands marks."
             )
+        if _NOT_ARITHMETIC.fullmatch(cell):
+            raise InputError(f"{place} is {quoted(cell)}, which is not a number. Write it like -5 or 3/14.")
         if len(cell) == 5 and cell.isdecimal() and int(cell) in SPREADSHEET_DATES:
             raise InputError(
                 f"{place} is {cell}, which looks like a fraction that a spreadsheet turned into a date. "

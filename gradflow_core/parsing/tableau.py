@@ -1,20 +1,24 @@
-"""A stiffly accurate DIRK tableau as a scheme. The column c and the row b may be there or not."""
+"""A stiffly accurate DIRK tableau as a scheme. The column c, the row b and an embedded row may be there or not."""
 
 from fractions import Fraction
+from itertools import zip_longest
 
 from ..errors import InputError
 from ..notation import short_text, subscript
 from ..schemes.scheme import Scheme, check_exact_work, gamma_row
 
 _PRINTED = Fraction(1, 1000)  # books print c rounded
+_LAST_DIGITS = Fraction(1, 10**13)  # b is often typed, and the last row computed
 
 
 def scheme_of_tableau(rows: list[list[Fraction]]) -> Scheme:
     if not rows or not all(rows):
         raise InputError("The tableau has an empty row. Give Butcher's matrix, like [[1/4], [3/4, 1/4]].")
     has_c = len(rows[0]) > 1 and rows[0][1] != 0 and abs(rows[0][0] - rows[0][1]) <= _PRINTED
-    width = max(map(len, rows))
-    b = rows.pop() if len(rows) > 1 and len(rows) > width - has_c else None
+    stages = max(1, max(map(len, rows)) - has_c)
+    rows, weights = rows[:stages], [row[-stages:] for row in rows[stages:]]  # a first column may hold the orders
+    if len(weights) > 2:
+        raise InputError(f"The tableau has {len(weights)} rows under its matrix. Give b, and at most one embedded row.")
     if has_c:
         for m, row in enumerate(rows, 1):
             if abs(row[0] - sum(row[1:])) > _PRINTED:
@@ -35,7 +39,9 @@ def scheme_of_tableau(rows: list[list[Fraction]]) -> Scheme:
                 "Give a method with a non-zero diagonal."
             )
         a.append(tuple(row[:m]))
-    if b is not None and tuple(b) != a[-1]:
+    if weights and any(
+        abs(b - last) > _LAST_DIGITS for b, last in zip_longest(weights[0], a[-1], fillvalue=Fraction(0))
+    ):
         raise InputError("b differs from the last row of the matrix. Only a stiffly accurate method has a γ.")
     check_exact_work(tuple(a))
     return Scheme([gamma_row(tuple(a[:m]), row) for m, row in enumerate(a)])

@@ -6,6 +6,22 @@ import os
 from ..errors import InputError
 from ..limits import MAX_INPUT_BYTES
 
+SIGNS = str.maketrans(
+    {
+        **{chr(0xFF10 + digit): str(digit) for digit in range(10)},
+        "．": ".",
+        "／": "/",
+        "−": "-",
+        "–": "-",
+        "—": "-",
+        "‒": "-",
+        "‐": "-",
+        "‑": "-",
+        "－": "-",
+        "⁄": "/",
+        "∕": "/",
+    }
+)
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),

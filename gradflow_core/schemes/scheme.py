@@ -3,15 +3,18 @@
 import math
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 from itertools import islice
 
+import numpy as np
+
 from ..errors import InputError
 from ..limits import MAX_DIGITS, MAX_EXACT_WORK, MAX_STAGES
 from ..notation import cell_name, exact_text, short_text, subscript, to_float
-from ..parsing.numbers import to_fraction
+from ..parsing.constants import Constant
+from ..parsing.numbers import read_constant
 from ..parsing.text import read_bytes
 from .accuracy import Accuracy
 from .stability import Row, Rows, Stability
@@ -42,32 +45,36 @@ class Scheme:
     """
 
     gamma: Rows
+    rounded: bool = field(compare=False)  # whether it was given with irrational entries
 
     def __init__(self, gamma: Iterable[Iterable[object]]) -> None:
         rows = _listed(gamma, "γ", "a list of rows, like [[5], [-2, 6]]")
         if not 1 <= len(rows) <= MAX_STAGES:
             count = "no rows" if not rows else f"more than {MAX_STAGES} rows"
             raise InputError(f"γ has {count}. Give 1 to {MAX_STAGES} stages, one row each.")
-        object.__setattr__(self, "gamma", tuple(_read_row(row, m) for m, row in enumerate(rows, 1)))
+        cells = [_read_row(row, m) for m, row in enumerate(rows, 1)]
+        object.__setattr__(self, "gamma", tuple(tuple(cell.value for cell in row) for row in cells))
+        object.__setattr__(self, "rounded", any(cell.rounded for row in cells for cell in row))
         check_exact_work(self.gamma)
 
     @classmethod
-    def parse(cls, text: str | bytes, *, tableau: bool = False) -> "Scheme":
-        """γ from Python, NumPy, MATLAB, Mathematica, LaTeX, JSON, CSV or spreadsheet cells.
+    def parse(cls, text: str | bytes, *, tableau: bool = False, variable: str | None = None) -> "Scheme":
+        """γ from Python, NumPy, MATLAB, Mathematica, LaTeX, JSON, CSV, spreadsheet cells, .npy or .mat.
 
-        With `tableau`, the text is the Butcher tableau of a stiffly accurate DIRK method instead.
+        With `tableau`, the text is the Butcher tableau of a stiffly accurate DIRK method instead. `variable` names
+        one of several matrices in a .mat file.
 
         >>> Scheme.parse("[3 0; -1 3]") == Scheme.parse("{{3}, {-1, 3}}") == Scheme([[3], [-1, 3]])
         True
         """
         from ..parsing.matrix import parse_scheme  # which builds on this module
 
-        return parse_scheme(text, tableau)
+        return parse_scheme(text, tableau, variable)
 
     @classmethod
-    def read(cls, path: str | os.PathLike[str], *, tableau: bool = False) -> "Scheme":
+    def read(cls, path: str | os.PathLike[str], *, tableau: bool = False, variable: str | None = None) -> "Scheme":
         """`parse` for a file."""
-        return cls.parse(read_bytes(path), tableau=tableau)
+        return cls.parse(read_bytes(path), tableau=tableau, variable=variable)
 
     def __repr__(self) -> str:
         return f"Scheme({[[exact_text(entry) for entry in row] for row in self.gamma]})"
@@ -121,6 +128,10 @@ class Scheme:
             a.append((*(entry / total for entry in carried), 1 / total))
         return Tableau(tuple(a))
 
+    def marked_rounded(self) -> "Scheme":
+        object.__setattr__(marked := Scheme(self.gamma), "rounded", True)
+        return marked
+
     def with_entries(self, entries: Mapping[tuple[int, int], object]) -> "Scheme":
         """A copy with γ_mi replaced for each key (m, i); m counts from 1 and i from 0."""
         rows: list[list[object]] = [list(row) for row in self.gamma]
@@ -142,6 +153,10 @@ def gamma_row(above: Rows, row: Sequence[Fraction]) -> list[Fraction]:
 
 
 def _listed(items: object, place: str, wanted: str) -> list[object]:
+    if hasattr(items, "shape") and not isinstance(items, np.ndarray) and hasattr(items, "tolist"):
+        items = items.tolist()  # a SymPy matrix runs through its entries, and not its rows
+    elif isinstance(items, np.matrix):
+        items = np.asarray(items)
     if isinstance(items, Iterable) and not isinstance(items, str | bytes | Mapping):
         try:
             return list(islice(items, MAX_STAGES + 2))
@@ -150,19 +165,19 @@ def _listed(items: object, place: str, wanted: str) -> list[object]:
     raise InputError(f"{place} is a {type(items).__name__}. Give {wanted}; Scheme.parse reads text.")
 
 
-def _read_row(row: object, m: int) -> Row:
+def _read_row(row: object, m: int) -> list[Constant]:
     values = _listed(row, f"Row {m} of γ", "a list of numbers")
     if not m <= len(values) <= MAX_STAGES + 1:
         count = len(values) if len(values) < m else "too many"
         raise InputError(f"Row {m} of γ has {count} entries. Give {m}, one for each earlier stage.")
-    entries = [to_fraction(value, cell_name(m, i)) for i, value in enumerate(values)]
+    entries = [read_constant(value, cell_name(m, i)) for i, value in enumerate(values)]
     for i in range(m, len(entries)):
-        if entries[i]:
+        if entries[i].value:
             raise InputError(
-                f"{cell_name(m, i)} is {short_text(entries[i])}, above the diagonal: stage {m} can use only "
+                f"{cell_name(m, i)} is {short_text(entries[i].value)}, above the diagonal: stage {m} can use only "
                 "earlier stages. Make it 0, or check that the matrix is not transposed."
             )
-    return tuple(entries[:m])
+    return entries[:m]
 
 
 def check_exact_work(gamma: Rows) -> None:

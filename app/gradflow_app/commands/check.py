@@ -10,20 +10,20 @@ from gradflow_core import InputError, Scheme, guarantee
 from gradflow_core.limits import MAX_INPUT_BYTES
 from gradflow_core.notation import exact_text, short_text, subscript, to_float
 
-from ..wording import bound_text, certificate_text, figure_text, guarantee_text, order_text
+from ..wording import ROUNDED, bound_text, certificate_text, figure_text, guarantee_text, order_text
 
 CERTIFIED, NOT_CERTIFIED = 0, 1
 
 
-def read_scheme(file: str, tableau: bool = False) -> Scheme:
+def read_scheme(file: str, tableau: bool = False, variable: str | None = None) -> Scheme:
     if file == "-":
-        return Scheme.parse(sys.stdin.buffer.read(MAX_INPUT_BYTES + 1), tableau=tableau)
-    return Scheme.read(file, tableau=tableau)
+        return Scheme.parse(sys.stdin.buffer.read(MAX_INPUT_BYTES + 1), tableau=tableau, variable=variable)
+    return Scheme.read(file, tableau=tableau, variable=variable)
 
 
 def run(options: argparse.Namespace) -> int:
     try:
-        scheme = read_scheme(options.file, options.tableau)
+        scheme = read_scheme(options.file, options.tableau, options.variable)
     except InputError as error:
         if options.json:
             print(json.dumps({"verdict": "unreadable", "error": str(error)}))
@@ -40,6 +40,7 @@ def report_data(scheme: Scheme) -> dict[str, Any]:
         "certified": stability.certified,
         "stages": scheme.stages,
         "gamma": [[exact_text(entry) for entry in row] for row in scheme.gamma],
+        "rounded": scheme.rounded,
         "pivots": [None if pivot is None else exact_text(pivot) for pivot in stability.pivots],
         "failed_stage": stability.failed_stage,
         "margin": stability.margin,
@@ -86,7 +87,12 @@ def report_text(scheme: Scheme) -> str:
         verdict = "Certified: the energy never rises, at any step size."
     else:
         verdict = "\n".join([f"Not certified. {certificate_text(scheme)}", *_guarantee_lines(scheme)])
-    lines = [verdict, f"{order_text(scheme)}. Margin {figure_text(stability.margin, 4)}.", ""]
+    lines = [
+        verdict,
+        f"{order_text(scheme)}. Margin {figure_text(stability.margin, 4)}.",
+        *[ROUNDED] * scheme.rounded,
+        "",
+    ]
     lines.append(f"{'γ':<6}{'':{10 * scheme.stages}}{'pivot':>12}")
     for m, (row, pivot) in enumerate(zip(scheme.gamma, stability.pivots, strict=True), 1):
         entries = "".join(f"{short_text(entry):>10}" for entry in row)

@@ -13,6 +13,7 @@ from ..glossary import explained, term
 from ..kit.panel import View
 from ..kit.widgets import Notice, box, button, choose, control, html, set_visible
 from ..session import Session
+from ..wording import ROUNDED
 from .editor import Matrix
 from .formula import stage_formula
 from .keep_order import Cell, OrderKeeper, Variation
@@ -86,7 +87,9 @@ class SchemeControls(View):
     def _show(self) -> None:
         experiment = self._session.experiment
         self._notice.say("")
-        if experiment.scheme != self._session.origin:
+        if experiment.scheme.rounded:
+            self._teaches.value = ROUNDED
+        elif experiment.scheme != self._session.origin:
             self._teaches.value = _about_edit(experiment.scheme, self._session.origin)
         else:
             self._teaches.value = _about(experiment.preset) if experiment.preset else "Edit a cell, or drag the slider."

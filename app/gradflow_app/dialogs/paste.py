@@ -1,13 +1,15 @@
 """γ by paste or upload."""
 
 from collections.abc import Callable
+from functools import partial
 
 import ipywidgets as widgets
 
 from gradflow_core import Scheme
+from gradflow_core.parsing.binary import WhichMatrix
 
 from ..kit.panel import View
-from ..kit.widgets import Notice, box, control, html
+from ..kit.widgets import Notice, box, button, control, html
 from ..session import Session
 from .inputs import FilePicker, PasteBox
 
@@ -18,16 +20,23 @@ class Paste(View):
         self._session, self._close = session, close
         self._tableau = control(widgets.Checkbox, "It is a Butcher tableau (stiffly accurate DIRK)", indent=False)
         self._notice = Notice()
+        self._variables = box("gf-row")
         self.children = [
-            html(
-                "gf-note", "Python, NumPy, MATLAB, Mathematica, LaTeX, JSON, CSV, or cells copied from a spreadsheet."
-            ),
+            html("gf-note", "Python, MATLAB, Julia, Mathematica, LaTeX, JSON, CSV, spreadsheet cells, .npy or .mat."),
             PasteBox("Use this matrix", "[[5], [-2, 6], [-2, 3/14, 44/7]]", self._read),
             box("gf-row", FilePicker("Open a file…", self._read), self._tableau),
             self._notice,
+            self._variables,
         ]
 
-    def _read(self, source: str | bytes) -> None:
+    def _read(self, source: str | bytes, variable: str | None = None) -> None:
+        self._variables.children = []
         with self._notice.catching():
-            self._session.load_scheme(Scheme.parse(source, tableau=self._tableau.value))
+            try:
+                self._session.load_scheme(Scheme.parse(source, tableau=self._tableau.value, variable=variable))
+            except WhichMatrix as error:
+                self._variables.children = [
+                    button(name, partial(self._read, source, name)) for name in error.names[:30]
+                ]
+                raise
             self._close()

@@ -12,6 +12,7 @@ import ipywidgets as widgets
 
 from gradflow_core import InputError
 from gradflow_core.notation import to_float
+from gradflow_core.parsing.nesting import BETWEEN_ENTRIES, is_group, split
 from gradflow_core.parsing.numbers import to_fraction
 
 _quiet = 0
@@ -98,7 +99,9 @@ def number_in(text: str, name: str) -> float:
 
 
 def numbers_in(text: str, name: str) -> list[float]:
-    return [number_in(part, name) for part in text.strip("()[] ").replace(",", " ").split()]
+    text = text.strip()
+    parts = split(text[1:-1].strip() if is_group(text) else text, "," if "," in text else BETWEEN_ENTRIES)
+    return [number_in(part, name) for part in parts if part.strip()]
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[str]], classes: str = "") -> str:

@@ -3,6 +3,7 @@ from fractions import Fraction as F
 
 import numpy as np
 import pytest
+import sympy
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -101,8 +102,22 @@ def test_encodings(encoding, tmp_path):
         (r"\begin{pmatrix}5\\-2&\gamma_{2,1}\end{pmatrix}", "γ₂,₁"),
         (r"\begin{matrix}5\end{matrix}\approx\begin{matrix}5.0\end{matrix}", "2 matrices"),
         ("[[5], [-2, 6]", "still open"),
-        ("[[5], [-2, sqrt(2)]]", "Entry 2 of row 2"),
-        ("[[__import__('os').system('true')]]", "bracket"),
+        ("[[5], [-2, sqrt(g)]]", "γ₂,₁.*“g” has no value"),
+        ("Common scale factor is 1000\n5\n-2 6", "seems to change its values"),
+        ("# all entries divided by 7\n5\n-2,6", "seems to change its values"),
+        ("in thousands\n5\n-2 6", "seems to change its values"),
+        ("gamma =\n\n 1.0e+03 *\n\n 5 0\n -2 6", "seems to change its values"),
+        ("scale = 1000\n5\n-2 6", "sets scale"),
+        (r"\begin{pmatrix}5\\-2&6\end{pmatrix} with each entry divided by 3", "seems to change"),
+        ("g = [5 0; -2 6]; g = 2*g", "beside"),
+        ("g = [5 0; -2 6]\ng(2,1) = 3", "one matrix in one way"),
+        ("g(2,1) = 3\ng(2,2) = 1", "first row is missing"),
+        ("5\n(2),6", "γ₂,₀"),
+        ("5\n-2,3-14", "γ₂,₁"),
+        ("5\n-2,6e", "γ₂,₁"),
+        ("[[9^9^9]]", "out of range"),
+        ("[[" + "(" * 50 + "1" + ")" * 50 + "]]", "nested"),
+        ("[[__import__('os').system('true')]]", "unknown name"),
         ("[[1e999999999]]", "γ₁,₀.*out of range"),
         ("1\n" * 40, "32"),
         ("1," * 600_000, "1 MB"),
@@ -114,6 +129,64 @@ def test_encodings(encoding, tmp_path):
 def test_what_is_wrong_or_ambiguous_is_named(text, message):
     with pytest.raises(InputError, match=message):
         Scheme.parse(text)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "gamma=[[3 0];[-(3/2) 7/2]];",
+        "[3//1 0; -3//2 7//2]",
+        "[0.3d1, 0; -1.5d0, 3.5_dp]",
+        r"\begin{pmatrix}3\\-{\frac {3}{2}}&3+\frac12\end{pmatrix}",
+        "[1 + 2 0; -3 / 2 sqrt(49)/2]",
+        "{{3}, {1 - 5/2, 7 Sqrt[1/4]}}",
+        "h = 1/2; g = 3*h;\ngamma = [2*g 0; -g g + 2]",
+        "h = 0.5\ngamma = np.array([[3, 0],\n [-3 * h, 3 + h]])",
+        "gamma(1,1) = 3\ngamma(2,1) = -1.5\ngamma(2,2) = 3.5",
+        "g = np.zeros((2, 2))\ng[0, 0] = 3  # first\ng[1][0] = -3/2\ng[1, 1] = 7/2",
+        "gamma = zeros(2); gamma(2,2) = 3.5; gamma(1,1) = 3; gamma(2,1) = -1.5;",
+        r"$\gamma_{1,0} = 3$, $\gamma_{2,0} = -\frac32$, $\gamma_{2,1} = 3.5$",
+    ],
+)
+def test_entries_as_expressions_constants_and_assignments(text):
+    scheme = Scheme.parse(text)
+    assert (scheme, scheme.rounded) == (Scheme([[3], ["-3/2", "7/2"]]), False)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "[1-sqrt(2)/2 0; sqrt(2)/2 1-sqrt(2)/2]",
+        "g = 1 - sqrt(2)/2\n[g 0; 1-g g]",
+        "g = 1 - sqrt(2)/2\ng,0\n1-g,g",
+        "$\\gamma = 1 - \\frac{\\sqrt2}{2}$\n"
+        r"\begin{array}{c|cc}\gamma&\gamma\\1&1-\gamma&\gamma\\\hline&1-\gamma&\gamma\end{array}",
+    ],
+)
+def test_irrational_entries_are_rounded_and_said_to_be(text):
+    scheme = Scheme.parse(text, tableau=True)
+    assert (scheme.rounded, scheme.stages, scheme.accuracy.approximate_order) == (True, 2, 2)
+    assert scheme.accuracy.within < 1e-15
+
+
+@pytest.mark.parametrize(
+    "weights",
+    [r"&2/3&1/3\\&1&0", r"2&2/3&1/3\\1&1&0", r"b&2/3&1/3\\\hat{b}&1&0", r"&0.6666666666666667&0.3333333333333334"],
+)
+def test_a_latex_tableau_with_an_embedded_row(weights):
+    text = (
+        r"\renewcommand{\arraystretch}{1.5}\begin{array}{c|cc}1/3&1/3\\1&2/3&1/3\\\hline"
+        + f" {weights}"
+        + r"\end{array}"
+    )
+    assert Scheme.parse(text, tableau=True) == Scheme([[3], [-3, 6]])
+
+
+def test_matrix_objects():
+    rows = [[3, 0], [-1.5, 3.5]]
+    assert Scheme(sympy.Matrix(rows)) == Scheme(np.array(rows).view(np.matrix)) == Scheme(rows)
+    root = Scheme(sympy.Matrix([[sympy.sqrt(2), 0], [sympy.Rational(1, 3), 1]]))
+    assert (root.rounded, float(root.gamma[0][0]), root.gamma[1][0]) == (True, 2**0.5, F(1, 3))
 
 
 def test_a_first_row_that_counts_is_not_taken_for_a_header():

@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from gradflow_core import Scheme
 from gradflow_core.notation import to_float
-from gradflow_core.parsing.numbers import NUMBER, SIGNS, to_fraction
+from gradflow_core.parsing.numbers import to_fraction
 
 from ...wording import accuracy_text, certificate_text
 
@@ -39,12 +39,7 @@ def read_number(text: str) -> Fraction:
     >>> read_number("u = 3/14"), round(float(read_number("1/√2")), 3), float(read_number("1.86×10^-7"))
     (Fraction(3, 14), 0.707, 1.86e-07)
     """
-    text = re.split("[=≈≤]", text)[-1]
-    if not text.strip() or NUMBER.fullmatch(text.strip().translate(SIGNS)) or re.fullmatch(r"[\d\s,.-]+", text):
-        return to_fraction(text, "Your answer")
-    from gradflow_core.formulas import Formula  # sympy is slow to load
-
-    return to_fraction(Formula.number(text, "Your answer"), "Your answer")
+    return to_fraction(re.split("[=≈≤]", text)[-1], "Your answer")
 
 
 def number(

@@ -1,0 +1,62 @@
+"""What the names in a formula stand for: variables, their other spellings, parameters, or nothing that is known."""
+
+import re
+from collections.abc import Collection, Sequence
+
+from ..errors import InputError, quoted
+from .spelling import CONSTANTS, FUNCTIONS, NAME
+
+
+class UnknownName(InputError):
+    """A name that would do as a parameter."""
+
+    def __init__(self, message: str, name: str) -> None:
+        super().__init__(message)
+        self.name = name
+
+
+def resolved(
+    tokens: list[str], variables: Sequence[str], parameters: Collection[str], coordinates: Sequence[str], place: str
+) -> list[str]:
+    """The tokens, with every name one of the variables, parameters, constants and functions."""
+    known, result = (*variables, *parameters, *CONSTANTS, *FUNCTIONS), []
+    tokens = _without_indices(tokens, variables, parameters, coordinates, place)
+    for token, following in zip(tokens, [*tokens[1:], ""], strict=False):
+        if token in known or not re.fullmatch(NAME, token):
+            result.append(token)
+        elif token == "E":
+            result.append("e")
+        elif set(token) <= set(variables):  # xy: nothing but variables, so there is nothing to guess
+            result += token
+        else:
+            problem = f"{place} uses the unknown name {quoted(token)}."
+            listed = f"The known ones are: {', '.join(known)}."
+            if (following in ("(", "[") and len(token) > 1) or "__" in token:
+                raise InputError(f"{problem} If it is a parameter, put * after it. {listed}")
+            raise UnknownName(f"{problem} Give it a value as a parameter, or put * between names. {listed}", token)
+    return result
+
+
+def _without_indices(
+    tokens: list[str], variables: Sequence[str], parameters: Collection[str], coordinates: Sequence[str], place: str
+) -> list[str]:
+    """x[0], x(1), x[[1]] and x1 as coordinates, where the indices that occur show how they are counted."""
+    text, names = f" {' '.join(tokens)} ", "|".join(map(re.escape, variables)) or "(?!)"
+    indexed = re.compile(rf"(?<= )({names}) (?:\[ \[ (\d+) \] \]|\[ (\d+) \]|\( (\d+) \))(?= )")
+    found = list(indexed.finditer(text))
+    if not found and coordinates and not set(tokens) & set(variables):
+        indexed = re.compile(rf"(?<= )({names})_?(\d)(?= )")
+        found = [match for match in indexed.finditer(text) if match[0] not in parameters]
+    if not found:
+        return tokens
+    numbers = {match[0]: int(match[match.lastindex or 0][:9]) for match in found}
+    firsts = [first for first in (0, 1) if all(0 <= n - first < len(coordinates) for n in numbers.values())]
+    if any("(" in written or "[ [" in written for written in numbers):  # MATLAB and Mathematica count from 1
+        firsts = [1] if 1 in firsts and len(set(numbers.values())) == len(coordinates) else []
+    alone = not set(indexed.sub("", text).split()) & set(variables) and len({match[1] for match in found}) == 1
+    if len(firsts) != 1 or not alone:
+        raise InputError(
+            f"{place} has {quoted(found[0][0].replace(' ', ''))}, which may be a product or an index, counted from 0 "
+            f"or from 1. Write {' and '.join(coordinates or variables)} without an index, and * for a product."
+        )
+    return indexed.sub(lambda m: coordinates[numbers[m[0]] - firsts[0]] if m[0] in numbers else m[0], text).split()

@@ -1,0 +1,84 @@
+"""The spellings of NumPy, MATLAB, Julia, Fortran, Mathematica and LaTeX, reduced to one list of tokens."""
+
+import re
+import unicodedata
+
+from .text import SIGNS
+
+# Each with its number of arguments.
+FUNCTIONS = {
+    **dict.fromkeys(("sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh", "sech"), 1),
+    **dict.fromkeys(("asinh", "acosh", "atanh", "exp", "ln", "log", "log2", "log10", "log1p", "expm1"), 1),
+    **dict.fromkeys(("sqrt", "abs", "sign", "heaviside"), 1),
+    **dict.fromkeys(("min", "max", "atan2", "hypot", "pow"), 2),
+    **dict.fromkeys(("rand", "randn"), 0),
+}
+CONSTANTS = ("pi", "e")
+_OTHER_NAMES = {
+    **{f"arc{name[1:]}": name for name in ("asin", "acos", "atan", "atan2", "asinh", "acosh", "atanh")},
+    **{f"d{name}": name for name in ("sin", "cos", "tan", "tanh", "exp", "log", "log10", "sqrt", "abs")},
+    **{"alog": "log", "fabs": "abs", "absolute": "abs", "sgn": "sign", "power": "pow", "heavisidetheta": "heaviside"},
+    **{"minimum": "min", "maximum": "max", "random": "rand"},
+}
+NUMERAL = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
+NAME = r"[^\W\d]\w*"
+_SYMBOLS = {"·": "*", "⋅": "*", "×": "*", "∗": "*", "÷": "/", "≤": "<=", "≥": ">=", "&&": "&", "π": " pi ", "ℯ": " e "}
+_VULGAR = {"½": "{1}{2}", "¼": "{1}{4}", "¾": "{3}{4}", "⅓": "{1}{3}", "⅔": "{2}{3}"}
+_RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
+_LOWERED = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")
+_LATEX = {"cdot": "*", "times": "*", "div": "/", "le": "<=", "leq": "<=", "ge": ">=", "geq": ">=", "lt": "<", "gt": ">"}
+_LATEX |= {"lvert": "⟦", "rvert": "⟧", "vert": "|", "sqrt": "√", "varepsilon": "epsilon", "varphi": "phi"}
+_REWRITES = (
+    # What stands around the formula: W(u) =, f[u_] :=, @(u), lambda u:, $ and a closing semicolon.
+    (r"\$|\\[()\[\]]|;\s*$", " "),
+    (r"^\s*\\?[^\W\d][\w{}]*\s*(?:\([\w\\, ]*\)|\[[\w, ]*\])?\s*:?=(?!=)", ""),
+    (r"^\s*(?:@\([\w, ]*\)|lambda [\w, ]*:|(?:\w+|\([\w, ]*\))\s*->)", ""),
+    (r"\b(?:(?:np|numpy|jnp|math|sp|sym|sympy|torch)\.)(?:random\.)?", ""),
+    # LaTeX
+    (r"\\left\s*\|", "⟦"),
+    (r"\\right\s*\|", "⟧"),
+    (r"\\(?:left|right|[bB]igg?[lr]?|q?quad|displaystyle)(?![a-zA-Z])|\\[,;:! ]|\\(?=[{}])", " "),
+    (r"\\operatorname\{atan\}_\{2\}", " atan2 "),
+    (r"\\(?:operatorname|mathrm|text)\s*\{(\w+)\}", r" \1 "),
+    (r"\\(?:[dtcs]|nice)?frac(?![a-zA-Z])\s*(\d)\s*(\d)", r"⌿{\1}{\2}"),
+    (r"\\(?:[dtcs]|nice)?frac(?![a-zA-Z])\s*(\d)", r"⌿{\1}"),
+    (r"\\(?:[dtcs]|nice)?frac(?![a-zA-Z])", "⌿"),
+    (r"\\sqrt\s*\[(\d+)\]", r" √\1√ "),
+    (r"\\sqrt\s*(\d)", r"√{\1}"),
+    (r"\\log_(?:\{\s*(2|10)\s*\}|(2))", r" log\1\2 "),
+    (r"(?<=[a-zA-Z])_\{(\w+)\}", r"_\1 "),
+    # Fortran's 1.0d0 and 0.5_dp, Mathematica's 1.5`*^3, Julia's 1//4 and sin.(x), MATLAB's .* and ./
+    (r"(?<![\w.])(\d+\.?\d*|\.\d+)[dD]([+-]?\d+)(?![\w.])", r"\1e\2"),
+    (rf"(?<![\w.])({NUMERAL})_(?:[dswq]p|real64|8)\b", r"\1"),
+    (r"(?<=[\d.])`[\d.]*", ""),
+    (r"(?<=[\d.])\*\^(?=[+-]?\d)", "e"),
+    (r"(?<![\w.^*])(\d+) ?// ?(\d+)(?! ?(?:[\w.^]|\*\*))|(?<=[^*]\*)(\d+)//(\d+)(?! ?(?:[\w.^]|\*\*))", r"(\1\3/\2\4)"),
+    (r"(?<=[^\W\d])\.(?=\()|(?<=log2)\.|(?<=log10)\.|\.(?=[*/<>&])|(?<=\s)\.(?=[-+]\s)", ""),
+)
+_TOKEN = re.compile(rf"\.\^|\*\*|[<>]=|√\d+√|(?:[0-9]+(?:\.(?!\^))?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?|{NAME}|\S")
+
+
+def plain_name(name: str) -> str:
+    """
+    >>> plain_name("ε"), plain_name("x₀"), plain_name("ArcTan"), plain_name("Eps")
+    ('epsilon', 'x0', 'atan', 'Eps')
+    """
+    name = unicodedata.normalize("NFKC", name.translate(_LOWERED))
+    if len(name) == 1 and (greek := unicodedata.name(name, "")).startswith("GREEK SMALL LETTER"):
+        return greek.split()[-1].lower().replace("lamda", "lambda")
+    known = _OTHER_NAMES.get(name.lower(), name.lower())
+    return known if known in FUNCTIONS or known == "pi" else name
+
+
+def tokens(text: str) -> list[str]:
+    """Names are whole. ⌿ opens a fraction, √ a root (√3√ a cube root), and ⟦ ⟧ are left and right bars."""
+    text = re.sub("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺]+", lambda raised: f"^({raised[0].translate(_RAISED)})", text.translate(SIGNS))
+    for symbol, plain in (_SYMBOLS | {part: f"⌿{plain}" for part, plain in _VULGAR.items()}).items():
+        text = text.replace(symbol, plain)
+    # Mathematica's Log[b, x] and ArcTan[x, y] take their arguments the other way round from everyone else's.
+    text = re.sub(r"\b(Log|ArcTan)(?=\[)", r"⇄\1", text)
+    for pattern, plain in _REWRITES:
+        text = re.sub(pattern, plain, text)
+    text = re.sub(r"\\([a-zA-Z]+(?:_\w+)?)", lambda command: f" {_LATEX.get(command[1], command[1])} ", text)
+    text = re.sub(rf"√({NUMERAL})(?=[^\W\d])", r"√\1⁇", text)  # √2u may mean either
+    return [plain_name(token) if re.fullmatch(NAME, token) else token for token in _TOKEN.findall(text)]
