@@ -7,8 +7,9 @@ from typing import Any
 
 from . import problems, schemes
 from .errors import InputError
-from .limits import MAX_STROKES, MAX_TITLE_LENGTH, Budget, positive_number, whole_number
+from .limits import MAX_STROKES, MAX_TITLE_LENGTH, Budget, positive_number
 from .problems import Field, Problem, Stroke
+from .problems.grid import point_counts
 from .schemes.scheme import Scheme
 from .stepping.run import Run, solve
 from .stepping.stepper import Clock
@@ -39,8 +40,9 @@ class Flow:
         if "points" in self.options:
             sides = self.options.get("domain", [[], []])
             pairs = sum(isinstance(side, list | tuple) for side in sides) if isinstance(sides, list | tuple) else 0
-            most = budget.points[1 if self.name.endswith("1d") or pairs < 2 else 2]
-            whole_number(self.options["points"], f"The number of grid points {budget.where}", 4, most)
+            dimensions = 1 if self.name.endswith("1d") or pairs < 2 else 2
+            name = f"The number of grid points {budget.where}"
+            point_counts(self.options["points"], dimensions, budget.points[dimensions], name)
 
 
 @lru_cache(maxsize=4)

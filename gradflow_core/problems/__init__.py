@@ -25,6 +25,7 @@ _CATALOGUE: dict[str, Callable[..., Problem]] = {
     "allen-cahn-2d": ready_fields.allen_cahn_2d,
     "cahn-hilliard-2d": ready_fields.cahn_hilliard_2d,
     "spinodal-2d": ready_fields.spinodal_2d,
+    "flory-huggins-2d": ready_fields.flory_huggins_2d,
 }
 _OWN: dict[str, Callable[..., Problem]] = {"landscape": landscape, "phase-field": phase_field, "envelope": envelope}
 
@@ -36,7 +37,7 @@ def names() -> tuple[str, ...]:
 def get(name: str, /, **options: Any) -> Problem:
     """A ready-made flow, or "landscape", "phase-field" or "envelope" with the arguments of those functions.
 
-    Ready-made flows on a grid take `points`, the number along each side.
+    Ready-made flows on a grid take `points`, the number along each side, or a pair.
     """
     makers = _CATALOGUE | _OWN
     if not isinstance(name, str) or name not in makers:

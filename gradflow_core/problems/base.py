@@ -2,16 +2,18 @@
 
 import copy
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import InputError
-from ..solvers.base import Stage, StageSolver, Work, never
+from ..limits import NUDGE
+from ..solvers.base import EPS, Stage, StageSolver, Work, never
 
 __all__ = ["Problem", "Stage", "StageSolver", "Work"]  # all that a problem of one's own needs
+ENERGY_ULPS = 256  # enough for the solvers' own allowance in every stage of a step
 
 
 class Problem(ABC):
@@ -48,6 +50,15 @@ class Problem(ABC):
     @abstractmethod
     def solver(self, tol: float | None = None, cancelled: Callable[[], bool] = never) -> StageSolver:
         """A fresh solver for one run. With `tol=None` it chooses its own tolerance."""
+
+    def rounding(self, u: np.ndarray) -> float:
+        """How far rounding, in the state and in the sum, may move the energy at u."""
+        energy = self.energy(u)
+        return ENERGY_ULPS * EPS * (abs(energy) + abs(self.energy(u * (1 + NUDGE)) - energy) / NUDGE)
+
+    def warnings(self, frames: Sequence[np.ndarray]) -> list[str]:
+        """Sentences on what these frames of a run should not be trusted for."""
+        return []
 
     def mass(self, u: ArrayLike) -> float:
         return float(np.sum(u))

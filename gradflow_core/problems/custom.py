@@ -1,15 +1,21 @@
 """Flows from formulas. sympy is loaded only when one of these is called."""
 
 import math
-from collections.abc import Sequence
+import re
+from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..errors import InputError, quoted
-from ..limits import LARGEST, finite_numbers, positive_number
+from ..limits import LARGEST, MAX_PARAMETERS, finite_numbers, positive_number
+from ..parsing.constants import Constant, evaluate
+from ..parsing.expression import as_text, parse
+from ..parsing.numbers import to_fraction
+from ..parsing.spelling import FUNCTIONS, NAME, plain_name, tokens
 from .field import Field, Potential
-from .grid import Grid
+from .grid import Grid, Points
 from .point import Landscape
 from .ready_fields import seeded_noise
 
@@ -25,35 +31,33 @@ def phase_field(
     initial: str,
     metric: str = "L2",
     domain: Box = ((-10, 10), (-10, 10)),
-    points: int = 128,
+    points: Points = 128,
     boundary: str = "periodic",
-    kappa: float = 1,
-    mobility: float = 1,
+    kappa: float | str = 1,
+    mobility: float | str = 1,
     noise: float = 0,
     seed: int = 0,
     t_end: float = 10,
+    parameters: Mapping[str, float] | None = None,
 ) -> Field:
-    """The flow of E(u) = ∫ κ|∇u|²/2 + W(u), with W = `potential`, in the metric "L2" or "H-1".
+    """The flow of E(u) = ∫ κ|∇u|²/2 + W(u), with W = `potential` in u, c or phi, in the metric "L2" or "H-1".
 
     `domain` has a (low, high) pair for x and, in 2D, one for y. Uniform noise of amplitude `noise` is added to
-    `initial`. `boundary` is "periodic", "no-flux" or "dirichlet", which keeps the wall values of `initial`.
+    `initial`, whose rand() and randn() follow `seed` too. `boundary` is "periodic", "no-flux" or "dirichlet", which
+    keeps the wall values of `initial`. Both formulas, `kappa` and `mobility` may use the names in `parameters`.
     """
     box = _box(domain, "The domain")
-    grid = Grid(box, points, boundary)
-    kappa, mobility = _coefficient(kappa, "κ"), _coefficient(mobility, "The mobility")
+    grid, names = Grid(box, points, boundary), "xy"[: len(box)]
+    known = _parameters(parameters, taken=f"u{names}")
+    kappa, mobility = _coefficient(kappa, "κ", known), _coefficient(mobility, "The mobility", known)
     ripple = finite_numbers(noise, "The noise amplitude", [1])[0] * seeded_noise(grid.shape, seed)
     from ..formulas import Formula
 
-    names = "xy"[: len(box)]
-    start = Formula.parse(initial, names, "The initial state")
-    value = Formula.parse(potential, "u", "The potential")
-    slope = value.derivative("u")
-    u = _defined(start, names, *grid.mesh) + ripple
-    _defined(value, "u", u)
-    _defined(slope, "u", u, subject="The potential's slope")
-
-    curvature = slope.derivative("u")
-    least = _least_curvature(value, curvature)
+    start = Formula.parse(initial, names, "The initial state", known, coordinates=names, noise=True)
+    variable = _field_variable(potential, known)
+    value = Formula.parse(potential, [variable], "The potential", known)
+    u = _defined(start, names, *grid.mesh, *_drawn(start.draws, grid.shape, seed)) + ripple
+    means = [0.0 if "randn" in draw else 0.5 for draw in start.draws]
 
     scale = "" if mobility == 1 else f"{mobility:g}\\,"
     force = ("" if kappa == 1 else f"{kappa:g}\\,") + (r"\Delta u" if len(box) == 2 else "u_{xx}") + " - W'(u)"
@@ -61,11 +65,11 @@ def phase_field(
     return Field(
         name="phase-field",
         title="Your own field",
-        equation=rf"u_t = {law},\quad W(u) = {value.latex},\quad u_0 = {start.latex}",
+        equation=rf"u_t = {law},\quad W({_latex_name(variable)}) = {value.latex},\quad u_0 = {start.latex}",
         grid=grid,
-        potential=Potential(value, slope, curvature, value.kinked, least, quadratic=value.degree <= 2 and least >= 0),
+        potential=_potential(value, variable, u),
         initial=lambda *_: u,
-        walls=lambda *at: _defined(start, names, *at),
+        walls=lambda *at: _defined(start, names, *at, *(mean + 0 * at[0] for mean in means)),
         metric=metric,
         kappa=kappa,
         mobility=mobility,
@@ -74,7 +78,14 @@ def phase_field(
     )
 
 
-def landscape(*, energy: str, start: float | Sequence[float], window: Box | None = None, t_end: float = 2) -> Landscape:
+def landscape(
+    *,
+    energy: str,
+    start: float | Sequence[float],
+    window: Box | None = None,
+    t_end: float = 2,
+    parameters: Mapping[str, float] | None = None,
+) -> Landscape:
     """u′ = −∇E(u) for an energy of u (or x) from one starting number, or of x and y from two.
 
     `window`, a (low, high) pair a coordinate, is the part that is drawn, and on a line searched most finely.
@@ -88,8 +99,10 @@ def landscape(*, energy: str, start: float | Sequence[float], window: Box | None
     if len(box) != len(point):
         raise InputError(f"The window has {len(box)} side(s) and the start {len(point)}. Give as many of each.")
     from ..formulas import Formula
+    from ..formulas.singular import pole_between
 
-    height = Formula.parse(energy, "uxy", "The energy")
+    known = _parameters(parameters, taken="uxy")
+    height = Formula.parse(energy, "uxy", "The energy", known, coordinates="xy"[: len(point)])
     names = "xy" if len(point) == 2 else "x" if "x" in height.used else "u"
     if extra := height.used - set(names):
         raise InputError(
@@ -98,6 +111,7 @@ def landscape(*, energy: str, start: float | Sequence[float], window: Box | None
         )
     height = height.of(names)
     _defined(height, names, *np.array(point)[:, None])
+    varying, offset = height.without_constant()
     slopes = [height.derivative(name) for name in names]
     bends = [[slope.derivative(name) for name in names] for slope in slopes]
     on_line = len(names) == 1
@@ -108,7 +122,10 @@ def landscape(*, energy: str, start: float | Sequence[float], window: Box | None
         name="landscape",
         title="Your own landscape",
         equation=rf"E({', '.join(names)}) = {height.latex}",
-        height=height,
+        height=varying,
+        offset=offset,
+        magnitude=varying.magnitude,
+        pole_between=partial(pole_between, varying) if varying.divisors else None,
         slope=slopes[0] if on_line else lambda *at: [slope(*at) for slope in slopes],
         curvature=bends[0][0] if on_line else lambda *at: [[bend(*at) for bend in row] for row in bends],
         least_curvature=least,
@@ -125,24 +142,87 @@ def _least_curvature(value: "Formula", curvature: "Formula") -> float:
     return curvature.least_value() if value.degree < math.inf else -math.inf
 
 
-def _defined(formula: "Formula", names: str, *at: np.ndarray, subject: str = "") -> np.ndarray:
+def _potential(value: "Formula", variable: str, u: np.ndarray) -> Potential:
+    """`u` holds the initial values, around which the potential must be defined."""
+    from ..formulas.singular import domain_around, pole_between
+
+    slope = value.derivative(variable)
+    _defined(value, [variable], u)
+    _defined(slope, [variable], u, subject="The potential's slope")
+    if (pole := pole_between(value, np.array([u.min()]), np.array([u.max()]))) is not None:
+        raise InputError(
+            f"The potential has a pole at {variable} = {pole[0]:.4g}, between the initial values. Start on one side."
+        )
+    (varying, offset), curvature = value.without_constant(), slope.derivative(variable)
+    least = _least_curvature(value, curvature)
+    return Potential(
+        varying,
+        slope,
+        curvature,
+        value.kinked,
+        least,
+        quadratic=value.degree <= 2 and least >= 0,
+        offset=offset,
+        magnitude=varying.magnitude,
+        domain=domain_around(varying, float(u.min()), float(u.max())),
+    )
+
+
+def _field_variable(potential: str, parameters: Mapping[str, float]) -> str:
+    names = tokens(as_text(potential, "The potential"))
+    is_used = {name: name in names and name not in parameters for name in ("u", "phi", "c")}
+    return next((name for name, used in is_used.items() if used), "u")
+
+
+def _latex_name(variable: str) -> str:
+    return r"\phi" if variable == "phi" else variable
+
+
+def _drawn(draws: list[str], shape: tuple[int, ...], seed: int) -> list[np.ndarray]:
+    """Each call has a stream of its own, which NumPy keeps fixed."""
+    streams = [(np.random.RandomState([seed, int(draw.split()[1])]), draw) for draw in draws]
+    return [
+        stream.standard_normal(shape) if "randn" in draw else stream.random_sample(shape) for stream, draw in streams
+    ]
+
+
+def _parameters(parameters: object, taken: str) -> dict[str, float]:
+    if not isinstance(given := parameters or {}, Mapping) or len(given) > MAX_PARAMETERS:
+        raise InputError(f'The parameters are {quoted(given)}. Give up to {MAX_PARAMETERS}, like {{"eps": 0.02}}.')
+    known: dict[str, float] = {}
+    for name, value in given.items():
+        plain = plain_name(name) if isinstance(name, str) and re.fullmatch(NAME, name) else ""
+        if not plain or plain in (*taken, *FUNCTIONS, "pi", *known):
+            raise InputError(f"{quoted(name)} is no name for a parameter, or has a meaning already. Choose another.")
+        known[plain] = finite_numbers([value], f"The parameter {name}", [1])[0]
+    return known
+
+
+def _defined(formula: "Formula", names: Sequence[str], *at: np.ndarray, subject: str = "") -> np.ndarray:
     """The formula's values, or an error that says where there are none."""
     values: np.ndarray = formula(*at)
     bad = ~(np.abs(values) < 1e100)
     if bad.any():
-        spans = [(name, axis[bad].min(), axis[bad].max()) for name, axis in zip(names, at, strict=True)]
-        where = ", ".join(
-            f"{name} = {low:.4g}" if low == high else f"{name} from {low:.4g} to {high:.4g}"
-            for name, low, high in spans
-        )
+        where = ", ".join(_stretches(name, axis, bad) for name, axis in zip(names, at, strict=False))
         raise InputError(
-            f"{subject or formula.place} is undefined or infinite for {where}. Change the formula, or keep "
-            "away from there."
+            f"{subject or formula.place} is undefined or infinite for {where}. Change the formula, or keep away from "
+            "there: a logarithm needs values strictly inside, such as 0.01 and 0.99 for 0 and 1."
         )
     return values
 
 
-def _coefficient(value: object, name: str) -> float:
+def _stretches(name: str, axis: np.ndarray, bad: np.ndarray) -> str:
+    """The first and the last run of bad values."""
+    values = np.unique(axis)
+    marks = np.flatnonzero(np.diff(np.isin(values, axis[bad]), prepend=False, append=False)).reshape(-1, 2)
+    spans = dict.fromkeys((f"{values[start]:.4g}", f"{values[end - 1]:.4g}") for start, end in marks[[0, -1]])
+    return " and ".join(f"{name} = {low}" if low == high else f"{name} from {low} to {high}" for low, high in spans)
+
+
+def _coefficient(value: object, name: str, parameters: Mapping[str, float]) -> float:
+    if isinstance(value, str):
+        constants = {key: Constant(to_fraction(number)) for key, number in parameters.items()}
+        value = evaluate(parse(value, (), name, constants), constants, name).value
     number = positive_number(value, name)
     if not 1 / LARGEST <= number <= LARGEST:
         raise InputError(f"{name} is {number:g}. Give a number from {1 / LARGEST:g} to {LARGEST:g}.")
@@ -155,7 +235,7 @@ def _box(sides: object, name: str) -> list[tuple[float, float]]:
     box = []
     for side in sides if isinstance(sides[0], list | tuple) else [sides]:
         low, high = finite_numbers(side, f"A side of {name.lower()}", [2])
-        if not high - low >= 1e-9 * max(1.0, abs(low)):
+        if not high - low >= max(1e-9 * abs(low), 1 / LARGEST):
             raise InputError(
                 f"{name} runs from {low:g} to {high:g}. Put the low end first, and the high one clear of it."
             )

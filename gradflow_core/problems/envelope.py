@@ -12,8 +12,9 @@ import numpy as np
 
 from ..errors import InputError, quoted
 from ..limits import MAX_PERIODS, MAX_STAGES, finite_numbers, positive_number, whole_number
-from ..solvers.base import StageSolver, never
+from ..solvers.base import EPS, StageSolver, never
 from ..solvers.sampled import SampledSolver
+from .base import ENERGY_ULPS
 from .point import Landscape
 
 Table = Sequence[Sequence[float]]
@@ -86,6 +87,9 @@ class Envelope(Landscape):
         mean = shares @ slopes
         hessian = (shares / self._softness * (slopes - mean).T) @ (slopes - mean) + shares @ bends * np.eye(len(mean))
         return mean, hessian - (shares * self._notch / rounded**3 * away.T) @ away
+
+    def rounding(self, u: np.ndarray) -> float:
+        return super().rounding(u) + ENERGY_ULPS * EPS * float(np.abs(self._heights).max())
 
     def solver(self, tol: float | None = None, cancelled: Callable[[], bool] = never) -> StageSolver:
         sample = self._points

@@ -13,13 +13,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import InputError, quoted
-from ..limits import finite_numbers
-from ..solvers.base import StageSolver, never
+from ..limits import NUDGE, finite_numbers
+from ..solvers.base import EPS, StageSolver, never
 from ..solvers.field import FieldSolver
+from ..solvers.newton import NewtonSolver
 from ..solvers.spectral import Potential, SpectralFlow
-from .base import Problem
+from .base import ENERGY_ULPS, Problem
 from .concavity import sampled_concavity
 from .grid import Grid
+from .resolution import coarse_grid_warning
 
 METRICS = ("L2", "H-1")
 
@@ -96,12 +98,39 @@ class Field(Problem):
         return u if self._lift is None else u + self._lift
 
     def energy_of(self, modes: np.ndarray, u: np.ndarray) -> float:
-        """The gradient term from `modes`, and the potential from the values `u`."""
+        """The gradient term from `modes`, and the potential from the values `u`. Without the offset."""
         bulk = self.potential.value(u).sum() * self.grid.cell
         return float((self._bending * modes) @ modes + bulk) + self._lift_energy
 
     def energy(self, u: ArrayLike) -> float:
-        return self.energy_of(self.to_modes(u), np.asarray(u, dtype=float))
+        return self.energy_of(self.to_modes(u), np.asarray(u, dtype=float)) + self.potential.offset * self.grid.volume
+
+    def _magnitude(self, u: np.ndarray) -> float:
+        """What rounding in the energy is relative to. Every value is only as exact as the largest."""
+        potential, size = self.potential, float(np.abs(u).max())
+        with np.errstate(all="ignore"):
+            bulk = potential.value(u)
+            terms = potential.magnitude(u) if potential.magnitude else np.abs(bulk)
+            terms = terms + np.abs(potential.value(u + NUDGE * size) - bulk) / NUDGE
+            modes = self.to_modes(u)
+            bending, roughest = (self._bending * modes) @ modes, self.stiffness.max() * size**2 * self.grid.volume
+            bent = bending + np.sqrt(bending * roughest) + NUDGE * roughest + self._lift_energy
+        return float(np.nan_to_num(terms, posinf=0.0).sum() * self.grid.cell + bent)
+
+    def rounding(self, u: np.ndarray) -> float:
+        return ENERGY_ULPS * EPS * (self._magnitude(u) + self._magnitude(self.initial))
+
+    def warnings(self, frames: Sequence[np.ndarray]) -> list[str]:
+        """From a few later frames, since initial data may be rough on purpose."""
+        later = [frames[j] for j in sorted({(len(frames) - 1) * quarter // 4 for quarter in range(1, 5)} - {0})]
+        if not later:
+            return []
+        low, high = min(u.min() for u in (frames[0], *later)), max(u.max() for u in (frames[0], *later))
+        with np.errstate(all="ignore"):
+            w = -float(np.nanmin(np.append(self.potential.curvature(np.linspace(low, high, 200)), 0)))
+        interface = math.sqrt(2 * self._coefficients[0] / w) if 0 < w < math.inf else None
+        size = max(high - low, 1e-9 * max(abs(low), abs(high)))
+        return list(filter(None, [coarse_grid_warning(self.grid, list(map(self.to_modes, later)), size, interface)]))
 
     def gradient(self, u: ArrayLike) -> np.ndarray:
         bulk = self.grid.forward(self.potential.slope(np.asarray(u, dtype=float)))
@@ -132,4 +161,8 @@ class Field(Problem):
         inverse_mobility = np.divide(1, mobility, out=np.zeros_like(mobility), where=mobility > 0)
         arrays = self.stiffness, mobility, inverse_mobility, grid.weights, grid.cell, grid.volume
         transforms = grid.forward, grid.inverse, self.to_modes, self.to_values
-        return FieldSolver(SpectralFlow(self.potential, *arrays, *transforms, self.energy_of), tol, cancelled)
+        flow = SpectralFlow(self.potential, *arrays, *transforms, self.energy_of, self._magnitude(self.initial))
+        has_edges = np.isfinite(self.potential.domain).any() and not self.potential.kinked
+        solver = NewtonSolver(flow, cancelled) if has_edges else FieldSolver(flow, tol, cancelled)
+        solver.offset = self.potential.offset * grid.volume
+        return solver

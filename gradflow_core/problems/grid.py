@@ -10,37 +10,55 @@ from scipy import fft
 from ..errors import InputError, quoted
 from ..limits import MAX_POINTS, whole_number
 
+Points = int | Sequence[int]
 BOUNDARIES = ("periodic", "no-flux", "dirichlet")
 
 
+def point_counts(
+    points: object, dimensions: int, most: int, name: str = "The number of grid points"
+) -> tuple[int, ...]:
+    """From one number for every side, or one for each."""
+    counts = points if isinstance(points, list | tuple) else [points] * dimensions
+    if len(counts) != dimensions:
+        raise InputError(f"{name} is {quoted(points)}. Give one number, or one for each of the {dimensions} side(s).")
+    return tuple(whole_number(count, name, 4, most) for count in counts)
+
+
 class Grid:
-    """`points` nodes a side; between walls they sit at cell centres. Axis 0 is x.
+    """`points` nodes a side, or a count for each; between walls they sit at cell centres. Axis 0 is x.
 
     Modes are flat real arrays, with a complex mode as two entries. ∫ uv = Σ weights · û · v̂.
     """
 
-    def __init__(self, domain: Sequence[tuple[float, float]], points: int, boundary: str = "periodic") -> None:
+    def __init__(self, domain: Sequence[tuple[float, float]], points: Points, boundary: str = "periodic") -> None:
         if boundary not in BOUNDARIES:
             raise InputError(f"The boundary is {quoted(boundary)}. Choose one of: {', '.join(BOUNDARIES)}.")
         self.domain, self.boundary = tuple(domain), boundary
-        self.points = n = whole_number(points, "The number of grid points", 4, MAX_POINTS[len(domain)])
-        self.shape = (n,) * len(domain)
-        lengths = [high - low for low, high in domain]
+        self.shape = shape = point_counts(points, len(domain), MAX_POINTS[len(domain)])
+        self.points = shape[0] if len(set(shape)) == 1 else shape
+        lengths, size = [high - low for low, high in domain], math.prod(shape)
         self.volume = math.prod(lengths)
-        self.cell = self.volume / n ** len(domain)
+        self.cell = self.volume / size
         offset = 0.0 if boundary == "periodic" else 0.5
-        self.axes = tuple(low + (high - low) * (np.arange(n) + offset) / n for low, high in domain)
+        sides = zip(domain, shape, strict=True)
+        self.axes = tuple(low + (high - low) * (np.arange(n) + offset) / n for (low, high), n in sides)
 
         if boundary == "periodic":
-            half = np.repeat(np.arange(n // 2 + 1), 2)
-            numbers = [2 * fft.fftfreq(n, 1 / n)] * (len(domain) - 1) + [2 * half]
-            twice = np.where((half == 0) | (2 * half == n), 1.0, 2.0)  # stands for its conjugate too
-            self.weights = np.tile(twice * self.cell / n ** len(domain), n ** (len(domain) - 1))
+            half = np.repeat(np.arange(shape[-1] // 2 + 1), 2)
+            self._numbers = [2 * fft.fftfreq(n, 1 / n) for n in shape[:-1]] + [2.0 * half]
+            twice = np.where((half == 0) | (2 * half == shape[-1]), 1.0, 2.0)  # stands for its conjugate too
+            self.weights = np.tile(twice * self.cell / size, size // shape[-1])
         else:
-            numbers = [np.arange(n) + (boundary == "dirichlet")] * len(domain)
-            self.weights = np.full(n ** len(domain), self.cell)
-        squares = [(np.pi * number / length) ** 2 for number, length in zip(numbers, lengths, strict=True)]
+            self._numbers = [np.arange(n, dtype=float) + (boundary == "dirichlet") for n in shape]
+            self.weights = np.full(size, self.cell)
+        squares = [(np.pi * number / length) ** 2 for number, length in zip(self._numbers, lengths, strict=True)]
         self.eigenvalues: np.ndarray = reduce(np.add.outer, squares).ravel()
+
+    @property
+    def shares(self) -> list[np.ndarray]:
+        """For each axis, every mode's wavenumber as a share of the highest."""
+        numbers = np.meshgrid(*self._numbers, indexing="ij")
+        return [np.abs(along).ravel() / n for along, n in zip(numbers, self.shape, strict=True)]
 
     @property
     def mesh(self) -> tuple[np.ndarray, ...]:
@@ -59,8 +77,8 @@ class Grid:
             return self._along_each_axis(transform, modes.reshape(self.shape))
         waves = modes.view(complex)
         if len(self.shape) == 2:
-            waves = fft.ifft(waves.reshape(self.points, -1), axis=0)
-        return fft.irfft(waves, self.points)
+            waves = fft.ifft(waves.reshape(self.shape[0], -1), axis=0)
+        return fft.irfft(waves, self.shape[-1])
 
     @staticmethod
     def _along_each_axis(transform: Callable[..., np.ndarray], values: np.ndarray) -> np.ndarray:
@@ -74,20 +92,20 @@ class Grid:
         It is orthogonal to every sine mode in that energy, so subtracting it adds only a constant.
         """
         ends = [np.array(side, dtype=float) for side in self.domain]
-        across = (np.arange(self.points) + 0.5) / self.points
-        blend = np.stack([1 - across, across], axis=1)
+        across = [(np.arange(n) + 0.5) / n for n in self.shape]
+        blend = [np.stack([1 - share, share], axis=1) for share in across]
         if len(ends) == 1:
             walls = values(ends[0])
-            return blend @ walls, float((walls[1] - walls[0]) ** 2 / self.volume)
+            return blend[0] @ walls, float((walls[1] - walls[0]) ** 2 / self.volume)
         corners = values(*np.meshgrid(*ends, indexing="ij"))
-        lift = blend @ corners @ blend.T
+        lift = blend[0] @ corners @ blend[1].T
         wall_values = (
-            values(*np.meshgrid(ends[0], self.axes[1], indexing="ij")) - corners @ blend.T,
-            (values(*np.meshgrid(self.axes[0], ends[1], indexing="ij")) - blend @ corners).T,
+            values(*np.meshgrid(ends[0], self.axes[1], indexing="ij")) - corners @ blend[1].T,
+            (values(*np.meshgrid(self.axes[0], ends[1], indexing="ij")) - blend[0] @ corners).T,
         )
         for axis, walls in enumerate(wall_values):
-            rates = np.pi * np.arange(1, self.points + 1) * np.ptp(ends[axis]) / np.ptp(ends[1 - axis])
-            for wall, depth in zip(walls, (across[:, None], 1 - across[:, None]), strict=True):
+            rates = np.pi * np.arange(1, self.shape[1 - axis] + 1) * np.ptp(ends[axis]) / np.ptp(ends[1 - axis])
+            for wall, depth in zip(walls, (across[axis][:, None], 1 - across[axis][:, None]), strict=True):
                 # sinh(rate · (1 − depth)) / sinh(rate), without overflow
                 decay = np.exp(-rates * depth) * np.expm1(-2 * rates * (1 - depth)) / np.expm1(-2 * rates)
                 part = fft.idst(fft.dst(wall) * decay)

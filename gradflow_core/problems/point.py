@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..solvers.base import StageSolver, never
+from ..limits import NUDGE
+from ..solvers.base import EPS, StageSolver, never
 from ..solvers.line import minimise_on_line
 from ..solvers.plane import minimise_in_plane
 from ..solvers.point import PointEnergy, PointSolver
-from .base import Problem
+from .base import ENERGY_ULPS, Problem
 from .concavity import if_settled, sampled_concavity
 
 
@@ -21,6 +22,8 @@ class Landscape(Problem):
     On a line all three return numbers. In the plane `slope` returns a pair and `curvature` a 2×2 nest.
     `least_curvature` is a lower bound on E'' if one is known; on a line it spares small steps the global search.
     `window` is the part worth drawing, a (low, high) pair for each coordinate.
+    `offset` is added to `height`. `magnitude` is what rounding in the height is relative to, where terms may cancel.
+    `pole_between` finds a pole on the segment between two points.
     """
 
     def __init__(
@@ -40,8 +43,17 @@ class Landscape(Problem):
         exact: Callable[[float], np.ndarray] | None = None,
         quadratic: bool = False,
         kinked: bool = False,
+        offset: float = 0.0,
+        magnitude: Callable[..., Any] | None = None,
+        pole_between: Callable[[np.ndarray, np.ndarray], np.ndarray | None] | None = None,
     ) -> None:
-        self.height, self.slope, self.curvature = height, slope, curvature
+        def plain_magnitude(*at: Any) -> Any:
+            return abs(here := height(*at)) + abs(height(*(x * (1 + NUDGE) for x in at)) - here) / NUDGE
+
+        self.height = (lambda *at: height(*at) + offset) if offset else height
+        self.slope, self.curvature, self._offset = slope, curvature, offset
+        known = least_curvature, tuple(window), magnitude or plain_magnitude, kinked, pole_between
+        self._stage_energy = PointEnergy(height, slope, curvature, *known)
         self.least_curvature = least_curvature
         self.initial = np.array(start, dtype=float)
         self.window = tuple(window)
@@ -77,7 +89,12 @@ class Landscape(Problem):
     def norm(self, u: ArrayLike) -> float:
         return math.hypot(*np.ravel(u))
 
+    def rounding(self, u: np.ndarray) -> float:
+        return ENERGY_ULPS * EPS * float(self._stage_energy.magnitude(*u))
+
     def solver(self, tol: float | None = None, cancelled: Callable[[], bool] = never) -> StageSolver:
         """Points are cheap, so every stage is solved to rounding whatever `tol` is."""
-        energy = PointEnergy(self.height, self.slope, self.curvature, self.least_curvature, self.window)
-        return PointSolver(energy, minimise_on_line if self.initial.size == 1 else minimise_in_plane, cancelled)
+        minimiser = minimise_on_line if self.initial.size == 1 else minimise_in_plane
+        solver = PointSolver(self._stage_energy, minimiser, cancelled)
+        solver.offset = self._offset
+        return solver

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..limits import whole_number
+from ..limits import positive_number, whole_number
 from .field import Field, Potential
-from .grid import Grid
+from .grid import Grid, Points
 from .ready_points import TILTED_WELL_LEAST_CURVATURE, tilted_well, tilted_well_curvature, tilted_well_slope
 
 _SQUARE = [(-10.0, 10.0)] * 2
@@ -32,7 +32,7 @@ def _equal_wells_slope(u: np.ndarray) -> np.ndarray:
 EQUAL_WELLS = Potential(_equal_wells, _equal_wells_slope, lambda u: 2 + 12 * u * (u - 1), least_curvature=-1)
 
 
-def heat_1d(points: int = 64) -> Field:
+def heat_1d(points: Points = 64) -> Field:
     grid = Grid([(-1, 1)], points)
     return Field(
         name="heat-1d",
@@ -46,7 +46,7 @@ def heat_1d(points: int = 64) -> Field:
     )
 
 
-def allen_cahn_1d(points: int = 768) -> Field:
+def allen_cahn_1d(points: Points = 768) -> Field:
     grid = Grid([(-10, 10)], points, "dirichlet")
     return Field(
         name="allen-cahn-1d",
@@ -64,7 +64,7 @@ def allen_cahn_1d(points: int = 768) -> Field:
     )
 
 
-def allen_cahn_2d(points: int = 128) -> Field:
+def allen_cahn_2d(points: Points = 128) -> Field:
     return Field(
         name="allen-cahn-2d",
         title="Allen–Cahn, 2D (paper)",
@@ -77,7 +77,7 @@ def allen_cahn_2d(points: int = 128) -> Field:
     )
 
 
-def cahn_hilliard_2d(points: int = 128) -> Field:
+def cahn_hilliard_2d(points: Points = 128) -> Field:
     return Field(
         name="cahn-hilliard-2d",
         title="Cahn–Hilliard, 2D (paper)",
@@ -90,7 +90,7 @@ def cahn_hilliard_2d(points: int = 128) -> Field:
     )
 
 
-def spinodal_2d(points: int = 96, seed: int = 0) -> Field:
+def spinodal_2d(points: Points = 96, seed: int = 0) -> Field:
     return Field(
         name="spinodal-2d",
         title="Spinodal decomposition, 2D",
@@ -101,6 +101,28 @@ def spinodal_2d(points: int = 96, seed: int = 0) -> Field:
         initial=lambda x, y: 0.5 + 0.1 * seeded_noise(x.shape, seed),
         t_end=64,
         steps=32,
+    )
+
+
+def flory_huggins_2d(points: Points = 64, chi: float = 3, seed: int = 0) -> Field:
+    """A polymer blend. It unmixes for χ > 2, into phases about exp(−χ) from pure."""
+    chi = positive_number(chi, "χ")
+    potential = Potential(
+        lambda u: u * np.log(u) + (1 - u) * np.log(1 - u) + chi * u * (1 - u),
+        lambda u: np.log(u / (1 - u)) + chi * (1 - 2 * u),
+        lambda u: 1 / (u * (1 - u)) - 2 * chi,
+        least_curvature=4 - 2 * chi,
+        domain=(0, 1),
+    )
+    return Field(
+        name="flory-huggins-2d",
+        title="Flory–Huggins blend, 2D",
+        equation=rf"u_t = -\Delta(\Delta u - W'(u)),\quad W = u\ln u + (1-u)\ln(1-u) + {chi:g}u(1-u)",
+        grid=Grid([(-12, 12)] * 2, points),
+        potential=potential,
+        metric="H-1",
+        initial=lambda x, y: 0.5 + 0.1 * seeded_noise(x.shape, seed),
+        t_end=12,
     )
 
 

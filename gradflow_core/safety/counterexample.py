@@ -42,6 +42,10 @@ class Witness:
         return float(self.energies[-1] - self.energies[0])
 
     @property
+    def rose(self) -> bool:
+        return rises(self.energies[[0, -1]], self.problem.rounding(self.stages[-1])).size > 0
+
+    @property
     def dimension(self) -> int:
         return self.stages.shape[1]
 
@@ -137,4 +141,4 @@ def _rising(scheme: Scheme, problem: Envelope, k: float) -> Witness | None:
         witness = replay(scheme, problem, k)
     except (StageError, InputError):  # entries so extreme that floats overflow
         return None
-    return witness if rises(witness.energies[[0, -1]]).size else None
+    return witness if witness.rose else None

@@ -10,10 +10,9 @@ from ..errors import InputError, StageError
 from ..problems.envelope import Envelope, envelope
 from ..schemes.scheme import Scheme
 from ..solvers.base import never
-from ..stepping.run import rises
 from ..stepping.stepper import stream
 from ..threads import one_blas_thread
-from .counterexample import follows_plan
+from .counterexample import Witness, follows_plan
 from .inequalities import Inequalities
 from .layout import Layout, flattened
 from .programme import Programme, check_cancelled
@@ -67,7 +66,8 @@ def _climbed(layout: Layout, cancelled: Callable[[], bool]) -> Staircase | None:
         try:
             problem = envelope(**options)
             steps = stream(problem, layout.pairs.scheme, steps=STEPS, t_end=STEPS * layout.k, cancelled=cancelled)
-            if all(follows_plan(step.stages, problem) and rises(step.stage_energies[[0, -1]]).size for step in steps):
+            replayed = (Witness(problem, layout.k, step.stages, step.stage_energies) for step in steps)
+            if all(follows_plan(one.stages, problem) and one.rose for one in replayed):
                 return Staircase(problem, layout.k, STEPS)
         except (InputError, StageError):  # entries so extreme that the landscape's numbers are out of range
             check_cancelled(cancelled)

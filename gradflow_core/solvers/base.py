@@ -10,6 +10,8 @@ import numpy as np
 from ..errors import Cause, StageError
 from ..schemes.scheme import Scheme
 
+EPS = float(np.finfo(float).eps)
+
 
 @dataclass
 class Work:
@@ -36,9 +38,12 @@ class StageSolver(ABC):
     The coordinates are affine in u, so the stepper can combine states without decoding them.
     """
 
+    offset = 0.0  # a constant that the stepper adds to every energy, so that it cannot blunt the solver
+
     def __init__(self, cancelled: Callable[[], bool] = never) -> None:
         self.work = Work()
         self.cancelled = cancelled
+        self.warnings: list[str] = []
 
     def check_cancelled(self) -> None:
         if self.cancelled():

@@ -18,6 +18,7 @@ from .spectral import SpectralFlow
 from .tolerance import StageTolerance
 
 _SLOWEST_CONTRACTION = 0.9
+_FASTEST_CONTRACTION = 0.02
 _FLOOR = 4e-16  # of a tolerance, relative to the state's size
 _MAX_SWEEPS = 60
 _CAUTION = 10  # on the bound of an estimated energy, as W″ is surveyed only once a step
@@ -137,7 +138,7 @@ class FieldSolver(StageSolver):
         energy, proximal = self._field.energy_of(state, values), self._proximal_change(state, v, tau)
         if not energy + proximal + _CAUTION * self._doubt < self._energy:
             self._exactly()
-            if not energy + proximal <= self._energy + ROUNDING * (1 + abs(energy)):
+            if not energy + proximal <= self._energy + ROUNDING * (self._field.energy_scale + abs(energy)):
                 return None
         self._settle_on(state, values, energy)
         return Stage(state, energy, proximal)
@@ -148,6 +149,8 @@ class FieldSolver(StageSolver):
         rate = self._spread * splitting.peak
         if not rate < _SLOWEST_CONTRACTION:
             return None
+        if not self._field.potential.quadratic:  # W″ was surveyed where the step began, and may be even only there
+            rate = max(rate, _FASTEST_CONTRACTION)
         start = splitting.pull * v
         if self._conserves_mass:
             start[0] = previous[0]  # v has the same mass only up to rounding
@@ -165,7 +168,8 @@ class FieldSolver(StageSolver):
             newer = splitting.response * force
             newer += start
             change = self._norm(difference := newer - state)
-            if rate * change <= (1 - rate) * tol:  # bounds the error of a contraction
+            seen = min(max(rate, change / last_change), _SLOWEST_CONTRACTION)
+            if seen * change <= (1 - seen) * tol:  # bounds the error of a contraction
                 return _Sweep(newer, difference, values, force)
             if not change < (last_change if sweep > 2 else math.inf) or self.cancelled():
                 break
@@ -211,7 +215,7 @@ class FieldSolver(StageSolver):
         moving is better: errors along the motion are the ones that add up, and it removes those.
         """
         field, u = self._field, self._values
-        self._floor = _FLOOR * math.sqrt(field.volume) * max(1.0, u.max(), -u.min())
+        self._floor = _FLOOR * math.sqrt(field.volume) * max(u.max(), -u.min())
         curvature = field.potential.curvature(u)
         low, high = float(curvature.min()), float(curvature.max())
         wanted = max(0.0, (low + high) / 2)

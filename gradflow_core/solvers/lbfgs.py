@@ -9,12 +9,14 @@ from collections import deque
 import numpy as np
 
 from ..errors import Cause, StageError, no_minimum
-from .base import StageSolver
+from .base import EPS, StageSolver
+from .newton import newton
 from .spectral import SpectralFlow
 
-ROUNDING = 8 * float(np.finfo(float).eps)  # of an energy, relative to 1 + |E|
+ROUNDING = 8 * EPS  # of an energy, relative to |E| and the flow's energy scale
 _MEMORY = 6
 _MAX_ITERATIONS = 50_000
+_UNEVEN = 30  # the mean of |W″| against its median, past which one number cannot stand for it
 _PATIENCE = 200  # iterations that lower neither the objective nor the residual
 
 History = deque[tuple[np.ndarray, np.ndarray, float]]  # a move, the change of gradient over it, and their product
@@ -43,7 +45,10 @@ def descend(
             if not (size := float(np.abs(u).max())) < far:
                 raise no_minimum()
             floor = ROUNDING * math.sqrt(field.volume) * max(size, 1e-30)
-            typical = float(np.abs(np.nan_to_num(potential.curvature(u), posinf=0.0, neginf=0.0)).mean())
+            bends = np.abs(np.nan_to_num(potential.curvature(u), posinf=0.0, neginf=0.0))
+            typical = float(bends.mean())
+            if typical > _UNEVEN * (np.median(bends) + diagonal[field.mobility > 0].min()) and not potential.kinked:
+                return newton(field, v, tau, state, solver)
             inverse = (field.mobility > 0) / (weights * (diagonal + max(typical, 1e-300)))
 
         linear = weights * (field.stiffness * state + proximal * (state - v))
@@ -109,7 +114,7 @@ def _line_search(
     `bulk` is W(u), and `downhill` the objective's whole slope.
     """
     cell = field.cell
-    rounding = ROUNDING * (1 + cell * float(np.abs(bulk).sum()))
+    rounding = ROUNDING * (field.energy_scale + cell * float(np.abs(bulk).sum()))
 
     def attempt(step: float) -> tuple[float, np.ndarray]:
         there = field.potential.value(u + step * shift)

@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .base import Stage, StageSolver, Work
+from ..errors import Cause, StageError
+from .base import Stage, StageSolver
 
 
 class PointEnergy(NamedTuple):
@@ -16,9 +17,22 @@ class PointEnergy(NamedTuple):
     curvature: Callable[..., Any]
     least_curvature: float
     window: Sequence[tuple[float, float]]
+    magnitude: Callable[..., Any]
+    kinked: bool
+    pole_between: Callable[[np.ndarray, np.ndarray], np.ndarray | None] | None
 
 
-Minimiser = Callable[[PointEnergy, np.ndarray, float, np.ndarray, Work], np.ndarray]
+Minimiser = Callable[[PointEnergy, np.ndarray, float, np.ndarray, StageSolver], np.ndarray]
+
+
+def check_no_pole(landscape: PointEnergy, start: np.ndarray, end: np.ndarray) -> None:
+    if landscape.pole_between and (pole := landscape.pole_between(start, end)) is not None:
+        where = ", ".join(f"{x:.4g}" for x in pole)
+        raise at_a_pole(f"u = {where}" if pole.size == 1 else f"({where})")
+
+
+def at_a_pole(where: str) -> StageError:
+    return StageError(Cause.NO_MINIMUM, f"the stage has no minimum, as the energy has a pole near {where}. Bound it")
 
 
 class PointSolver(StageSolver):
@@ -31,7 +45,7 @@ class PointSolver(StageSolver):
 
     def minimise(self, v: np.ndarray, tau: float, previous: np.ndarray) -> Stage:
         with np.errstate(all="ignore"):
-            point = self._minimiser(self._landscape, v, tau, previous, self.work)
+            point = self._minimiser(self._landscape, v, tau, previous, self)
             return Stage(
                 point, self.energy(point), float((point - previous) @ (point - v + (previous - v))) / (2 * tau)
             )

@@ -20,6 +20,9 @@ class Potential:
     kinked: bool = False
     least_curvature: float = -math.inf  # a lower bound on W″, if one is known
     quadratic: bool = False  # and convex
+    offset: float = 0.0  # a constant term, which `value` leaves out
+    magnitude: Pointwise | None = None  # what rounding in W is relative to, if terms may cancel
+    domain: tuple[float, float] = (-math.inf, math.inf)  # the open interval that values must stay in
 
 
 class SpectralFlow(NamedTuple):
@@ -35,3 +38,4 @@ class SpectralFlow(NamedTuple):
     to_modes: Callable[[np.ndarray], np.ndarray]  # the affine one for states, which minds the walls' values
     to_values: Callable[[np.ndarray], np.ndarray]
     energy_of: Callable[[np.ndarray, np.ndarray], float]  # of a state's modes and values
+    energy_scale: float  # what rounding in an energy is relative to, even where the energy is near zero

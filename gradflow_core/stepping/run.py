@@ -1,9 +1,10 @@
 """A whole run: a few numbers for every step, and a bounded number of frames."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..errors import Failure, StageError
 from ..limits import whole_number
@@ -13,18 +14,25 @@ from ..solvers.base import Work, never
 from ..threads import one_blas_thread
 from .stepper import Clock, Step, clock_for, stream
 
-ROUNDING = 1e-12  # an energy change below this, relative to the energy's size, is not called a rise
+ROUNDING = 1e-12  # an energy change below this, relative to the range covered so far, is not called a rise
 _FRAME_BYTES = 64 * 2**20
 
 
-def rounding_levels(energies: np.ndarray) -> np.ndarray:
-    """For each step, the change of energy that rounding can explain."""
-    return ROUNDING * np.maximum(np.abs(energies[:-1]), max(1.0, abs(energies[0])))
+def rounding_levels(energies: np.ndarray, rounding: ArrayLike | None = None) -> np.ndarray:
+    """For each step, the change of energy that rounding can explain. It scales with the energy, and has no unit.
+
+    `rounding` is the problem's own, where that is known. Without it the energies' size has to stand in.
+    """
+    before = energies[:-1]
+    if rounding is None:
+        rounding = ROUNDING * np.maximum(np.abs(before), abs(energies[0]))
+    covered = np.maximum.accumulate(before) - np.minimum.accumulate(before)
+    return np.asarray(ROUNDING * covered + 2 * np.spacing(np.abs(before)) + rounding)
 
 
-def rises(energies: np.ndarray) -> np.ndarray:
+def rises(energies: np.ndarray, rounding: ArrayLike | None = None) -> np.ndarray:
     """The steps n (from 1) at which energies[n] exceeds energies[n − 1] by more than rounding."""
-    return 1 + np.flatnonzero(np.diff(energies) > rounding_levels(energies))
+    return 1 + np.flatnonzero(np.diff(energies) > rounding_levels(energies, rounding))
 
 
 @dataclass(frozen=True)
@@ -40,6 +48,8 @@ class Run:
     planned_steps: int
     work: Work
     failure: Failure | None = None
+    warnings: tuple[str, ...] = ()  # sentences, such as that the grid is too coarse
+    rounding: np.ndarray | None = None  # N: Problem.rounding at each step that went up at all, else 0
 
     @property
     def final(self) -> np.ndarray:
@@ -59,7 +69,7 @@ class Run:
 
     @property
     def rises(self) -> np.ndarray:
-        return rises(self.energies)
+        return rises(self.energies, self.rounding)
 
 
 def solve(
@@ -104,6 +114,7 @@ def record(
     stride = stride or -(-clock.steps // (room - 1))
     times, energies = np.zeros(clock.steps + 1), np.zeros(clock.steps + 1)
     stage_energies, promised = np.zeros((clock.steps, stages)), np.zeros(clock.steps)
+    rounding = np.zeros(clock.steps)
     energies[0] = problem.energy(problem.initial)
     frames = {0: problem.initial.copy()}
     last: Step | None = None
@@ -121,6 +132,8 @@ def record(
             clock.steps,
             last.work if last else Work(),
             failure,
+            tuple(last.warnings if last else ()),
+            rounding[:n],
         )
 
     try:
@@ -128,10 +141,15 @@ def record(
             n = last.number
             times[n], energies[n] = last.time, last.energy
             stage_energies[n - 1], promised[n - 1] = last.stage_energies[1:], last.promised_drop
+            if energies[n] > energies[n - 1]:
+                with np.errstate(all="ignore"):
+                    rounding[n - 1] = np.nan_to_num(problem.rounding(last.state), posinf=0.0)
             if n % stride == 0:
                 frames[n] = last.state
             if progress:
                 progress(so_far)
     except StageError as error:
         return so_far(Failure(error.cause, str(error), last.number + 1 if last else 1))
-    return so_far()
+    run = so_far()
+    # Noise that a scheme has raised says nothing about the grid.
+    return run if run.rises.size else replace(run, warnings=(*run.warnings, *problem.warnings(run.frames)))

@@ -97,6 +97,11 @@ class Step:
         return self._solver.decode(self._states[-1])
 
     @property
+    def warnings(self) -> list[str]:
+        """The solver's, for the run so far."""
+        return self._solver.warnings
+
+    @property
     def gram(self) -> np.ndarray:
         """⟨d_m, d_j⟩ of the increments d_m = U_m − U_{m−1}, in the flow's inner product."""
         return self._solver.gram(np.diff(self._states, axis=0))
@@ -130,8 +135,10 @@ def clock_for(problem: Problem, steps: int | None, k: float | None, t_end: float
     return Clock.of(problem.t_end if t_end is None else t_end, steps=steps, k=k)
 
 
-def check_bounded(energy: float, first_energy: float) -> None:
-    ceiling = BLOW_UP * max(1.0, abs(first_energy))
+def check_bounded(energy: float, first_energy: float, certified: bool = False) -> None:
+    ceiling = BLOW_UP * max(1e-30, abs(first_energy))
+    if certified and not energy <= ceiling:  # no scheme with a certificate gets there
+        raise StageError(Cause.NOT_CONVERGED, "the solver reached a state with no finite energy. Take a smaller step")
     if not abs(energy) <= ceiling:
         raise StageError(Cause.BLOW_UP, f"the run blew up, with an energy past ±{ceiling:.0e} or undefined")
 
@@ -140,7 +147,7 @@ def _march(solver: StageSolver, scheme: Scheme, clock: Clock, initial: np.ndarra
     if scheme.obstacle:
         raise StageError(Cause.CANNOT_RUN, scheme.obstacle)
     rules = [(np.array(weights), share) for weights, share in scheme.stage_rules]
-    state = solver.encode(initial)
+    certified, state = scheme.stability.certified, solver.encode(initial)
     energy = first_energy = solver.energy(state)
     for n in range(1, clock.steps + 1):
         k = clock.size(n)
@@ -154,10 +161,10 @@ def _march(solver: StageSolver, scheme: Scheme, clock: Clock, initial: np.ndarra
                 solver.check_cancelled()
                 v = (weights @ flat[:m]).reshape(state.shape)
                 state, energy, proximal_change = solver.minimise(v, k * share, state)
-                check_bounded(energy, first_energy)
+                check_bounded(energy, first_energy, certified)
             except StageError as error:
                 raise StageError(error.cause, f"Step {n}, stage {m}: {error}.") from None
             solver.work.solves += 1
             states[m], energies[m] = state, energy
             promised += proximal_change  # these add up to Σ Q_mj ⟨d_m, d_j⟩ / 2k
-        yield Step(n, clock.time(n), k, energies, promised, replace(solver.work), states, solver)
+        yield Step(n, clock.time(n), k, energies + solver.offset, promised, replace(solver.work), states, solver)

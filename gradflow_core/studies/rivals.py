@@ -119,5 +119,5 @@ def _march(advance: Advance, solver: StageSolver, clock: Clock, initial: np.ndar
             check_bounded(energy, first_energy)
         except StageError as error:
             raise StageError(error.cause, f"Step {n}: {error}.") from None
-        energies, states = np.array([energy_before, energy]), np.array([before, state])
+        energies, states = np.array([energy_before, energy]) + solver.offset, np.array([before, state])
         yield Step(n, clock.time(n), clock.size(n), energies, math.nan, work, states, solver)

@@ -82,7 +82,7 @@ class DropPlot(Plot):
     def show(self, experiment: Experiment, run: Run) -> None:
         kept = thinned(run.steps)
         times, drops, promised = run.times[1:][kept], run.drops[kept], run.promised_drops[kept]
-        floor = rounding_levels(run.energies)[kept]
+        floor = rounding_levels(run.energies, run.rounding)[kept]
         falls = np.where(drops > floor, drops, np.nan)
         promised = np.where(promised > floor, promised, np.nan)
         self._curve.set(times, falls)

@@ -190,8 +190,8 @@ class ImagePlot(_FieldPlot):
         self.colours.low, self.colours.high = value_range(run)
 
     def show(self, index: int) -> None:
-        stride = -(-self.problem.grid.points // _MOST_PIXELS)
-        frame = np.clip(self.run.frames[index][::stride, ::stride].T, -1e30, 1e30)
+        across, up = (-(-count // _MOST_PIXELS) for count in self.problem.grid.shape)
+        frame = np.clip(self.run.frames[index][::across, ::up].T, -1e30, 1e30)
         self._image.set_image(frame.astype(np.float32), *self.problem.grid.domain)
         self.title = self._title(index)
         self.flush()

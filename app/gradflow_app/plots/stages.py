@@ -6,7 +6,7 @@ import numpy as np
 
 from gradflow_core import Scheme
 from gradflow_core.notation import subscript
-from gradflow_core.stepping.run import rises
+from gradflow_core.stepping.run import ROUNDING, rises
 
 from ..wording import figure_text
 from .plot import BLUE, GREY, INK, ORANGE, RED, SKY, Plot
@@ -70,7 +70,7 @@ class StagePlot(Plot):
             self._parabola.set(along, energies[m] - proximal / (2 * tau), label=f"parabola of stage {m}")
         else:
             self._parabola.set()
-        rose = m == scheme.stages and rises(energies[[0, m]]).size > 0
+        rose = m == scheme.stages and rises(energies[[0, m]], ROUNDING * np.ptp(heights[np.isfinite(heights)])).size > 0
         self._ball.set(*(() if rose else (at[m], energies[m])))
         self._rise.set(
             *((at[m], energies[m]) if rose else ()), label=f"{figure_text(energies[m] - energies[0])} above E(u₀)"

@@ -4,7 +4,7 @@ import pytest
 from gradflow_core import problems
 
 READY = {"cosh": 0, "nonsmooth": 0, "double-well": 98 / 3, "plane": 6, "heat-1d": 0, "allen-cahn-1d": 98 / 3}
-READY |= {"allen-cahn-2d": 1, "cahn-hilliard-2d": 1 / 4, "spinodal-2d": 1 / 4}
+READY |= {"allen-cahn-2d": 1, "cahn-hilliard-2d": 1 / 4, "spinodal-2d": 1 / 4, "flory-huggins-2d": 1}
 
 
 @pytest.mark.parametrize("name", problems.names())

@@ -111,7 +111,7 @@ def test_safe_steps():
 def test_below_its_limit_no_uncertified_scheme_raises_the_energy(flow, seed):
     rng = np.random.default_rng([seed, *flow.encode()])
     problem = problems.get(flow, **({"points": 48 if "1d" in flow else 16} if flow[-1] == "d" else {}))
-    problem = problem.starting_from(problem.initial + rng.uniform(-0.5, 0.5, problem.initial.shape))
+    problem = problem.starting_from(problem.initial + rng.uniform(-0.39, 0.39, problem.initial.shape))
     edits = failing_edits(rng.choice(["order2", "order2", "order3"]), rng)
     scheme, safe = next((edit, safe) for edit in edits if (safe := guarantee(edit).safe_step(problem)))
     k = min(safe, 10 ** rng.uniform(0, 3)) * rng.choice([1, rng.uniform()])

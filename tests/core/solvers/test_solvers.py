@@ -21,7 +21,8 @@ def test_any_step_size(flow, preset, seed):
     k, noisy = 10.0 ** rng.choice([-4, 4, *rng.uniform(-4, 4, 6)]), rng.integers(2)
     sizes = {"1d": (63, 64, 129, 200), "2d": (16, 21, 24, 31)}.get(flow[-2:])
     problem = problems.get(flow, **({"points": int(rng.choice(sizes))} if sizes else {}))
-    problem = problem.starting_from(problem.initial + noisy * rng.uniform(-0.5, 0.5, problem.initial.shape))
+    reach = 0.39 if "flory" in flow else 0.5  # which must stay between 0 and 1
+    problem = problem.starting_from(problem.initial + noisy * reach * rng.uniform(-1, 1, problem.initial.shape))
     run = solve(problem, schemes.get(preset), k=k, t_end=3 * k)
     assert run.failure is None
     assert not run.rises.size
@@ -59,7 +60,7 @@ def test_an_unbounded_energy_ends_with_no_minimum_and_keeps_its_frames():
     assert run.failure.cause is Cause.NO_MINIMUM
     assert "no minimum" in str(run.failure)
     assert len(run.frames) == run.failure.step > 10
-    for energy, start in (("-u^4", 0.5), ("u^3", 1), ("-(x^2 + y^2)^2", (0.5, 0.5))):
+    for energy, start in (("-u^4", 0.5), ("u^3", -1), ("-(x^2 + y^2)^2", (0.5, 0.5))):
         assert solve(problems.landscape(energy=energy, start=start), ORDER3).failure.cause is Cause.NO_MINIMUM
 
 

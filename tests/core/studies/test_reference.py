@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from gradflow_core import Cause, problems, schemes, solve
+from gradflow_core import problems, schemes
 from gradflow_core.studies.convergence import converge
 from gradflow_core.studies.reference import References, point_reference
 
@@ -54,10 +54,3 @@ def test_along_the_path_a_wrong_speed_shows_though_the_ball_ends_in_the_right_we
     well, fast = problems.get("double-well"), ORDER2.with_entries({(1, 0): 1})
     at_end, on_the_way = (last_study(well, [64], scheme=fast, along_path=on).points["it"][0] for on in (False, True))
     assert at_end.error < 1e-5 < 0.5 < on_the_way.error
-
-
-@pytest.mark.parametrize(("energy", "pole"), [("1/u", "0"), ("-1/(u - 0.3)^2", "0.3")])
-def test_a_run_stops_at_a_pole(energy, pole):
-    problem = problems.landscape(energy=energy, start=1)
-    failure = solve(problem, ORDER2).failure
-    assert (failure.cause, f"pole near u = {pole}." in failure.message) == (Cause.NO_MINIMUM, True)

@@ -6,7 +6,6 @@ import numpy as np
 from gradflow_core import Scheme, schemes
 from gradflow_core.notation import subscript
 from gradflow_core.safety.counterexample import Witness, replay
-from gradflow_core.stepping.run import rises
 
 from ...kit.panel import View
 from ...kit.player import Player
@@ -122,7 +121,11 @@ class Counterexample(View):
         self._main.show(height, self._scheme, witness.k, witness.stages, m, around)
         if other:
             scheme = schemes.get(self._certified.value)
-            fall = f"falls by {figure_text(-other.rise)}" if rises(other.energies[[-1, 0]]).size else "does not change"
+            fall = (
+                f"falls by {figure_text(-other.rise)}"
+                if -other.rise > other.problem.rounding(other.stages[0])
+                else "does not change"
+            )
             self._beside.title = f"Certified: E {fall}"
             self._beside.show(height, scheme, witness.k, other.stages, round(m * scheme.stages / last), around)
         if witness.dimension > 1:

@@ -85,12 +85,10 @@ class Linear(Panel):
         self._growing.set(*((z, np.where(grows, factor, np.nan)) if grows.any() else ()))
         self._axis.frame(x=z, y=[*factor, -1, 1])
         self._axis.flush()
-        self._summary.value = (
-            f"<p>On a quadratic energy, each step multiplies a {term('mode')} by R(z) with z &lt; 0. "
-            + (
-                f"<b class='gf-bad'>▲ Some modes grow</b>, by up to {figure_text(growth, 4)} a step at z = "
-                f"{figure_text(worst)}.</p>"
-                if some_grow
-                else "<b>No mode grows.</b> That alone says nothing about other energies.</p>"
-            )
+        opening = f"<p>On a quadratic energy, each step multiplies a {term('mode')} by R(z) with z &lt; 0. "
+        self._summary.value = opening + (
+            f"<b class='gf-bad'>▲ Some modes grow</b>, by up to {figure_text(growth, 4)} a step at z = "
+            f"{figure_text(worst)}.</p>"
+            if some_grow
+            else "<b>No mode grows.</b> That alone says nothing about other energies.</p>"
         )

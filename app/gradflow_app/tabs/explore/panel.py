@@ -13,7 +13,7 @@ from gradflow_core.problems import Field
 from ...kit.jobs import Task
 from ...kit.panel import Panel
 from ...kit.player import Player
-from ...kit.widgets import box, button, control, html, number_in, set_visible, text_field
+from ...kit.widgets import Notice, box, button, control, html, number_in, set_visible, text_field
 from ...plots.energy import EnergyPlot
 from ...plots.solution import SolutionPlot, opening_frame, plot_kind
 from ...session import Session, run_key
@@ -43,11 +43,12 @@ class Explore(Panel):
         )
         self._ink = text_field("with u =", classes="gf-number", value="1")
         self._wipe = button("Clear paint", self._clear_paint)
+        self._warnings = Notice("gf-warnings")
         self._more = control(
             widgets.ToggleButton, "Details", self._show_lower_row, tooltip="Drops and order conditions"
         )
         tools = self._hint, self._paint, self._ink, self._wipe, *[self._more] * details
-        self.results.children = [self._top, box("gf-row gf-timeline", self._player, *tools)]
+        self.results.children = [self._top, self._warnings, box("gf-row gf-timeline", self._player, *tools)]
         self.children = [self.job, self.results]
         self._card: WorstCaseCard | None = None
         self._details: Details | None = None
@@ -148,6 +149,7 @@ class Explore(Panel):
         self._shown = experiment, run, solution
         solution.scheme, solution.true = experiment.scheme, truth.path
         solution.load(problem, run)
+        self._warnings.say(" ".join(run.warnings))
         self._energy.show(experiment, run, ghost, truth.curve)
         self._player.load(len(run.frames), 0 if self._painting else opening_frame(problem, run, self._player.held))
         if first_look:

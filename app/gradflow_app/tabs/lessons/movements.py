@@ -35,8 +35,9 @@ class Movements(Panel):
 
         def show(steps: list[tuple[float, np.ndarray]], ended: bool) -> None:
             self._experiment, self._steps = experiment, steps
-            energy = experiment.problem.energy
-            if (risen := rises(np.array([energy(steps[0][1][0]), *(energy(u[-1]) for _, u in steps)]))).size:
+            problem, ends = experiment.problem, [steps[0][1][0], *(stages[-1] for _, stages in steps)]
+            energies, rounding = np.array([(problem.energy(u), problem.rounding(u)) for u in ends]).T
+            if (risen := rises(energies, rounding[1:])).size:
                 self.session.report_rise(f"In step {risen[0]} of this run.")
             self._player.load(len(steps) * experiment.scheme.stages, self._player.index)
 
