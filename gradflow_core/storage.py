@@ -2,21 +2,26 @@
 
 import base64
 import json
+import re
 import zlib
 from typing import Any, TypeVar
 
 from . import schemes
 from .errors import InputError, quoted
 from .experiment import Experiment, Flow
-from .limits import API_BUDGET, MAX_INPUT_BYTES, Budget, finite_numbers, positive_number
+from .limits import API_BUDGET, MAX_FORMULA_LENGTH, MAX_INPUT_BYTES, Budget, finite_numbers, positive_number
 from .notation import exact_text
+from .parsing.spelling import FUNCTIONS, NUMERAL, plain_name
 from .parsing.text import decode
 from .problems import Stroke
 from .schemes.scheme import Scheme
 
 FORMAT = "gradflow-experiment"
-VERSION = 1
+VERSION = 2  # adds parameters, a count of points for each side, envelopes, and names that are read whole
 MAX_LINK_TOKEN = 1800  # longer addresses are cut by some mail and chat programs
+
+_FORMULAS = ("energy", "potential", "initial")
+_NAMES_OF_1 = "asin acos atan sinh cosh tanh sech sqrt sign sin cos tan exp log abs min max ln pi e u x y"
 
 Value = TypeVar("Value")
 
@@ -96,9 +101,9 @@ def _from_data(data: dict[str, Any], source: str) -> Experiment:
         return value
 
     version = entry(data, "version", int)
-    if version != VERSION:
+    if not 1 <= version <= VERSION:
         raise InputError(
-            f"{source} has format version {quoted(version)}, and this Gradflow reads version {VERSION}. "
+            f"{source} has format version {quoted(version)}, and this Gradflow reads 1 to {VERSION}. "
             "Open it with a newer Gradflow."
         )
     stored, flow = entry(data, "scheme", dict), entry(data, "flow", dict)
@@ -119,8 +124,10 @@ def _from_data(data: dict[str, Any], source: str) -> Experiment:
         raise InputError(f"{source} has a damaged list of changes to γ. Save it again.")
     strokes = [finite_numbers(stroke, "A brush stroke", [3, 4]) for stroke in entry(flow, "strokes", list, [])]
     options = entry(flow, "options", dict, {})
-    if max(map(_depth, options.values()), default=0) > 2:
+    if max(map(_depth, _option_values(options)), default=0) > 2:
         raise InputError(f"{source} has options nested too deeply for any flow. Save it again.")
+    if version == 1:
+        options = {key: _respaced(value) if key in _FORMULAS else value for key, value in options.items()}
     return Experiment(
         scheme.with_entries({(m, i): value for m, i, value in changes}) if changes else scheme,
         Flow(
@@ -133,6 +140,29 @@ def _from_data(data: dict[str, Any], source: str) -> Experiment:
         positive_number(data.get("t_end"), "The end time"),
         preset,
         entry(data, "title", str, ""),
+    )
+
+
+def _respaced(formula: object) -> object:
+    """Version 1 cut a word into names, so that sinx was sin x and cos2pix was cos 2 pi x. Blanks now say so."""
+    name = _NAMES_OF_1.replace(" ", "|")
+
+    def cut(word: re.Match[str]) -> str:
+        parts = re.findall(rf"{NUMERAL}|{name}", word[0].replace("arc", "a"))
+        is_whole = plain_name(word[0]) in FUNCTIONS or set(word[0]) <= set("uxy")
+        return word[0] if is_whole or "".join(parts) != word[0].replace("arc", "a") else " ".join(parts)
+
+    if not isinstance(formula, str) or len(formula) > MAX_FORMULA_LENGTH:
+        return formula
+    head, equals, body = formula.rpartition("=")
+    body = re.sub(r"(?<![\d.])\d[\d.]*[eE][+-]?\d+|([a-z][a-z\d]*)", lambda m: cut(m) if m[1] else m[0], body)
+    return head + equals + re.sub(r"\bu ?(?=[(\[] ?\d+ ?[)\]])", "u*", body)
+
+
+def _option_values(options: dict[str, Any]) -> list[object]:
+    parameters = options.get("parameters")
+    return list(
+        (options | {"parameters": list(parameters.values())} if isinstance(parameters, dict) else options).values()
     )
 
 

@@ -20,6 +20,16 @@ OWN = Flow(
     },
     strokes=(Stroke((1.5, 2.0), 1.25, 1.0),),
 )
+BLEND = Flow(
+    "phase-field",
+    {
+        "potential": r"c\ln c + (1-c)\ln(1-c) + \chi c(1-c)",
+        "initial": "0.3 + 0.3*(x < 0) + 0.1*rand()",
+        "kappa": "eps^2",
+        "parameters": {"chi": 3, "eps": 0.5},
+        "points": [12, 6],
+    },
+)
 EXPERIMENTS = [
     Experiment.of(),
     Experiment.of("order5", "cosh").but(scheme=schemes.get("order5").with_entries({(2, 1): "1/3"})),
@@ -27,6 +37,7 @@ EXPERIMENTS = [
     Experiment.of("order3", OWN, k=0.1, t_end=0.25).but(title=HOSTILE),
     Experiment.of("order2", Flow("landscape", {"energy": "|u| + sin(3u)", "start": [2]})),
     Experiment.of("sdirk2", Flow("envelope", find_staircase(schemes.get("sdirk2")).problem.options)),
+    Experiment.of("sdirk3", BLEND, k=0.5, t_end=1),
 ]
 
 

@@ -45,6 +45,16 @@ def test_the_released_lessons_and_examples_run(source, caplog):
     assert not caplog.records
 
 
+@pytest.mark.parametrize("version", [1, 2])
+def test_stored_experiments_give_the_runs_that_they_gave(version):
+    for entry in json.loads((STORED / f"v{version}-runs.json").read_text()):
+        assert storage.from_token(entry["token"]).run().energies == pytest.approx(entry["energies"], rel=1e-6, abs=1e-9)
+
+
+def test_a_version_2_file_opens():
+    assert storage.from_json((STORED / "v2-experiment.json").read_bytes()) == EXPERIMENTS[6]
+
+
 def test_what_version_1_stored_still_opens_and_means_the_same():
     experiment = storage.from_json((STORED / "v1-experiment.json").read_bytes())
     assert experiment == EXPERIMENTS[3]
