@@ -2,8 +2,10 @@
 
 import csv
 import io
+import re
 from collections.abc import Callable, Iterable
 from fractions import Fraction
+from itertools import zip_longest
 
 import numpy as np
 
@@ -16,6 +18,8 @@ from .schemes.scheme import Scheme
 from .schemes.stability import Rows
 from .stepping.run import Run
 from .storage import to_json
+
+_DIGITS_A_LINE = 60  # in the 345 points of an article
 
 
 def _padded(rows: Rows, cell: Callable[[Fraction], str]) -> list[list[str]]:
@@ -32,7 +36,31 @@ def _latex_lines(rows: Iterable[Iterable[str]]) -> str:
     return " \\\\\n".join("  " + " & ".join(row) for row in rows)
 
 
+def _fits_a_page(rows: Iterable[Iterable[Fraction]]) -> bool:
+    """A column is as wide as its longest numerator or denominator, and its padding."""
+    columns = zip_longest(*rows, fillvalue=Fraction(0))
+    widths = (max(len(part) for entry in column for part in exact_text(entry).split("/")) for column in columns)
+    return sum(width + 3 for width in widths) <= _DIGITS_A_LINE
+
+
+def _latex_list(symbol: str, rows: Rows, first_column: int) -> str:
+    """Entry by entry, a paragraph for each row. Long fractions may break between lines."""
+
+    def breakable(entry: Fraction) -> str:
+        text = exact_text(entry)
+        return latex_number(entry) if len(text) <= 24 else re.sub(r"(\d{8})(?=[\d/])", r"\1\\allowbreak ", text)
+
+    paragraphs = (
+        ",\n".join(f"${symbol}_{{{m},{i}}} = {breakable(entry)}$" for i, entry in enumerate(row, first_column))
+        for m, row in enumerate(rows, 1)
+    )
+    return "\\begin{flushleft}\n" + "\n\n".join(paragraphs) + "\n\\end{flushleft}\n"
+
+
 def gamma_latex(scheme: Scheme) -> str:
+    """A matrix, for math mode. One too wide for a page becomes a list of entries, for text mode."""
+    if not _fits_a_page(scheme.gamma):
+        return _latex_list(r"\gamma", scheme.gamma, 0)
     lines = _latex_lines(_padded(scheme.gamma, latex_number))
     # pmatrix stops at ten columns.
     return f"\\gamma = \\left(\\begin{{array}}{{{'c' * scheme.stages}}}\n{lines}\n\\end{{array}}\\right)\n"
@@ -65,6 +93,8 @@ GAMMA_FORMATS = {"LaTeX": gamma_latex, "Python": gamma_python, "MATLAB": gamma_m
 def tableau_latex(scheme: Scheme) -> str:
     if (tableau := scheme.tableau) is None:
         raise InputError("A row of γ sums to zero, so there is no Butcher tableau. Make the sum positive.")
+    if not _fits_a_page((c, *row) for c, row in zip(tableau.c, tableau.a, strict=True)):
+        return "% b is the last row, and c holds the sums of the rows.\n" + _latex_list("a", tableau.a, 1)
     rows = _padded(tableau.a, latex_number)
     body = _latex_lines([latex_number(c), *row] for c, row in zip(tableau.c, rows, strict=True))
     weights = _latex_lines([["", *rows[-1]]])
@@ -111,6 +141,7 @@ def script(experiment: Experiment) -> str:
     if experiment.title:
         lines.append(f"print({experiment.title!r})")
     lines.append('print(run.failure or f"E went from {run.energies[0]} to {run.energies[-1]}")')
+    lines.append('print(*run.warnings, sep="\\n")')
     lines.append('print("Steps that raised the energy:", run.rises.tolist())')
     head = gamma_python(experiment.scheme).replace("import Scheme", "import Scheme, problems, solve")
     return head + "\n".join(lines) + "\n"

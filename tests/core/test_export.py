@@ -1,10 +1,11 @@
 import csv
 import io
+import re
 
 import numpy as np
 import pytest
 
-from gradflow_core import export, storage
+from gradflow_core import export, schemes, storage
 from samples import EXPERIMENTS
 
 
@@ -27,3 +28,11 @@ def test_energies_and_fields_read_back():
     assert (saved["frames"][-1] == run.final).all()
     assert (saved["frame_times"][-1], saved["y"][1]) == (0.25, 7 / 16)
     assert storage.from_json(str(saved["experiment"])) == experiment
+
+
+@pytest.mark.parametrize("name", ["order3", "order4", "order5"])
+@pytest.mark.parametrize("write", [export.gamma_latex, export.tableau_latex])
+def test_wide_latex_is_a_list_whose_lines_can_break(name, write):
+    text = write(schemes.get(name))
+    assert "array" not in text
+    assert max(map(len, re.findall(r"\d+", text))) <= 24

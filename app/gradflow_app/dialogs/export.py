@@ -19,7 +19,7 @@ _SCHEME_TEXTS = {**export.GAMMA_FORMATS, "Tableau": export.tableau_latex}
 _FILE_NAMES = {
     "LaTeX": "gamma.tex",
     "Python": "gamma.py",
-    "MATLAB": "gamma.m",
+    "MATLAB": "gamma_matrix.m",  # gamma.m would hide MATLAB's own function
     "CSV": "gamma.csv",
     "Tableau": "tableau.tex",
 }
