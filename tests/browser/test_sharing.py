@@ -5,6 +5,7 @@ import numpy as np
 import psutil
 import pytest
 from PIL import Image
+from scipy.io import savemat
 
 from driving import Server
 from gradflow_core import Experiment, Scheme, schemes, storage
@@ -48,6 +49,33 @@ def test_a_link_and_a_reload_restore_formulas_and_fractions(tab, open_tab):
         assert restored.find(".gamma-2-1 input").input_value() == "19/3"
     tab.click("Your own…")
     assert tab.find(".gf-own-initial input").input_value() == "|x|/10 − 0.5"
+
+
+def test_an_unknown_name_becomes_a_slider_that_travels_and_a_coarse_grid_is_named(tab):
+    tab.click("Your own…")
+    tab.choose("gf-own-kind", "A field in 1D")
+    tab.fill("gf-own-kappa", "eps^2")
+    tab.click("Add a slider for eps")
+    tab.sees("Understood as", ".gf-understood")
+    tab.click("Close")
+    before = tab.settled().plotted()
+    tab.find(".gf-parameters .noUi-handle").press("ArrowRight")
+    tab.until(lambda: tab.plotted() != before)
+    tab.fill("gf-parameters", "1/50")
+    tab.sees("too coarse", ".gf-warnings")
+    tab.settled().page.reload()
+    tab.sees("too coarse", ".gf-warnings")
+    assert tab.find(".gf-parameters input").input_value() == "0.02"
+    tab.fill("gf-points", "1280")
+    tab.until(lambda: not tab.find(".gf-warnings").count())
+
+    tab.click("More")
+    tab.click("Paste γ…")
+    tab.find(".gf-paste").wait_for()
+    savemat(file := io.BytesIO(), {"one": [[1.0]], "other": [[3, 0], [-1, 3]]})
+    upload(tab, file.getvalue())
+    tab.click("other")
+    tab.until(lambda: tab.find(".gamma-2-0 input").input_value() == "-1")
 
 
 def test_a_damaged_link_opens_the_default_page_with_a_message(server, open_tab):

@@ -1,6 +1,7 @@
 """The flow's controls: which one, its step size and end time, and its start or grid."""
 
 import math
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
@@ -29,6 +30,7 @@ from ..kit.widgets import (
 )
 from ..session import Session
 from ..wording import bound_text, counted
+from .parameters import ParameterControls
 
 _NOTCHES = 10  # of the slider, for each power of ten
 _FEWEST_STEPS = 4  # when k outgrows T, T grows to hold this many
@@ -67,6 +69,7 @@ class FlowControls(View):
         self.children = [
             box("gf-row gf-nowrap", self._flows, button("Your own…", open_own_flow)),
             box("gf-row gf-nowrap gf-law", self._equation, self._what),
+            ParameterControls(session),
             box(
                 "gf-row gf-nowrap",
                 html(value=f"Step {term('k')}"),
@@ -110,7 +113,7 @@ class FlowControls(View):
         set_visible(self._start, not on_grid)
         set_visible(self._points, on_grid)
         if on_grid:
-            assign(self._points, value=str(len(problem.initial)))
+            assign(self._points, value=", ".join(map(str, dict.fromkeys(problem.initial.shape))))
         else:
             assign(self._start, value=", ".join(map(_text, problem.initial)))
         self._notice.say("")
@@ -154,9 +157,16 @@ class FlowControls(View):
     def _type_points(self) -> None:
         experiment = self._session.experiment
         with self._notice.catching():
-            points = number_in(self._points.value, "The number of grid points")
-            options = {**experiment.flow.options, "points": int(points) if points.is_integer() else points}
+            options = {**experiment.flow.options, "points": points_in(self._points.value)}
             self._session.edit(experiment.but(flow=replace(experiment.flow, options=options)))
+
+
+def points_in(text: str) -> object:
+    """One count for every side, or one for each: 64, or 64 × 32."""
+    counts = [
+        int(n) if n.is_integer() else n for n in numbers_in(re.sub(r"(?<=[\d ])[×x](?=[ \d])", ",", text), "The grid")
+    ]
+    return counts[0] if len(counts) == 1 else counts
 
 
 def equation_html(problem: problems.Problem) -> str:

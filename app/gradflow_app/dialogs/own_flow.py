@@ -4,13 +4,18 @@ from dataclasses import replace
 from typing import Any
 
 import ipywidgets as widgets
+import numpy as np
 
 from gradflow_core import Flow, InputError
-from gradflow_core.limits import PAGE_BUDGET
+from gradflow_core.limits import MAX_FORMULA_LENGTH, PAGE_BUDGET
+from gradflow_core.parsing.names import UnknownName
+from gradflow_core.parsing.numbers import NUMBER
+from gradflow_core.parsing.spelling import plain_name, tokens
+from gradflow_core.parsing.text import SIGNS
 from gradflow_core.problems import Field, Landscape
 from gradflow_core.problems.grid import BOUNDARIES
 
-from ..controls.flow import equation_html, with_flow
+from ..controls.flow import equation_html, points_in, with_flow
 from ..kit.panel import View
 from ..kit.widgets import (
     Notice,
@@ -48,8 +53,8 @@ _FIELD_DEFAULTS: dict[str, Any] = {
 }
 _NUMBERS = {"points": "Grid", "kappa": "κ", "mobility": "Mobility", "noise": "Noise", "seed": "Seed"}
 _HELP = (
-    "Write u^2 or u², 2u, u(1−u), |u|, π, e, and sin, cos, exp, ln, sqrt, tanh, min, max and the like. "
-    "Press Enter to apply."
+    "Write u^2 or u², 2u, u(1−u), |u|, π, exp, ln and the like, or paste from NumPy, MATLAB or LaTeX. Initial data "
+    "can use (x < 0) and rand(). Any other name can become a slider. Press Enter to apply."
 )
 
 
@@ -72,12 +77,16 @@ class OwnFlow(View):
         }
         self._field_only = box("gf-row gf-spaced", *self._choices.values(), *self._numbers.values())
         self._understood, self._notice = math_html("gf-equation gf-understood"), Notice()
+        self._offer = button("", self._add_parameter, "gf-primary gf-hidden gf-offer-slider")
+        self._parameters: dict[str, float] = {}  # with those of a formula that does not make sense yet
+        self._unknown = ""
         self.children = [
             box("gf-row gf-spaced", self._kind, *self._sides, button("Apply", self._apply, "gf-primary")),
             box("gf-row gf-spaced", self._formula, self._initial),
             self._field_only,
             html("gf-note", _HELP),
             self._notice,
+            box("gf-row", self._offer),
             self._understood,
         ]
         self._known: Flow | None = None
@@ -98,6 +107,7 @@ class OwnFlow(View):
 
     def _fill(self, options: dict[str, Any]) -> None:
         on_grid = "potential" in options
+        self._parameters |= options.get("parameters") or {}
         sides = options["domain" if on_grid else "window"]
         assign(self._kind, index=2 * on_grid + len(sides) - 1)
         variables = "x, y" if len(sides) == 2 else "x" if on_grid else "u"
@@ -115,7 +125,8 @@ class OwnFlow(View):
         if on_grid:
             settings = _FIELD_DEFAULTS | options
             for name, field in self._numbers.items():
-                assign(field, value=_listed([settings[name]]))
+                setting = settings[name]
+                assign(field, value=setting if isinstance(setting, str) else _listed(np.ravel(setting).tolist()))
             for name, choice in self._choices.items():
                 assign(choice, value=settings[name])
 
@@ -130,27 +141,58 @@ class OwnFlow(View):
             start = numbers_in(self._initial.value, "The start")
             if len(start) != dimensions:
                 raise InputError(f"The start has {len(start)} number(s). Give {dimensions}.")
-            return Flow("landscape", {"energy": self._formula.value, "start": start, "window": sides})
-        numbers = {name: number_in(field.value, _NUMBERS[name]) for name, field in self._numbers.items()}
+            return self._with_parameters("landscape", {"energy": self._formula.value, "start": start, "window": sides})
         options = {"potential": self._formula.value, "initial": self._initial.value, "domain": sides}
-        options |= {name: int(value) if value.is_integer() else value for name, value in numbers.items()}
-        return Flow("phase-field", options | {name: choice.value for name, choice in self._choices.items()})
+        options |= {name: _setting(name, field.value) for name, field in self._numbers.items()}
+        return self._with_parameters(
+            "phase-field", options | {name: menu.value for name, menu in self._choices.items()}
+        )
+
+    def _with_parameters(self, name: str, options: dict[str, Any]) -> Flow:
+        texts = (options.get(key) for key in ("energy", "potential", "initial", "kappa", "mobility"))
+        mentioned = {token for text in texts if isinstance(text, str) for token in tokens(text[:MAX_FORMULA_LENGTH])}
+        used = {key: value for key, value in self._parameters.items() if plain_name(key) in mentioned}
+        return Flow(name, options | ({"parameters": used} if used else {}))
+
+    def _add_parameter(self) -> None:
+        self._parameters[self._unknown] = 1.0
+        self._apply()
 
     def _apply(self) -> None:
-        experiment = self._session.experiment
+        self._unknown = self._understood.value = ""
         with self._notice.catching():
-            flow = self._read()
-            flow.check_size(PAGE_BUDGET)
-            old = experiment.flow
-            if old.name == flow.name and old.problem.initial.ndim == flow.problem.initial.ndim:
-                # The user's step size, end time and painting outlive a change of formula.
-                experiment = experiment.but(flow=replace(flow, strokes=old.strokes))
-            else:
-                experiment = with_flow(experiment, flow)
-            self._known = experiment.flow
-            self._session.edit(experiment)
-            self._applied[self._kind.value] = flow.options
-            self._understood.value = "Understood as: " + equation_html(experiment.problem)
+            try:
+                self._use_the_form()
+            except UnknownName as error:
+                self._unknown = error.name
+                raise InputError(str(error).partition(" The known ones")[0]) from None
+        self._offer.description = f"Add a slider for {self._unknown}"
+        set_visible(self._offer, bool(self._unknown))
+
+    def _use_the_form(self) -> None:
+        experiment = self._session.experiment
+        flow = self._read()
+        flow.check_size(PAGE_BUDGET)
+        old = experiment.flow
+        if old.name == flow.name and old.problem.initial.ndim == flow.problem.initial.ndim:
+            # The user's step size, end time and painting outlive a change of formula.
+            experiment = experiment.but(flow=replace(flow, strokes=old.strokes))
+        else:
+            experiment = with_flow(experiment, flow)
+        self._known = experiment.flow
+        self._session.edit(experiment)
+        self._applied[self._kind.value] = flow.options
+        self._understood.value = "Understood as: " + equation_html(experiment.problem)
+
+
+def _setting(name: str, text: str) -> object:
+    """κ and the mobility stay text if they are more than a number, so that they follow their parameters."""
+    if name == "points":
+        return points_in(text)
+    if name in ("kappa", "mobility") and text.strip() and not NUMBER.fullmatch(text.strip().translate(SIGNS)):
+        return text
+    number = number_in(text, _NUMBERS[name])
+    return int(number) if number.is_integer() else number
 
 
 def _listed(numbers: list[float]) -> str:

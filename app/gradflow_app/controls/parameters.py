@@ -1,0 +1,64 @@
+"""A slider and a field for each parameter of the user's own flow."""
+
+from dataclasses import replace
+from functools import partial
+
+import ipywidgets as widgets
+
+from ..kit.panel import View
+from ..kit.widgets import Notice, assign, box, control, number_in, set_visible, text_field
+from ..session import Session
+
+_NOTCHES = 100
+
+
+class _Row:
+    """The slider runs up to twice the value last typed, and so never changes its sign."""
+
+    def __init__(self, name: str, owner: "ParameterControls") -> None:
+        self._unit = 0.0
+        self._slid: float | None = None
+        self.slider = control(widgets.IntSlider, name, partial(self._slide, name, owner), "gf-grow", readout=False)
+        assign(self.slider, min=1, max=_NOTCHES)
+        self.field = text_field("=", lambda: owner.set(name, self.field.value), "gf-number")
+
+    def _slide(self, name: str, owner: "ParameterControls") -> None:
+        self._slid = float(f"{self.slider.value * self._unit:.3g}")
+        owner.set(name, repr(self._slid), gesture=name)
+
+    def show(self, value: float) -> None:
+        if value != self._slid:
+            self._unit = 2 * (value or 0.5) / _NOTCHES
+            assign(self.slider, value=round(value / self._unit))
+        assign(self.field, value=f"{value:.12g}")
+
+
+class ParameterControls(View):
+    def __init__(self, session: Session) -> None:
+        super().__init__("gf-column gf-parameters")
+        self._session, self._notice = session, Notice()
+        self._rows: dict[str, _Row] = {}
+        self._shown: object = None
+        session.watch(self._show)
+        self._show()
+
+    def _show(self) -> None:
+        parameters = self._session.experiment.flow.options.get("parameters") or {}
+        if parameters == self._shown:
+            return
+        self._shown = parameters
+        set_visible(self, bool(parameters))
+        if list(parameters) != list(self._rows):
+            self._rows = {name: _Row(name, self) for name in parameters}
+            lines = (box("gf-row gf-nowrap", row.slider, row.field) for row in self._rows.values())
+            self.children = [*lines, self._notice]
+        for name, row in self._rows.items():
+            row.show(float(parameters[name]))
+
+    def set(self, name: str, text: str, gesture: str | None = None) -> None:
+        experiment = self._session.experiment
+        with self._notice.catching():
+            options = experiment.flow.options
+            options = options | {"parameters": options["parameters"] | {name: number_in(text, name)}}
+            flow = replace(experiment.flow, options=options)
+            self._session.edit(experiment.but(flow=flow), gesture and ("parameter", gesture))
