@@ -13,7 +13,7 @@ from .binary import binary_rows, is_binary
 from .brackets import bracketed_rows, is_bracketed
 from .constants import Constant
 from .latex import is_latex, latex_rows
-from .numbers import read_constant
+from .numbers import NUMBER, read_constant
 from .script import read_script
 from .spelling import NAME, plain_name
 from .table import DATE, table_rows
@@ -24,6 +24,7 @@ _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u2060\ufeff\
 _QUOTES = str.maketrans("“”„‘’", '"""\'\'')
 
 
+_OPENING_COMMENTS = r"\A(?:\s*(?://|# ).*\n)+"
 _WEIGHTS_LABEL = re.compile(r"(?:\\(?:hat|tilde|bar|widehat) ?)?\{?b\}?(?:_\{?\w\}?|\^\{?[T*]\}?|\*)?|p ?= ?\d|")
 
 
@@ -64,11 +65,16 @@ def _tidied(source: str | bytes) -> str:
 
 
 def _text_rows(text: str, tableau: bool) -> tuple[list[list[str]], dict[str, Constant]]:
-    uncommented = re.sub(r"\A(?:\s*(?://|# ).*\n)+", "", text)
+    uncommented = re.sub(_OPENING_COMMENTS, "", text)
     if not uncommented.strip():
         raise InputError("The input is empty. Paste a matrix, like [[5], [-2, 6], [-2, 3/14, 44/7]].")
     if re.match(r'\s*\{\s*"[A-Za-zγ\\]', uncommented):
         return _json_rows(uncommented), {}
+    uncommented = re.sub(r"\\allowbreak ?", "", uncommented)
+    parts = sum(map(uncommented.count, "[{(,;$& \t")) + sum(map(len, re.findall(r"[^\W\d]+", uncommented))) // 4
+    if uncommented.count("=") > 2000 or parts > 30_000:
+        raise InputError(f"The input has far more parts than a matrix of {MAX_STAGES} stages. Give only the matrix.")
+    comments = re.match(_OPENING_COMMENTS, text)
     script = read_script(uncommented)
     if script.rows:
         return script.rows, script.constants
@@ -78,20 +84,22 @@ def _text_rows(text: str, tableau: bool) -> tuple[list[list[str]], dict[str, Con
     mentions = Counter(map(plain_name, re.findall(NAME, text))) if script.constants else Counter()
     for name in script.constants:
         if mentions[name] < 2 and name.lower() not in ("order", "stages"):
-            raise InputError(f"The input sets {name}, which no entry uses. Apply it to the entries, or remove it.")
+            raise InputError(
+                f"The input sets {quoted(name)}, which no entry uses. Apply it to the entries, or remove it."
+            )
     if is_latex(script.rest):
         return latex_rows(script.rest), script.constants
     # In brackets, a constant is not taken for the label of a row.
     cells = re.sub(
         NAME, lambda name: f"({name[0]})" if plain_name(name[0]) in script.constants else name[0], script.rest
     )
-    return table_rows(text[: len(text) - len(uncommented)] + cells, square=not tableau), script.constants
+    return table_rows((comments[0] if comments else "") + cells, square=not tableau), script.constants
 
 
 def _numbers(
     rows: list[list[str]], name: Callable[[int, int], str], triangular: bool, constants: Mapping[str, Constant]
 ) -> list[list[Constant]]:
-    numbers, size = [], 0
+    numbers, size, worked = [], 0, 0
     for m, row in enumerate(rows, 1):
         while row and not row[-1]:
             row.pop()
@@ -104,6 +112,8 @@ def _numbers(
             )
         if (size := size + sum(map(len, row))) > 200_000:
             raise InputError(f"By row {m}, the entries have more than 200,000 digits in all. Round them.")
+        if (worked := worked + sum(len(cell) for cell in row if not NUMBER.fullmatch(cell.strip("()")))) > 40_000:
+            raise InputError(f"By row {m}, the expressions have more than 40,000 characters in all. Work them out.")
         for i, cell in enumerate(row):
             if DATE.fullmatch(cell):
                 raise InputError(

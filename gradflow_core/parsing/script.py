@@ -33,7 +33,7 @@ def read_script(text: str) -> Script:
     rest: list[str] = []
     entries: dict[tuple[int, int], str] = {}
     matrices = set()
-    code = re.sub(r"\\allowbreak ?", "", _ASIDE.sub("", text))
+    code = _ASIDE.sub("", text)
     for line in split(code, r"\n"):
         statements = [part.strip(" \t$,.") if "$" in part else part.strip() for part in split(line, r";|\$, ?\$")]
         if not any(statements):

@@ -194,7 +194,9 @@ def _parameters(parameters: object, taken: str) -> dict[str, float]:
         plain = plain_name(name) if isinstance(name, str) and re.fullmatch(NAME, name) else ""
         if not plain or plain in (*taken, *FUNCTIONS, "pi", *known):
             raise InputError(f"{quoted(name)} is no name for a parameter, or has a meaning already. Choose another.")
-        known[plain] = finite_numbers([value], f"The parameter {name}", [1])[0]
+        if isinstance(value, list | tuple):
+            raise InputError(f"The parameter {name} is {quoted(value)}. Give one number.")
+        known[plain] = finite_numbers(value, f"The parameter {name}", [1])[0]
     return known
 
 
