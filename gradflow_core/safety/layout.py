@@ -13,7 +13,7 @@ from .programme import GAP, Solution, check_cancelled
 
 _LEAST_RISE = 1e-10
 _NARROW_GAP, _DIP_WEIGHT = 1e-3, 30
-_HARDNESS = (3, 10, 30)  # the gap between parabolas over the softness of their maximum
+_HARDNESS = (10, 30)  # the gap between parabolas over the softness of their maximum
 
 
 @dataclass(frozen=True)

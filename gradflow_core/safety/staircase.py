@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from itertools import takewhile
 
 import numpy as np
 
@@ -27,6 +28,7 @@ class Staircase:
     problem: Envelope
     k: float
     steps: int
+    taken: tuple[Witness, ...] = field(repr=False, compare=False)
 
 
 def find_staircase(scheme: Scheme, cancelled: Callable[[], bool] = never) -> Staircase | None:
@@ -67,8 +69,9 @@ def _climbed(layout: Layout, cancelled: Callable[[], bool]) -> Staircase | None:
             problem = envelope(**options)
             steps = stream(problem, layout.pairs.scheme, steps=STEPS, t_end=STEPS * layout.k, cancelled=cancelled)
             replayed = (Witness(problem, layout.k, step.stages, step.stage_energies) for step in steps)
-            if all(follows_plan(one.stages, problem) and one.rose for one in replayed):
-                return Staircase(problem, layout.k, STEPS)
+            taken = tuple(takewhile(lambda one: follows_plan(one.stages, one.problem) and one.rose, replayed))
+            if len(taken) == STEPS:
+                return Staircase(problem, layout.k, STEPS, taken)
         except (InputError, StageError):  # entries so extreme that the landscape's numbers are out of range
             check_cancelled(cancelled)
     return None

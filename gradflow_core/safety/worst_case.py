@@ -16,6 +16,7 @@ from .counterexample import Witness, bowl, find_counterexample
 from .guarantee import Guarantee
 from .staircase import STEPS, find_staircase
 
+Kind = Literal["quadratic", "convex", "staircase", "hills"]
 _CLEAR_GROWTH = 1.2  # a step; with more, the last step would dwarf all the others
 
 
@@ -37,7 +38,7 @@ class Walk:
 
 @dataclass(frozen=True)
 class WorstCase:
-    kind: Literal["quadratic", "convex", "staircase", "hills"]
+    kind: Kind
     problem: Envelope
     k: float
     climb: Walk  # the energy rises in each of its steps
@@ -60,8 +61,8 @@ def worst_case(found: Guarantee, cancelled: Callable[[], bool] = never) -> Worst
         return _growing(scheme, witness)
     convex = found.holds_for == "quadratic"
     if not convex and (stairs := find_staircase(scheme, cancelled)):
-        return WorstCase("staircase", stairs.problem, stairs.k, _walk(scheme, stairs.problem, stairs.k, stairs.steps))
-    return _one_step("convex" if convex else "hills", find_counterexample(scheme, cancelled, convex=convex) or witness)
+        return _of("staircase", *stairs.taken)
+    return _of("convex" if convex else "hills", find_counterexample(scheme, cancelled, convex=convex) or witness)
 
 
 def _growing(scheme: Scheme, witness: Witness) -> WorstCase:
@@ -74,11 +75,12 @@ def _growing(scheme: Scheme, witness: Witness) -> WorstCase:
                 return WorstCase("quadratic", bowl(1.1 * float(np.abs(climb.step_points).max())), size, climb)
         except (StageError, InputError):  # it grows too fast to be followed for long
             pass
-    return _one_step("quadratic", witness)
+    return _of("quadratic", witness)
 
 
-def _one_step(kind: Literal["quadratic", "convex", "hills"], witness: Witness) -> WorstCase:
-    return WorstCase(kind, witness.problem, witness.k, Walk(witness.stages[None], witness.energies[None]))
+def _of(kind: Kind, *steps: Witness) -> WorstCase:
+    climb = Walk(np.array([step.stages for step in steps]), np.array([step.energies for step in steps]))
+    return WorstCase(kind, steps[0].problem, steps[0].k, climb)
 
 
 def _walk(scheme: Scheme, problem: Envelope, k: float, steps: int) -> Walk:

@@ -22,19 +22,20 @@ class SampledSolver(StageSolver):
         """`heights` takes points as rows, like `sample`. `derivatives` gives the gradient and Hessian at one."""
         super().__init__(cancelled)
         self._heights, self._derivatives = heights, derivatives
-        self._sample, self._levels = sample, heights(sample)
+        self._sample = np.vstack([sample, sample[[0, 0]]])  # the last two are each stage's own
+        self._levels = heights(self._sample)
 
     def energy(self, state: np.ndarray) -> float:
         return float(self._heights(state))
 
     def minimise(self, v: np.ndarray, tau: float, previous: np.ndarray) -> Stage:
         def best_of(points: np.ndarray, levels: np.ndarray) -> tuple[np.ndarray, float]:
-            values = np.nan_to_num(levels + np.square(points - v).sum(axis=1) / (2 * tau), nan=np.inf)
-            return points[values.argmin()], float(values.min())
+            values = np.fmin(levels + np.square(points - v).sum(axis=1) / (2 * tau), np.inf)
+            return points[values.argmin()].copy(), float(values.min())
 
         with np.errstate(all="ignore"):
-            given = np.array([previous, v])
-            point, value = best_of(np.vstack([given, self._sample]), np.append(self._heights(given), self._levels))
+            self._sample[-2:], self._levels[-2:] = (previous, v), self._heights(np.array([previous, v]))
+            point, value = best_of(self._sample, self._levels)
             if not np.isfinite(value):
                 raise StageError(Cause.BLOW_UP, "the run blew up, with an energy too large to hold")
             for _ in range(300):

@@ -46,16 +46,23 @@ def _worker(lane: str) -> "queue.SimpleQueue[Callable[[], None]]":
 class Task(Generic[Result]):
     """What a running computation sees of the page."""
 
+    busy_until = 0.0  # one edit is likely to be followed by another
+
     def __init__(self, deliver: Callable[["Task[Result]"], None], first_after: float, patient: bool) -> None:
         self.stopped, self._patient = False, patient
         self.started = time.monotonic()
+        if not patient:
+            Task.busy_until = self.started + 0.3
         self.partial: tuple[Result, float] | None = None
         self._deliver = deliver
         self._due = self.started + first_after
 
     def cancelled(self) -> bool:
-        if self._patient and _urgent and not self.stopped:  # threads share one interpreter, whatever their priority
-            time.sleep(0.03)
+        # Threads share one interpreter, whatever their priority.
+        for _ in range(30 if self._patient else 0):
+            if self.stopped or not (_urgent or time.monotonic() < Task.busy_until):
+                break
+            time.sleep(0.01)
         return self.stopped or self.overdue
 
     @property
@@ -74,7 +81,7 @@ class Job(widgets.Box):
     """One computation at a time, with its progress bar, Stop button and messages. A new one cancels the old.
 
     `results` is marked as stale from the start of a computation until its first result is drawn. Jobs wait only for
-    others in their own `lane`, and a `patient` one slows down while any other is running.
+    others in their own `lane`, and a `patient` one slows down while the user edits, or any other is running.
     """
 
     def __init__(self, results: widgets.DOMWidget | None = None, lane: str = "runs", patient: bool = False) -> None:
@@ -138,7 +145,9 @@ class Job(widgets.Box):
             finally:
                 _urgent.discard(task)
 
-        task: Task[Result] = Task(lambda _: on_loop(show_partial), first_after if loop else TIME_LIMIT, self._patient)
+        task: Task[Result] = Task(
+            lambda _: on_loop(show_partial), first_after if loop else TIME_LIMIT, self._patient and bool(loop)
+        )
         self._task = task
         self._set_stale(True)
         if loop:

@@ -94,9 +94,9 @@ class Explore(Panel):
             self._details = Details()
             self.results.children = [*self.results.children, self._details]
         if self._card:
-            set_visible(self._card, climbs)
             if climbs:
                 self._card.update()
+            set_visible(self._card, climbs)
         if self._details:
             set_visible(self._details, self._more.value)
             if self._more.value and self._shown:
