@@ -43,6 +43,12 @@ def _worker(lane: str) -> "queue.SimpleQueue[Callable[[], None]]":
     return jobs
 
 
+def later(seconds: float, action: Callable[[], None]) -> None:
+    """On the kernel's loop. In a plain script there is none, and nothing to wait for."""
+    with suppress(RuntimeError):
+        asyncio.get_running_loop().call_later(seconds, action)
+
+
 class Task(Generic[Result]):
     """What a running computation sees of the page."""
 

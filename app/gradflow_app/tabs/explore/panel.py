@@ -1,5 +1,6 @@
 """Explore: the run of the current experiment, streamed in behind the verdict."""
 
+import time
 from collections.abc import Callable, Hashable
 from dataclasses import replace
 from itertools import count
@@ -10,7 +11,7 @@ from gradflow_core import Experiment, Run
 from gradflow_core.limits import finite_numbers
 from gradflow_core.problems import Field
 
-from ...kit.jobs import Task
+from ...kit.jobs import Task, later
 from ...kit.panel import Panel
 from ...kit.player import Player
 from ...kit.widgets import Notice, box, button, control, html, number_in, set_visible, text_field
@@ -24,6 +25,7 @@ from .worst_case import WorstCaseCard
 
 Runs = tuple[Run, Run | None, Truth | None]  # the experiment's, the pinned scheme's, and the true solution
 _MOST_FRAMES = 100
+_CARD_PATIENCE = 0.5  # seconds
 
 
 class Explore(Panel):
@@ -51,6 +53,7 @@ class Explore(Panel):
         self.results.children = [self._top, self._warnings, box("gf-row gf-timeline", self._player, *tools)]
         self.children = [self.job, self.results]
         self._card: WorstCaseCard | None = None
+        self._card_due: float | None = None
         self._details: Details | None = None
         self._has_lower_row, self._explain = details, explain
         self._moment_for = ""  # the flow to which the player's place belongs
@@ -81,12 +84,20 @@ class Explore(Panel):
             self.session.report_run(self._shown[1])  # after edits elsewhere that led back to it
 
     def _show_lower_row(self) -> None:
-        """The card comes as soon as the certificate fails, and goes if it turns out that nothing rises."""
+        """The card comes when the certificate fails, and goes if it turns out that nothing rises."""
         if not (self._awake and self._has_lower_row):
             return
         scheme, assessment = self.session.experiment.scheme, self.session.assessment
         in_doubt = not (scheme.stability.certified or scheme.obstacle)
         climbs = (bool(assessment.guarantee.witness) if assessment else in_doubt) and not self._more.value
+        if not climbs:
+            self._card_due = None
+        elif self._card_due is None:  # an empty card would cost the plots one more layout, so it waits for its case
+            self._card_due = time.monotonic() + _CARD_PATIENCE
+            later(1.1 * _CARD_PATIENCE, self._show_lower_row)
+        if self.session.exhibit and climbs:
+            self._card_due = 0.0
+        climbs = self._card_due is not None and time.monotonic() >= self._card_due
         if climbs and self._card is None:
             self._card = WorstCaseCard(self.session, self._explain)
             self.children = [*self.children, self._card]
