@@ -28,8 +28,15 @@ def shared_layout() -> widgets.Layout:
     return widgets.Layout()
 
 
-def styled(kind: Callable[..., Any], classes: str = "", **traits: Any) -> Any:
-    return kind(layout=shared_layout(), _dom_classes=tuple(classes.split()), **traits)
+@cache
+def _shared_style(kind: Any) -> dict[str, Any]:
+    """Likewise a Style, for the kinds that have one."""
+    trait = kind.class_traits().get("style")
+    return {"style": trait.klass()} if trait else {}
+
+
+def styled(kind: Any, classes: str = "", **traits: Any) -> Any:
+    return kind(layout=shared_layout(), _dom_classes=tuple(classes.split()), **_shared_style(kind), **traits)
 
 
 def box(classes: str, *children: widgets.Widget) -> widgets.Box:
@@ -125,7 +132,8 @@ class Notice(widgets.HTML):
     """A line for a message about the controls beside it. It takes no room while empty."""
 
     def __init__(self, classes: str = "") -> None:
-        super().__init__(layout=shared_layout(), _dom_classes=("gf-notice", *classes.split()))
+        looks = {"layout": shared_layout(), **_shared_style(widgets.HTML)}
+        super().__init__(_dom_classes=("gf-notice", *classes.split()), **looks)
 
     def say(self, text: str, error: bool = True) -> None:
         kind = "gf-error" if error else "gf-info"
