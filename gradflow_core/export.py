@@ -12,7 +12,7 @@ import numpy as np
 from .errors import InputError
 from .experiment import Experiment
 from .notation import exact_text, integer_text
-from .parsing.table import SPREADSHEET_DATES
+from .parsing.matrices.table import SPREADSHEET_DATES
 from .problems import Field
 from .schemes.scheme import Scheme
 from .schemes.stability import Rows

@@ -24,7 +24,7 @@ def imports(module):
 
 def test_the_only_circle_of_imports_is_that_of_parse():
     graph = {module: set(imports(module)) & set(MODULES) for module in MODULES}
-    graph["gradflow_core.schemes.scheme"].remove("gradflow_core.parsing.matrix")
+    graph["gradflow_core.schemes.scheme"].remove("gradflow_core.parsing.matrices.matrix")
     assert len(list(TopologicalSorter(graph).static_order())) == len(MODULES)
 
 

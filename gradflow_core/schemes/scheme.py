@@ -67,7 +67,7 @@ class Scheme:
         >>> Scheme.parse("[3 0; -1 3]") == Scheme.parse("{{3}, {-1, 3}}") == Scheme([[3], [-1, 3]])
         True
         """
-        from ..parsing.matrix import parse_scheme  # which builds on this module
+        from ..parsing.matrices.matrix import parse_scheme  # which builds on this module
 
         return parse_scheme(text, tableau, variable)
 

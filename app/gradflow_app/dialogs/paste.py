@@ -6,7 +6,7 @@ from functools import partial
 import ipywidgets as widgets
 
 from gradflow_core import Scheme
-from gradflow_core.parsing.binary import WhichMatrix
+from gradflow_core.parsing.matrices.binary import WhichMatrix
 
 from ..kit.panel import View
 from ..kit.widgets import Notice, box, button, control, html

@@ -12,7 +12,7 @@ import ipywidgets as widgets
 
 from gradflow_core import InputError
 from gradflow_core.notation import to_float
-from gradflow_core.parsing.nesting import BETWEEN_ENTRIES, is_group, split
+from gradflow_core.parsing.matrices.nesting import BETWEEN_ENTRIES, is_group, split
 from gradflow_core.parsing.numbers import to_fraction
 
 _quiet = 0

@@ -10,8 +10,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..errors import InputError, quoted
-from ..limits import MAX_STAGES
+from ...errors import InputError, quoted
+from ...limits import MAX_STAGES
 
 _MOST_BYTES = 8 * (MAX_STAGES + 2) ** 2 + 1000  # of one variable, inflated
 _MAT_TYPES = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8", 12: "i8", 13: "u8"}

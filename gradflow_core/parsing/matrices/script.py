@@ -3,12 +3,12 @@
 import re
 from dataclasses import dataclass, field
 
-from ..errors import InputError, quoted
-from ..limits import MAX_STAGES
-from .constants import Constant
+from ...errors import InputError, quoted
+from ...limits import MAX_STAGES
+from ..constants import Constant
+from ..numbers import read_constant
+from ..spelling import CONSTANTS, FUNCTIONS, NAME, plain_name
 from .nesting import split
-from .numbers import read_constant
-from .spelling import CONSTANTS, FUNCTIONS, NAME, plain_name
 
 _ENTRY = re.compile(
     rf"\\?({NAME}?)(?:_\{{|\(|\[\[?) ?(\d{{1,3}}) ?(?:,|\]\[) ?(\d{{1,3}}) ?(?:\}}|\)|\]\]?) ?:?=(.*)", re.DOTALL

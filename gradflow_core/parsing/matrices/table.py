@@ -4,9 +4,9 @@ import csv
 import re
 from collections.abc import Iterator
 
-from ..errors import InputError, quoted
-from ..limits import MAX_STAGES
-from ..notation import cell_name
+from ...errors import InputError, quoted
+from ...limits import MAX_STAGES
+from ...notation import cell_name
 
 _MONTH = (
     r"(?:jan|f[eé][bv]|m[aä]r|mrz|a[pbv]r|ma[iyg]|ju[nli]|a[uo][gû]|ago|se[pt]|o[ck]t|nov|d[eéi][cz]|ene)[^\W\d]*\.?"

@@ -3,9 +3,9 @@
 from fractions import Fraction
 from itertools import zip_longest
 
-from ..errors import InputError
-from ..notation import short_text, subscript
-from ..schemes.scheme import Scheme, check_exact_work, gamma_row
+from ...errors import InputError
+from ...notation import short_text, subscript
+from ...schemes.scheme import Scheme, check_exact_work, gamma_row
 
 _PRINTED = Fraction(1, 1000)  # books print c rounded
 _LAST_DIGITS = Fraction(1, 10**13)  # b is often typed, and the last row computed

@@ -5,20 +5,20 @@ import re
 from collections import Counter
 from collections.abc import Callable, Mapping
 
-from ..errors import InputError, quoted
-from ..limits import MAX_INPUT_BYTES, MAX_STAGES
-from ..notation import cell_name, subscript
-from ..schemes.scheme import Scheme
+from ...errors import InputError, quoted
+from ...limits import MAX_INPUT_BYTES, MAX_STAGES
+from ...notation import cell_name, subscript
+from ...schemes.scheme import Scheme
+from ..constants import Constant
+from ..numbers import NUMBER, read_constant
+from ..spelling import NAME, plain_name
+from ..text import SIGNS, decode
 from .binary import binary_rows, is_binary
 from .brackets import bracketed_rows, is_bracketed
-from .constants import Constant
 from .latex import is_latex, latex_rows
-from .numbers import NUMBER, read_constant
 from .script import read_script
-from .spelling import NAME, plain_name
 from .table import DATE, table_rows
 from .tableau import scheme_of_tableau
-from .text import SIGNS, decode
 
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u2060\ufeff\u00ad"))
 _QUOTES = str.maketrans("“”„‘’", '"""\'\'')

@@ -2,8 +2,8 @@
 
 import re
 
-from ..errors import InputError, quoted
-from .numbers import NUMBER
+from ...errors import InputError, quoted
+from ..numbers import NUMBER
 from .table import check_changes_nothing
 
 _OPENING = re.compile(r"\\begin\{(array|tabular|[pbBvV]?(?:small)?matrix)\*?\}")

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Collection
 
-from ..errors import InputError, quoted
-from ..limits import MAX_STAGES
+from ...errors import InputError, quoted
+from ...limits import MAX_STAGES
 from .nesting import BETWEEN_ENTRIES, end_of_group, is_group, masked, split
 
 _COMMENT = re.compile(r"(?:#|(?<![\d.])%|// ?MatrixForm).*|\(\*.{0,200}?\*\)")

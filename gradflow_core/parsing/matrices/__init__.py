@@ -1,0 +1,1 @@
+"""γ, or a Butcher tableau, from the formats people keep matrices in."""
