@@ -54,7 +54,7 @@ def phase_field(
     from ..formulas import Formula
 
     start = Formula.parse(initial, names, "The initial state", known, coordinates=names, noise=True)
-    variable = _field_variable(potential, known)
+    variable = _variable_of(as_text(potential, "The potential"), ("u", "phi", "c"), known)
     value = Formula.parse(potential, [variable], "The potential", known)
     u = _defined(start, names, *grid.mesh, *_drawn(start.draws, grid.shape, seed)) + ripple
     means = [0.0 if "randn" in draw else 0.5 for draw in start.draws]
@@ -86,7 +86,7 @@ def landscape(
     t_end: float = 2,
     parameters: Mapping[str, float] | None = None,
 ) -> Landscape:
-    """u′ = −∇E(u) for an energy of u (or x) from one starting number, or of x and y from two.
+    """u′ = −∇E(u) for an energy of u (or x, phi, c, r) from one starting number, or of x and y from two.
 
     `window`, a (low, high) pair a coordinate, is the part that is drawn, and on a line searched most finely.
 
@@ -102,8 +102,11 @@ def landscape(
     from ..formulas.singular import pole_between
 
     known = _parameters(parameters, taken="uxy")
-    height = Formula.parse(energy, "uxy", "The energy", known, coordinates="xy"[: len(point)])
-    names = "xy" if len(point) == 2 else "x" if "x" in height.used else "u"
+    variable = _variable_of(as_text(energy, "The energy"), ("u", "x", "y", "phi", "c", "r"), known)
+    renamed = len(point) == 1 and variable not in ("u", "x", "y")
+    variables = [variable] if renamed else list("uxy")
+    height = Formula.parse(energy, variables, "The energy", known, coordinates="xy"[: len(point)] * (not renamed))
+    names = variables if renamed else ["x", "y"] if len(point) == 2 else ["x"] if "x" in height.used else ["u"]
     if extra := height.used - set(names):
         raise InputError(
             f"The energy uses {' and '.join(sorted(extra))}, but the start has {len(point)} coordinate(s). "
@@ -121,7 +124,7 @@ def landscape(
     return Landscape(
         name="landscape",
         title="Your own landscape",
-        equation=rf"E({', '.join(names)}) = {height.latex}",
+        equation=rf"E({', '.join(map(_latex_name, names))}) = {height.latex}",
         height=varying,
         offset=offset,
         magnitude=varying.magnitude,
@@ -168,10 +171,10 @@ def _potential(value: "Formula", variable: str, u: np.ndarray) -> Potential:
     )
 
 
-def _field_variable(potential: str, parameters: Mapping[str, float]) -> str:
-    names = tokens(as_text(potential, "The potential"))
-    is_used = {name: name in names and name not in parameters for name in ("u", "phi", "c")}
-    return next((name for name, used in is_used.items() if used), "u")
+def _variable_of(formula: str, candidates: Sequence[str], parameters: Mapping[str, float]) -> str:
+    """The first candidate that the formula uses, with or without an index as in x1, and that is no parameter."""
+    names = {re.sub(r"(?<=^[uxy])_?\d$", "", name) for name in tokens(formula) if name not in parameters}
+    return next((name for name in candidates if name in names), "u")
 
 
 def _latex_name(variable: str) -> str:
