@@ -6,6 +6,9 @@ from collections.abc import Collection, Sequence
 from ..errors import InputError, quoted
 from .spelling import CONSTANTS, FUNCTIONS, NAME
 
+# The Greek letters that name no well-known function, so that a bracket after one is a product.
+_COEFFICIENTS = ("alpha", "epsilon", "eps", "eta", "kappa", "lambda", "mu", "nu", "rho", "sigma", "tau", "chi", "omega")
+
 
 class UnknownName(InputError):
     """A name that would do as a parameter."""
@@ -24,6 +27,10 @@ def resolved(
     for token, following in zip(tokens, [*tokens[1:], ""], strict=False):
         if token in known or not re.fullmatch(NAME, token):
             result.append(token)
+        elif result[-2:] in (["rand", "("], ["randn", "("]):  # a size, which the parser has better words for
+            return [*result, token]
+        elif token == "where":
+            raise InputError(f"{place} uses where(). Multiply by comparisons instead, like (x < 0)*a + (x >= 0)*b.")
         elif token == "E":
             result.append("e")
         elif set(token) <= set(variables):  # xy: nothing but variables, so there is nothing to guess
@@ -31,7 +38,7 @@ def resolved(
         else:
             problem = f"{place} uses the unknown name {quoted(token)}."
             listed = f"The known ones are: {', '.join(known)}."
-            if (following in ("(", "[") and len(token) > 1) or "__" in token:
+            if (following in ("(", "[") and len(token) > 1 and token not in _COEFFICIENTS) or "__" in token:
                 raise InputError(f"{problem} If it is a parameter, put * after it. {listed}")
             raise UnknownName(f"{problem} Give it a value as a parameter, or put * between names. {listed}", token)
     return result

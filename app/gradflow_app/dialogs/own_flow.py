@@ -164,6 +164,12 @@ class OwnFlow(View):
             try:
                 self._use_the_form()
             except UnknownName as error:
+                written = set(tokens(self._formula.value))
+                if error.name in written and not written & {"u", "x", "y", "phi", "c", "r"}:
+                    variables = "x and y" if self._kind.index == 1 else "u"
+                    raise InputError(
+                        f"The formula has {error.name} but no variable. Write it in {variables}."
+                    ) from None
                 self._unknown = error.name
                 raise InputError(str(error).partition(" The known ones")[0]) from None
         self._offer.description = f"Add a slider for {self._unknown}"

@@ -26,3 +26,18 @@ def test_beside_u_or_x_another_name_is_a_parameter(energy):
     with pytest.raises(UnknownName) as error:
         problems.landscape(energy=energy, start=0.5)
     assert error.value.name == "c"
+
+
+@pytest.mark.parametrize(
+    ("initial", "advice", "offers_a_parameter"),
+    [
+        ("0.5 + 0.02*(2*rand(Nx,Ny)-1)", r"Write rand\(\)", False),
+        ("np.where(x<0,-1,1)", r"\(x < 0\)", False),
+        ("erf(x)", "unknown name", False),
+        (r"\epsilon\left[x-1\right]", "as a parameter", True),
+    ],
+)
+def test_a_parameter_is_offered_only_where_it_would_help(initial, advice, offers_a_parameter):
+    with pytest.raises(InputError, match=advice) as error:
+        problems.phase_field(potential="u^2", initial=initial, points=8)
+    assert isinstance(error.value, UnknownName) == offers_a_parameter
