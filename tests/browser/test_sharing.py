@@ -56,7 +56,7 @@ def test_an_unknown_name_becomes_a_slider_that_travels_and_a_coarse_grid_is_name
     tab.choose("gf-own-kind", "A field in 1D")
     tab.fill("gf-own-kappa", "eps^2")
     tab.click("Add a slider for eps")
-    tab.sees("Understood as", ".gf-understood")
+    tab.sees("Understood as, with eps = 1", ".gf-understood")
     tab.click("Close")
     before = tab.settled().plotted()
     tab.find(".gf-parameters .noUi-handle").press("ArrowRight")

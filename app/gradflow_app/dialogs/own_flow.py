@@ -1,6 +1,7 @@
 """A flow of one's own, from formulas. It is applied as soon as the form makes sense."""
 
 from dataclasses import replace
+from html import escape
 from typing import Any
 
 import ipywidgets as widgets
@@ -188,7 +189,9 @@ class OwnFlow(View):
         self._known = experiment.flow
         self._session.edit(experiment)
         self._applied[self._kind.value] = flow.options
-        self._understood.value = "Understood as: " + equation_html(experiment.problem)
+        values = ", ".join(f"{name} = {value:g}" for name, value in flow.options.get("parameters", {}).items())
+        sliders = f", with {escape(values)} (the sliders are on the page)" if values else ""
+        self._understood.value = f"Understood as{sliders}: {equation_html(experiment.problem)}"
 
 
 def _setting(name: str, text: str) -> object:

@@ -18,7 +18,7 @@ class Paste(View):
     def __init__(self, session: Session, close: Callable[[], None]) -> None:
         super().__init__("gf-column gf-paste")
         self._session, self._close = session, close
-        self._tableau = control(widgets.Checkbox, "It is a Butcher tableau (stiffly accurate DIRK)", indent=False)
+        self._tableau = control(widgets.Checkbox, "It is a Butcher tableau", indent=False)
         self._notice = Notice()
         self._variables = box("gf-row")
         self.children = [
