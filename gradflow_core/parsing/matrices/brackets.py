@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection
+from itertools import chain
 
 from ...errors import InputError, quoted
 from ...limits import MAX_STAGES
@@ -41,6 +42,22 @@ def bracketed_rows(text: str) -> list[list[str]]:
                 "transpose applied."
             )
     return _rows(text[start.start() + 1 : end - 1].strip())
+
+
+def butcher_rows(text: str) -> list[list[str]] | None:
+    """The tableau of code that assigns A and b, c or both, and nothing else."""
+    statements = [part.strip() for part in split(_IMPORT.sub("", _COMMENT.sub("", text)), r"[;\n]") if part.strip()]
+    parts = {name.strip(): value for name, _, value in (statement.partition("=") for statement in statements)}
+    if not 1 < len(parts) == len(statements) or "A" not in parts or parts.keys() - {"A", "b", "c"}:
+        return None
+    rows = bracketed_rows(parts.pop("A"))
+    vectors = {name: [*chain(*bracketed_rows(value.removesuffix("'")))] for name, value in parts.items()}
+    for name, vector in vectors.items():
+        if len(vector) != len(rows):
+            raise InputError(f"{name} has {len(vector)} entries and A has {len(rows)} rows. Give as many of each.")
+    if "c" in vectors:
+        rows = [[time, *row] for time, row in zip(vectors["c"], rows, strict=True)]
+    return [*rows, vectors["b"]] if "b" in vectors else rows
 
 
 def _rows(body: str) -> list[list[str]]:

@@ -14,7 +14,7 @@ from ..numbers import NUMBER, read_constant
 from ..spelling import NAME, plain_name
 from ..text import SIGNS, decode
 from .binary import binary_rows, is_binary
-from .brackets import bracketed_rows, is_bracketed
+from .brackets import bracketed_rows, butcher_rows, is_bracketed
 from .latex import is_latex, latex_rows
 from .script import read_script
 from .table import DATE, table_rows
@@ -78,6 +78,8 @@ def _text_rows(text: str, tableau: bool) -> tuple[list[list[str]], dict[str, Con
     script = read_script(uncommented)
     if script.rows:
         return script.rows, script.constants
+    if tableau and (rows := butcher_rows(script.rest)):
+        return rows, script.constants
     if not is_latex(script.rest) and is_bracketed(script.rest, script.constants):
         return bracketed_rows(script.rest), script.constants
     # Code says for itself what a constant does. Beside a table, one that no cell uses may be meant for them all.

@@ -281,3 +281,23 @@ def test_any_input_gives_a_scheme_or_an_input_error(source, tableau):
     with contextlib.suppress(InputError):
         scheme = Scheme.parse(source, tableau=tableau)
         assert [len(row) for row in scheme.gamma] == list(range(1, scheme.stages + 1))
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        "A = [1/4, 0; 3/4, 1/4]; b = [3/4, 1/4];",
+        "g = 1/4;\nA = [g 0\n 1-g g];\nb = [1-g g]';\nc = [g; 1];",
+        "import numpy as np\nc = np.array([0.25, 1])\nA = np.array([[0.25, 0], [0.75, 0.25]])  # SDIRK",
+    ],
+)
+def test_code_that_assigns_a_tableau(code):
+    assert Scheme.parse(code, tableau=True) == Scheme([[4], [-8, 12]])
+
+
+@pytest.mark.parametrize(
+    "other", ["b = [1/2, 1/2]", "b = [1]", "c = [1/4, 1/2]", "c = [1/2, 1]", "A = [1]", "d = [1, 2]"]
+)
+def test_code_whose_parts_disagree_is_refused(other):
+    with pytest.raises(InputError):
+        Scheme.parse(f"A = [1/4, 0; 3/4, 1/4]; {other}", tableau=True)
