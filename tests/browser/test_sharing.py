@@ -71,7 +71,9 @@ def test_an_unknown_name_becomes_a_slider_that_travels_and_a_coarse_grid_is_name
 
     tab.click("More")
     tab.click("Paste γ…")
-    tab.find(".gf-paste").wait_for()
+    tab.find(".gf-paste textarea").fill("A = [1/4, 0; 3/4, 1/4]; b = [3/4, 1/4];")
+    tab.click("Use this matrix")
+    tab.sees("tick the box", ".gf-paste")
     savemat(file := io.BytesIO(), {"one": [[1.0]], "other": [[3, 0], [-1, 3]]})
     upload(tab, file.getvalue())
     tab.click("other")

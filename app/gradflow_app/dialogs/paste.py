@@ -5,7 +5,7 @@ from functools import partial
 
 import ipywidgets as widgets
 
-from gradflow_core import Scheme
+from gradflow_core import InputError, Scheme
 from gradflow_core.parsing.matrices.binary import WhichMatrix
 
 from ..kit.panel import View
@@ -39,4 +39,17 @@ class Paste(View):
                     button(name, partial(self._read, source, name)) for name in error.names[:30]
                 ]
                 raise
+            except InputError as error:
+                if self._tableau.value or not _is_tableau(source):
+                    raise
+                raise InputError(
+                    f"This reads as a Butcher tableau: if it is one, tick the box. As γ: {error}"
+                ) from None
             self._close()
+
+
+def _is_tableau(source: str | bytes) -> bool:
+    try:
+        return len(source) < 10_000 and Scheme.parse(source, tableau=True) is not None
+    except InputError:
+        return False
