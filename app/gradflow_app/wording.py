@@ -26,8 +26,15 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def is_off_by_rounding(scheme: Scheme) -> bool:
+    """Whether it misses an order by so little that no run in floats could tell."""
+    return scheme.accuracy.approximate_order > scheme.accuracy.order and scheme.accuracy.within < 1e-14
+
+
 def order_text(scheme: Scheme) -> str:
     accuracy = scheme.accuracy
+    if is_off_by_rounding(scheme):
+        return f"Order {accuracy.approximate_order} to within {accuracy.within:.1e}, the rounding of its entries"
     if accuracy.approximate_order > accuracy.order:
         return f"Order {accuracy.approximate_order} to within {accuracy.within:.1e}, exactly order {accuracy.order}"
     if accuracy.order == 0:

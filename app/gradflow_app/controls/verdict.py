@@ -11,7 +11,7 @@ from ..glossary import explained
 from ..kit.panel import View
 from ..kit.widgets import Notice, box, button, html, set_visible
 from ..session import Assessment, Session
-from ..wording import accuracy_text, bound_text, counted, figure_text, flow_name, guarantee_text
+from ..wording import accuracy_text, bound_text, counted, figure_text, flow_name, guarantee_text, is_off_by_rounding
 from .assessor import Assessor
 
 
@@ -111,9 +111,8 @@ class VerdictLine(View):
             f"{explained(verdict.detail)}</span> <span class='{emphasis}'>"
             f"{explained(accuracy)}</span></p></div></div>"
         )
-        set_visible(
-            self._rescale, not (scheme.obstacle or scheme.accuracy.order) and scheme.accuracy.betas[0].value > 0
-        )
+        wrong_speed = not (scheme.obstacle or scheme.accuracy.order or is_off_by_rounding(scheme))
+        set_visible(self._rescale, wrong_speed and scheme.accuracy.betas[0].value > 0)
 
     def _fix_speed(self) -> None:
         experiment = self._session.experiment
