@@ -4,8 +4,9 @@ import pytest
 
 from gradflow_app import dashboard
 from gradflow_app.controls.verdict import judge
+from gradflow_app.plots.solution import value_range
 from gradflow_app.wording import order_text
-from gradflow_core import Flow, Scheme, schemes
+from gradflow_core import Flow, Scheme, integrate, problems, schemes
 
 PLACES = [
     ("Explore",),
@@ -54,3 +55,10 @@ def test_the_verdict_recalls_a_rise_after_an_undo_on_another_tab():
 def test_a_scheme_in_floats_keeps_its_order_and_one_in_few_digits_does_not():
     assert order_text(Scheme([[5], [-2, 6], [-2, 3 / 14, 44 / 7]])).endswith("the rounding of its entries")
     assert order_text(Scheme([[5], [-2, 6], [-2, 0.2142857, 6.2857143]])).endswith("exactly order 0")
+
+
+def test_the_colours_span_both_phases_of_a_blend():
+    assert value_range(integrate(schemes.get("order2"), problems.get("flory-huggins-2d", points=32), steps=12)) == (
+        0,
+        1,
+    )

@@ -205,8 +205,10 @@ def value_range(run: Run) -> tuple[float, float]:
     last = run.rises[0] if run.rises.size else np.inf
     calm = [frame for frame, step in zip(run.frames, run.frame_steps, strict=True) if step < last]
     low, high = min(frame.min() for frame in calm), max(frame.max() for frame in calm)
-    unit = 10.0 ** np.floor(np.log10(max(high - low, 1e-9 * abs(high), 1e-99) / 2))
-    return float(np.round(low / unit) * unit) + 0.0, float(max(np.round(high / unit), np.round(low / unit) + 1) * unit)
+    span = max(high - low, 1e-9 * abs(high), 1e-99)
+    unit, slack = 10.0 ** np.floor(np.log10(span / 5)), span / 100  # an overshoot too slight to see moves no end
+    bottom, top = np.floor((low + slack) / unit), np.ceil((high - slack) / unit)
+    return float(bottom * unit) + 0.0, float(max(top, bottom + 1) * unit)
 
 
 def opening_frame(problem: Problem, run: Run, moment: float | None = None) -> int:

@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from gradflow_core import problems
+from gradflow_core import InputError, problems
 from gradflow_core.parsing.names import UnknownName
 
 
