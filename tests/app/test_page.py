@@ -3,10 +3,11 @@
 import pytest
 
 from gradflow_app import dashboard
+from gradflow_app.controls.flow import equation_html
 from gradflow_app.controls.verdict import judge
 from gradflow_app.plots.solution import value_range
 from gradflow_app.wording import order_text
-from gradflow_core import Flow, Scheme, integrate, problems, schemes
+from gradflow_core import Flow, Scheme, problems, schemes, solve
 
 PLACES = [
     ("Explore",),
@@ -58,7 +59,11 @@ def test_a_scheme_in_floats_keeps_its_order_and_one_in_few_digits_does_not():
 
 
 def test_the_colours_span_both_phases_of_a_blend():
-    assert value_range(integrate(schemes.get("order2"), problems.get("flory-huggins-2d", points=32), steps=12)) == (
-        0,
-        1,
-    )
+    assert value_range(solve(problems.get("flory-huggins-2d", points=32), schemes.get("order2"), steps=12)) == (0, 1)
+
+
+def test_a_long_formula_wraps_between_its_terms_only():
+    line = problems.landscape(energy="u*ln(u) + (1-u)*ln(1-u) + 3u(1-u) + |u^4 + u^3 + u^2 + 7u - sin u|", start=0.5)
+    pieces = equation_html(line).split("</span> ")
+    assert len(pieces) > 1
+    assert all(piece.count(r"\left") == piece.count(r"\right") for piece in pieces)

@@ -41,6 +41,9 @@ def _ready_made() -> list[tuple[str, str]]:
     return [(problems.get(name).title, name) for name in problems.names()]
 
 
+_LINE_LENGTH = 26  # symbols of a formula that fit the side panel
+
+
 class FlowControls(View):
     def __init__(self, session: Session, open_own_flow: Callable[[], None]) -> None:
         super().__init__("gf-column gf-card gf-flow")
@@ -171,7 +174,22 @@ def points_in(text: str) -> object:
 
 def equation_html(problem: problems.Problem) -> str:
     """In pieces, between which the line can wrap."""
-    return " ".join(rf"<span>\({escape(part, quote=False)}\)</span>" for part in problem.equation.split(r",\quad"))
+    pieces = [piece for part in problem.equation.split(r",\quad") for piece in _lines(part)]
+    return " ".join(rf"<span>\({escape(piece, quote=False)}\)</span>" for piece in pieces)
+
+
+def _lines(latex: str) -> list[str]:
+    """A long sum, broken before signs that stand in no bracket."""
+    lines, depth, printed = [""], 0, 0
+    for summand in re.split(r"(?= [-+] )", latex):
+        length = len(re.sub(r"\\[a-z]+|[\s{}^_]", "", summand))
+        if lines[-1] and not depth and printed + length > _LINE_LENGTH:
+            lines.append("{}")
+            printed = 0
+        lines[-1] += summand
+        printed += length
+        depth += len(re.findall(r"[({\[]|\\left\b", summand)) - len(re.findall(r"[)}\]]|\\right\b", summand))
+    return lines
 
 
 def with_flow(experiment: Experiment, flow: Flow) -> Experiment:
