@@ -60,7 +60,7 @@ def _parser() -> argparse.ArgumentParser:
     design.add_argument("--stages", type=int, help="default: 1, 3, 6, 10 and 24 for orders 1 to 5")
     design.add_argument("--seed", type=int, default=0)
     design.add_argument("--min-margin", type=float, help="default 0.001, or 0.01 with --repair")
-    design.add_argument("--favour", choices=("margin", "error"), default="margin")
+    design.add_argument("--favour", choices=("margin", "error", "stiff"), default="margin")
     design.add_argument(
         "--fix", action="append", default=[], metavar="M,I=VALUE", help="hold an entry; may be repeated"
     )

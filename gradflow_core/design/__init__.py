@@ -50,7 +50,8 @@ def design_scheme(
 ) -> Scheme:
     """A certified scheme of this order, both checked in exact arithmetic. Raises NotFound otherwise.
 
-    `fixed` maps (m, i) to a value that γ_mi must keep. `favour` is "margin" or "error".
+    `fixed` maps (m, i) to a value that γ_mi must keep. `favour` is "margin", "error" (the leading term) or "stiff"
+    (the error on flows with moving fronts).
 
     >>> scheme = design_scheme(order=2, stages=3, fixed=sparse_pattern(3))
     >>> scheme.stability.certified, scheme.accuracy.order, scheme.gamma[2][1]
@@ -58,8 +59,8 @@ def design_scheme(
     """
     order = whole_number(order, "The order", 1, max(USUAL_STAGES))
     stages = whole_number(USUAL_STAGES[order] if stages is None else stages, "The number of stages", 1, MAX_STAGES)
-    if favour not in ("margin", "error"):
-        raise InputError(f"favour is {quoted(favour)}. Choose margin or error.")
+    if favour not in ("margin", "error", "stiff"):
+        raise InputError(f"favour is {quoted(favour)}. Choose margin, error or stiff.")
     margin = positive_number(min_margin, "The least margin")
     if margin > 1000:
         raise InputError(f"The least margin is {margin:g}. Give at most 1000; useful margins are near 1.")
@@ -127,7 +128,7 @@ def _find(goal: Goal, roots: Iterator[np.ndarray], exact: Callable[[np.ndarray, 
             gamma, residual = search(goal, root, start)
             least = min(least, residual)
             tuned = tune(roomy, gamma, "tune", start) if residual < SOLVED else None
-            if tuned is not None and goal.favour == "margin":  # again, with the softness of the margin reached
+            if tuned is not None and goal.favour in ("margin", "stiff"):  # again, as soft as the margin reached
                 tuned = tune(roomy, tuned, "tune", start)
             if tuned is not None and (scheme := exact(tuned, start)):
                 return scheme

@@ -10,6 +10,7 @@ import numpy as np
 from ..errors import Cause, InputError, StageError
 from ..solvers.base import never
 from .conditions import error_weights, margin_of, misses, t_of, triangle
+from .stiff import stiff_errors
 
 Held = dict[tuple[int, int], Fraction]
 
@@ -34,7 +35,7 @@ class Goal:
     order: int
     stages: int
     margin: float  # the least that is acceptable
-    favour: str  # "margin", "error", or "nearness" to `near`
+    favour: str  # "margin", "error", "stiff", or "nearness" to `near`
     held: Held = field(default_factory=dict)
     near: np.ndarray | None = None
     progress: Callable[[Progress], None] | None = None
@@ -63,5 +64,7 @@ class Goal:
         t = t_of(gamma)
         if self.favour == "margin":
             return -math.log(max(margin_of(t), 1e-300))
+        if self.favour == "stiff":
+            return math.log(float(np.linalg.norm(stiff_errors(t[None], self.order))))
         away = gamma - self.near if self.near is not None else error_weights(self.order) * misses(t, self.order + 1)[0]
         return math.log(max(float(np.linalg.norm(away)), 1e-300))

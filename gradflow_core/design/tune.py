@@ -8,6 +8,7 @@ from scipy.optimize import minimize
 
 from .conditions import error_weights, margin_of, misses, t_of
 from .goal import Goal
+from .stiff import stiff_cost
 
 LARGEST_ENTRY = 500.0  # the margin can grow without bound, at the price of rounding error in every step
 
@@ -34,6 +35,9 @@ def tune(goal: Goal, gamma: np.ndarray, phase: str, start: int, iterations: int 
         rising = _in_gamma(rising)[free]
         if goal.favour == "margin":
             cost = -margin / (30 * softness), -rising / (30 * softness)
+        elif goal.favour == "stiff":
+            size, growth = stiff_cost(t, goal.order)
+            cost = size, _in_gamma(growth)[free]
         elif goal.near is not None:
             away = (moved - goal.near)[free]
             cost = away @ away / 2, away

@@ -156,3 +156,15 @@ def test_repair_restores_a_certificate_and_leaves_a_good_scheme_alone():
     assert (repaired.stability.certified, repaired.accuracy.order) == (True, 2)
     assert np.linalg.norm(floats_of(repaired) - floats_of(broken)) < 2
     assert changed_cells(order2, repair(order2, 2)) == []
+
+
+def test_the_stiff_preset_earns_its_name_on_a_moving_front():
+    wave = problems.get("allen-cahn-1d", points=256)
+    true = solve(wave, schemes.get("order4"), 200, 1, tol=1e-11).final
+    fast, tuned = (
+        wave.norm(solve(wave, schemes.get(name), steps, 1, tol=1e-11).final - true)
+        for name, steps in (("order3-fast", 16), ("order3-tuned", 32))
+    )
+    assert fast < tuned / 3  # with as many stages in all
+    found = design_scheme(2, 4, favour="stiff")
+    assert (found.accuracy.order, found.stability.certified) == (2, True)
