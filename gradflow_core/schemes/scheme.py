@@ -128,6 +128,21 @@ class Scheme:
             a.append((*(entry / total for entry in carried), 1 / total))
         return Tableau(tuple(a))
 
+    @cached_property
+    def longest_share(self) -> float:
+        """Of the step, that one stage takes."""
+        return max(share for _, share in self.stage_rules)
+
+    @cached_property
+    def butcher_matrix(self) -> np.ndarray:
+        """The tableau's square matrix in floats, of a scheme that can run."""
+        a = np.zeros((self.stages + 1, self.stages))
+        with np.errstate(all="ignore"):
+            for m, (weights, share) in enumerate(self.stage_rules, 1):
+                a[m] = weights @ a[:m]
+                a[m, m - 1] = share
+        return a[1:]
+
     def marked_rounded(self) -> "Scheme":
         object.__setattr__(marked := Scheme(self.gamma), "rounded", True)
         return marked

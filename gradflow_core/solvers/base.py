@@ -20,6 +20,7 @@ class Work:
     solves: int = 0  # backward Euler solves, one a stage
     iterations: int = 0  # of the inner solver
     transforms: int = 0  # FFTs, forward and inverse each counted
+    rejected: int = 0  # steps that were taken again, shorter
 
 
 class Stage(NamedTuple):
@@ -39,6 +40,7 @@ class StageSolver(ABC):
     """
 
     offset = 0.0  # a constant that the stepper adds to every energy, so that it cannot blunt the solver
+    allowance = 0.0  # the root mean square error that a stage's values may have, where steps are chosen for a tolerance
 
     def __init__(self, cancelled: Callable[[], bool] = never) -> None:
         self.work = Work()
@@ -55,6 +57,10 @@ class StageSolver(ABC):
     def decode(self, state: np.ndarray) -> np.ndarray:
         return state.copy()
 
+    def decode_error(self, error: np.ndarray, state: np.ndarray, tau: float) -> np.ndarray:
+        """A small change of `state` as a change of u, less any part that a stage of size `tau` would damp away."""
+        return self.decode(state + error) - self.decode(state)
+
     @abstractmethod
     def energy(self, state: np.ndarray) -> float: ...
 
@@ -66,7 +72,10 @@ class StageSolver(ABC):
         """
 
     def begin_step(self, scheme: Scheme, k: float, state: np.ndarray) -> None:  # noqa: B027
-        """Called before the first stage of each step, for solvers that look ahead."""
+        """Called before the first stage of each step, for solvers that look ahead.
+
+        A step that is taken again, with a smaller k, begins with the very same `state`.
+        """
 
     def gram(self, differences: np.ndarray) -> np.ndarray:
         """The flow's inner products between the rows of a stack of differences of states."""

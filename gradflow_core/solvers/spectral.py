@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
+from functools import cached_property
 
 import numpy as np
 
@@ -25,7 +25,8 @@ class Potential:
     domain: tuple[float, float] = (-math.inf, math.inf)  # the open interval that values must stay in
 
 
-class SpectralFlow(NamedTuple):
+@dataclass(frozen=True)
+class SpectralFlow:
     potential: Potential
     stiffness: np.ndarray
     mobility: np.ndarray  # zero for a mode that is conserved
@@ -39,3 +40,30 @@ class SpectralFlow(NamedTuple):
     to_values: Callable[[np.ndarray], np.ndarray]
     energy_of: Callable[[np.ndarray, np.ndarray], float]  # of a state's modes and values
     energy_scale: float  # what rounding in an energy is relative to, even where the energy is near zero
+
+    @cached_property
+    def metric(self) -> np.ndarray:
+        """The flow's inner product is Σ metric · û · v̂."""
+        return self.weights * self.inverse_mobility
+
+    @cached_property
+    def norm_scale(self) -> float:
+        """Σ norm_scale · û² is at least the squared L² norm, and at most twice it."""
+        return float(self.weights.max())
+
+    @cached_property
+    def held_stiffness(self) -> np.ndarray:
+        """Infinite for a mode that is conserved."""
+        return np.where(self.mobility > 0, self.stiffness, math.inf)
+
+    def least_diagonal(self, tau: float) -> float:
+        """A lower bound on 1/(τ · mobility) + stiffness, whose product or first term is the same for all modes."""
+        drag, softest, product = self._softest
+        best = math.sqrt(product / tau)
+        return 2 * best if best > softest else drag / tau + softest
+
+    @cached_property
+    def _softest(self) -> tuple[float, float, float]:
+        mode = int(self.held_stiffness.argmin())
+        drag, stiffness = float(self.inverse_mobility[mode]), float(self.stiffness[mode])
+        return drag, stiffness, 0.0 if self.mobility[0] else drag * stiffness

@@ -1,0 +1,93 @@
+"""The check that a swept stage owes the theorem: its objective is no larger than at the stage before."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from .base import Stage, Work
+from .lbfgs import ROUNDING
+from .spectral import SpectralFlow
+from .splitting import Splitting, Swept
+
+_CAUTION = 10  # on the bound of an estimated energy, as W″ is surveyed only once a step
+
+
+class _Level(NamedTuple):
+    """A state and its energy. That is exact if the state's `values` are known, and else good to within `doubt`."""
+
+    state: np.ndarray
+    energy: float
+    values: np.ndarray | None = None
+    doubt: float = 0.0
+
+
+class Descent:
+    """Stands at the latest stage, and moves on only to one that descends."""
+
+    def __init__(self, flow: SpectralFlow, work: Work) -> None:
+        self._flow, self._work = flow, work
+        self._here = _Level(np.empty(0), math.nan)
+
+    @property
+    def state(self) -> np.ndarray:
+        return self._here.state
+
+    @property
+    def energy(self) -> float:
+        return self._here.energy
+
+    def start_at(self, state: np.ndarray, values: np.ndarray) -> np.ndarray:
+        self._here = _Level(state, self._flow.energy_of(state, values), values)
+        return state
+
+    def known_values(self, state: np.ndarray) -> np.ndarray | None:
+        return self._here.values if state is self._here.state else None
+
+    def values(self, state: np.ndarray) -> np.ndarray:
+        """Stands at this state from now on, with an exact energy."""
+        if self.known_values(state) is None:
+            self._here = self._measured(state)
+        assert self._here.values is not None
+        return self._here.values
+
+    def move_to(self, state: np.ndarray, v: np.ndarray, tau: float) -> Stage:
+        """For a state that was reached downhill. Even if that is where it stood, it is a new stage."""
+        return self._arrive(self._measured(state.copy()), self._proximal_change(state, v, tau))
+
+    def accept(self, swept: Swept, splitting: Splitting, v: np.ndarray, tau: float, may_estimate: bool) -> Stage | None:
+        """None if it does not descend. One that does by far can be spared the FFT for its energy."""
+        proximal = self._proximal_change(swept.state, v, tau)
+        if may_estimate and self._surely_descends(there := self._estimated(swept, splitting), proximal):
+            return self._arrive(there, proximal)
+        if not self._surely_descends(there := self._measured(swept.state), proximal):
+            self.values(self.state)
+            if not there.energy + proximal <= self.energy + ROUNDING * (self._flow.energy_scale + abs(there.energy)):
+                return None
+        return self._arrive(there, proximal)
+
+    def _arrive(self, there: _Level, proximal_change: float) -> Stage:
+        self._here = there
+        return Stage(there.state, there.energy, proximal_change)
+
+    def _surely_descends(self, there: _Level, proximal_change: float) -> bool:
+        return there.energy + proximal_change + _CAUTION * (there.doubt + self._here.doubt) < self._here.energy
+
+    def _measured(self, state: np.ndarray) -> _Level:
+        self._work.transforms += 1
+        values = self._flow.to_values(state)
+        return _Level(state, self._flow.energy_of(state, values), values)
+
+    def _estimated(self, swept: Swept, splitting: Splitting) -> _Level:
+        """By expanding ∫ W about the state before the last sweep. The remainder is at most spread · ‖change‖²/2."""
+        weighted = self._flow.weights * swept.change
+        squared = float(weighted @ swept.change)
+        correction = weighted @ swept.force_before + splitting.shift * (weighted @ swept.state - squared / 2)
+        energy = self._flow.energy_of(swept.state, swept.values_before) + float(correction)
+        return _Level(swept.state, energy, doubt=splitting.spread * squared / 2)
+
+    def _proximal_change(self, state: np.ndarray, v: np.ndarray, tau: float) -> float:
+        move = state - self.state
+        weighted = self._flow.metric * move
+        squared = weighted @ move
+        return float(weighted @ np.subtract(self.state, v, out=move) + squared / 2) / tau
