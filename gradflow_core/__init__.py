@@ -8,8 +8,9 @@ from .errors import Cause, Failure, InputError, StageError
 from .experiment import Experiment, Flow
 from .problems import Stroke
 from .schemes.scheme import Scheme
+from .stepping.plan import stream
 from .stepping.run import Run, solve
-from .stepping.stepper import Step, step, stream
+from .stepping.stepper import Step, step
 
 if TYPE_CHECKING:
     from .design import NotFound, design_scheme, repair

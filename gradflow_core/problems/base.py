@@ -56,6 +56,16 @@ class Problem(ABC):
         energy = self.energy(u)
         return ENERGY_ULPS * EPS * (abs(energy) + abs(self.energy(u * (1 + NUDGE)) - energy) / NUDGE)
 
+    def relaxation(self) -> tuple[np.ndarray, np.ndarray]:
+        """Roughly, the rates of the parts of the first motion, and how far each would carry a typical value."""
+        slope = self.gradient(self.initial)
+        if not 0 < (speed := float(np.linalg.norm(slope))) < np.inf:
+            return np.zeros(0), np.zeros(0)
+        nudge = 1e-6 * (float(np.linalg.norm(self.initial)) or 1.0)
+        rate = np.linalg.norm(self.gradient(self.initial - nudge * slope / speed) - slope) / nudge
+        rates = np.array([rate] if 0 < rate < np.inf else [])
+        return rates, speed / np.sqrt(slope.size) / rates
+
     def warnings(self, frames: Sequence[np.ndarray]) -> list[str]:
         """Sentences on what these frames of a run should not be trusted for."""
         return []

@@ -120,6 +120,18 @@ class Field(Problem):
     def rounding(self, u: np.ndarray) -> float:
         return ENERGY_ULPS * EPS * (self._magnitude(u) + self._magnitude(self.initial))
 
+    def relaxation(self) -> tuple[np.ndarray, np.ndarray]:
+        """Of the modes, gathered in bands of like rates."""
+        u, grid = self.initial, self.grid
+        velocity = self.mobility * (self.stiffness * self.to_modes(u) + grid.forward(self.potential.slope(u)))
+        rates = self.mobility * (self.stiffness + np.abs(self.potential.curvature(u)).mean() / 3)
+        if not (moving := (rates > 0) & (rates < math.inf)).any():
+            return np.zeros(0), np.zeros(0)
+        rates, slowest = rates[moving], rates[moving].min()
+        squares = grid.weights[moving] * np.square(velocity[moving] / rates) / grid.volume
+        bands = np.bincount((4 * np.log(rates / slowest)).astype(int), squares)
+        return slowest * np.exp((np.arange(len(bands)) + 0.5) / 4), np.sqrt(bands)
+
     def warnings(self, frames: Sequence[np.ndarray]) -> list[str]:
         """From a few later frames, since initial data may be rough on purpose."""
         later = [frames[j] for j in sorted({(len(frames) - 1) * quarter // 4 for quarter in range(1, 5)} - {0})]

@@ -13,8 +13,8 @@ from ..notation import to_float
 from ..problems.envelope import Envelope, envelope
 from ..schemes.scheme import Scheme
 from ..solvers.base import never
+from ..stepping.plan import stream
 from ..stepping.run import rises
-from ..stepping.stepper import stream
 from ..studies.linear import worst_mode
 from ..threads import one_blas_thread
 from .inequalities import Inequalities

@@ -11,7 +11,7 @@ from ..errors import InputError, StageError
 from ..problems.envelope import Envelope, envelope
 from ..schemes.scheme import Scheme
 from ..solvers.base import never
-from ..stepping.stepper import stream
+from ..stepping.plan import stream
 from ..threads import one_blas_thread
 from .counterexample import Witness, follows_plan
 from .inequalities import Inequalities

@@ -11,7 +11,7 @@ from ..errors import Cause, InputError, StageError
 from ..limits import MAX_STEPS, positive_number, whole_number
 from ..problems.base import Problem
 from ..schemes.scheme import Scheme
-from ..solvers.base import StageSolver, Work, never
+from ..solvers.base import StageSolver, Work
 
 State = TypeVar("State")
 
@@ -87,6 +87,7 @@ class Step:
     work: Work  # of the run so far
     _states: np.ndarray
     _solver: StageSolver
+    _last: Any = None  # U_M as the solver gave it, whose values it may still know
 
     @property
     def energy(self) -> float:
@@ -94,7 +95,7 @@ class Step:
 
     @property
     def state(self) -> np.ndarray:
-        return self._solver.decode(self._states[-1])
+        return self._solver.decode(self._states[-1] if self._last is None else self._last)
 
     @property
     def warnings(self) -> list[str]:
@@ -112,22 +113,6 @@ class Step:
         return np.array([self._solver.decode(state) for state in self._states])
 
 
-def stream(
-    problem: Problem,
-    scheme: Scheme,
-    *,
-    steps: int | None = None,
-    k: float | None = None,
-    t_end: float | None = None,
-    tol: float | None = None,
-    cancelled: Callable[[], bool] = never,
-) -> Iterator[Step]:
-    """The steps of a run, one at a time and in constant memory. Raises StageError where the run stops."""
-    clock = clock_for(problem, steps, k, t_end)
-    solver = problem.solver(None if tol is None else positive_number(tol, "tol"), cancelled)
-    return _march(solver, scheme, clock, problem.initial)
-
-
 def clock_for(problem: Problem, steps: int | None, k: float | None, t_end: float | None) -> Clock:
     """Fill in what is not given from the problem's defaults."""
     if steps is None and k is None:
@@ -143,28 +128,51 @@ def check_bounded(energy: float, first_energy: float, certified: bool = False) -
         raise StageError(Cause.BLOW_UP, f"the run blew up, with an energy past ±{ceiling:.0e} or undefined")
 
 
-def _march(solver: StageSolver, scheme: Scheme, clock: Clock, initial: np.ndarray) -> Iterator[Step]:
-    if scheme.obstacle:
-        raise StageError(Cause.CANNOT_RUN, scheme.obstacle)
-    rules = [(np.array(weights), share) for weights, share in scheme.stage_rules]
-    certified, state = scheme.stability.certified, solver.encode(initial)
-    energy = first_energy = solver.energy(state)
-    for n in range(1, clock.steps + 1):
-        k = clock.size(n)
-        solver.begin_step(scheme, k, state)
-        states = np.empty((scheme.stages + 1, *state.shape), dtype=state.dtype)
+class Stepper:
+    """Takes steps from the last one accepted."""
+
+    def __init__(self, solver: StageSolver, scheme: Scheme, initial: np.ndarray) -> None:
+        if scheme.obstacle:
+            raise StageError(Cause.CANNOT_RUN, scheme.obstacle)
+        self._solver, self._scheme, self._certified = solver, scheme, scheme.stability.certified
+        self._rules = [(np.array(weights), share) for weights, share in scheme.stage_rules]
+        self._number, self._state = 0, solver.encode(initial)
+        self._energy = self._first_energy = self._reached = solver.energy(self._state)
+
+    def attempt(self, k: float, time: float) -> Step:
+        """The next step, of size k, which ends at `time`."""
+        solver, state, number = self._solver, self._state, self._number + 1
+        solver.begin_step(self._scheme, k, state)
+        states = np.empty((len(self._rules) + 1, *state.shape), dtype=state.dtype)
         flat = states.reshape(len(states), -1)
         energies = np.empty(len(states))
-        states[0], energies[0], promised = state, energy, 0.0
-        for m, (weights, share) in enumerate(rules, 1):
+        states[0], energies[0], promised = state, self._energy, 0.0
+        for m, (weights, share) in enumerate(self._rules, 1):
             try:
                 solver.check_cancelled()
                 v = (weights @ flat[:m]).reshape(state.shape)
                 state, energy, proximal_change = solver.minimise(v, k * share, state)
-                check_bounded(energy, first_energy, certified)
+                check_bounded(energy, self._first_energy, self._certified)
             except StageError as error:
-                raise StageError(error.cause, f"Step {n}, stage {m}: {error}.") from None
+                raise StageError(error.cause, f"Step {number}, stage {m}: {error}.") from None
             solver.work.solves += 1
             states[m], energies[m] = state, energy
             promised += proximal_change  # these add up to Σ Q_mj ⟨d_m, d_j⟩ / 2k
-        yield Step(n, clock.time(n), k, energies + solver.offset, promised, replace(solver.work), states, solver)
+        self._reached = energy
+        return Step(number, time, k, energies + solver.offset, promised, replace(solver.work), states, solver, state)
+
+    def error(self, taken: Step, weights: np.ndarray) -> np.ndarray:
+        """This combination of the last attempt's stages, as a change of u."""
+        combined = (weights @ taken._states.reshape(len(weights), -1)).reshape(self._state.shape)
+        return self._solver.decode_error(combined, taken._last, taken.k * self._scheme.longest_share)
+
+    def accept(self, taken: Step) -> Step:
+        """The last attempt."""
+        self._number, self._state, self._energy = taken.number, taken._last, self._reached
+        return taken
+
+
+def march(solver: StageSolver, scheme: Scheme, clock: Clock, initial: np.ndarray) -> Iterator[Step]:
+    stepper = Stepper(solver, scheme, initial)
+    for n in range(1, clock.steps + 1):
+        yield stepper.accept(stepper.attempt(clock.size(n), clock.time(n)))

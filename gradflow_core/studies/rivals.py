@@ -101,7 +101,7 @@ def run_rival(
     clock = clock_for(problem, steps, k, t_end)
     solver = problem.solver(1e-10, cancelled)
     taken = _march(RIVALS[name].make(problem, solver), solver, clock, problem.initial)
-    return record(problem, taken, clock, 1, stride=stride)
+    return record(problem, taken, clock.steps, 1, stride=stride)
 
 
 def _march(advance: Advance, solver: StageSolver, clock: Clock, initial: np.ndarray) -> Iterator[Step]:
