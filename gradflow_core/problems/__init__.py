@@ -11,9 +11,22 @@ from .base import Problem
 from .custom import landscape, phase_field
 from .envelope import envelope
 from .field import Field, Stroke
+from .general import from_energy
 from .point import Landscape
 
-__all__ = ["Field", "Landscape", "Problem", "StageSolver", "Stroke", "Work", "get", "landscape", "names", "phase_field"]
+__all__ = [
+    "Field",
+    "Landscape",
+    "Problem",
+    "StageSolver",
+    "Stroke",
+    "Work",
+    "from_energy",
+    "get",
+    "landscape",
+    "names",
+    "phase_field",
+]
 
 _CATALOGUE: dict[str, Callable[..., Problem]] = {
     "cosh": ready_points.cosh,

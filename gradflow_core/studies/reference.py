@@ -40,6 +40,11 @@ def has_exact(problem: Problem, t_end: float) -> bool:
     return problem.exact is not None and t_end <= problem.exact_until
 
 
+def is_point(problem: Problem) -> bool:
+    """Whether it is small enough for Radau, which factors dense matrices. Larger arrays are treated like fields."""
+    return not isinstance(problem, Field) and problem.initial.size <= 200
+
+
 def point_reference(
     problem: Problem, t_end: float, rtol: float = 1e-11, cancelled: Callable[[], bool] = never
 ) -> Reference | None:
@@ -49,12 +54,13 @@ def point_reference(
     coarse = _radau(problem, t_end, 100 * rtol, cancelled)
     if not coarse or not (fine := _radau(problem, t_end, rtol, cancelled)):
         return None
-    times = np.union1d(np.linspace(0, t_end, 200), fine.ts)  # type: ignore[attr-defined]
+    shape, times = problem.initial.shape, np.union1d(np.linspace(0, t_end, 200), fine.ts)  # type: ignore[attr-defined]
     states = fine(times)
     doubt = float(np.linalg.norm(states - coarse(times), axis=0).max())
     if not doubt <= _AGREEMENT * np.ptp(states, axis=1).max() + 100 * rtol * np.abs(states).max():
         return None
-    return Reference(fine(t_end), "SciPy's Radau solver, checked at two tolerances", doubt / 10, path=fine)
+    description = "SciPy's Radau solver, checked at two tolerances"
+    return Reference(fine(t_end).reshape(shape), description, doubt / 10, path=lambda time: fine(time).reshape(shape))
 
 
 def _radau(
@@ -62,17 +68,18 @@ def _radau(
 ) -> Callable[..., np.ndarray] | None:
     from scipy.integrate import solve_ivp
 
-    slopes = iter(range(_MOST_SLOPES))
+    slopes = iter(range(_MOST_SLOPES + 200 * problem.initial.size))
 
     def velocity(_: float, u: np.ndarray) -> np.ndarray:
         if cancelled() or next(slopes, None) is None:
             raise StageError(Cause.CANCELLED, "The reference was stopped.")
-        return -problem.gradient(u)
+        return -problem.gradient(u.reshape(problem.initial.shape)).ravel()
 
-    atol = rtol * (float(np.abs(problem.initial).max()) or 1.0) / 100
+    start = problem.initial.ravel()
+    atol = rtol * (float(np.abs(start).max()) or 1.0) / 100
     try:
         with np.errstate(all="ignore"):
-            result = solve_ivp(velocity, (0, t_end), problem.initial, "Radau", dense_output=True, rtol=rtol, atol=atol)
+            result = solve_ivp(velocity, (0, t_end), start, "Radau", dense_output=True, rtol=rtol, atol=atol)
     except (StageError, ValueError):  # the second where the slope is not finite
         return None
     return result.sol if result.success and np.isfinite(result.y).all() else None
@@ -100,7 +107,7 @@ class References:
         A field's is refined until it has converged, and then on to `steps` steps or an error of `enough`.
         """
         problem = self._problem
-        if not isinstance(problem, Field) and not self._exhausted:
+        if is_point(problem) and not self._exhausted:
             self._best, self._exhausted = point_reference(problem, self._t_end, cancelled=self._cancelled), True
         while not self._exhausted and (self._best is None or (self._steps < steps and self._doubt > enough)):
             self._refine()
@@ -120,7 +127,8 @@ class References:
             self._best = None
             return
         doubt = self._doubt = change / 3  # as if it were only second order
-        description, cause = "a fourth-order run on the same grid, refined until it settled", "reference"
+        grid = " on the same grid" * isinstance(problem, Field)
+        description, cause = f"a fourth-order run{grid}, refined until it settled", "reference"
         if problem.exact and has_exact(problem, t_end):
             # What remains when the error in time is taken away belongs to the grid.
             exact = [problem.exact(time) for time in self._times]
