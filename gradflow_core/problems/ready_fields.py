@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..limits import positive_number, whole_number
+from ..limits import finite_numbers, positive_number, whole_number
 from .field import Field, Potential
 from .grid import Grid, Points
 from .ready_points import TILTED_WELL_LEAST_CURVATURE, tilted_well, tilted_well_curvature, tilted_well_slope
@@ -90,12 +90,13 @@ def cahn_hilliard_2d(points: Points = 128) -> Field:
     )
 
 
-def spinodal_2d(points: Points = 96, seed: int = 0) -> Field:
+def spinodal_2d(points: Points = 96, seed: int = 0, length: float = 60) -> Field:
+    half = finite_numbers(positive_number(length, "The length of a side"), "The length of a side", [1])[0] / 2
     return Field(
         name="spinodal-2d",
         title="Spinodal decomposition, 2D",
         equation=_CAHN_HILLIARD_LATEX,
-        grid=Grid([(-30, 30)] * 2, points),
+        grid=Grid([(-half, half)] * 2, points),
         potential=EQUAL_WELLS,
         metric="H-1",
         initial=lambda x, y: 0.5 + 0.1 * seeded_noise(x.shape, seed),

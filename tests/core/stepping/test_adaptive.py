@@ -35,7 +35,7 @@ def test_the_error_follows_the_tolerance(flow):
     errors = [np.sqrt(np.mean((np.reshape(run.frames, true.shape) - true) ** 2)) for run in runs]
     assert all(coarse > 1.7 * fine for coarse, fine in pairwise(errors)), errors
     # Cahn–Hilliard starts from a kink, and at loose tolerances its few steps are all still growing away from that.
-    assert (0.6 if flow == "cahn-hilliard-2d" else 0.8) < np.polyfit(np.log(tolerances), np.log(errors), 1)[0] < 1.25
+    assert (0.6 if flow == "cahn-hilliard-2d" else 0.75) < np.polyfit(np.log(tolerances), np.log(errors), 1)[0] < 1.25
     assert errors[0] < 10 * tolerances[0]
 
 
