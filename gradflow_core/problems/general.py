@@ -71,9 +71,7 @@ class ArrayProblem(Problem):
 
     def solver(self, tol: float | None = None, cancelled: Callable[[], bool] = never) -> StageSolver:
         bend = self._bend if self._product else None
-        return GeneralSolver(
-            VectorEnergy(self.energy, self._slope, bend, self.fault_at, self.initial.shape), tol, cancelled
-        )
+        return GeneralSolver(VectorEnergy(self.energy, self._slope, bend, self.fault_at), tol, cancelled)
 
 
 def from_energy(

@@ -79,4 +79,5 @@ class StageSolver(ABC):
 
     def gram(self, differences: np.ndarray) -> np.ndarray:
         """The flow's inner products between the rows of a stack of differences of states."""
-        return differences @ differences.T
+        rows = differences.reshape(len(differences), -1)
+        return rows @ rows.T

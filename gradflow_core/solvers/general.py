@@ -25,7 +25,6 @@ class VectorEnergy(NamedTuple):
     gradient: Callable[[np.ndarray], np.ndarray]
     hessian_product: Callable[[np.ndarray, np.ndarray], np.ndarray] | None
     fault_at: Callable[[np.ndarray], str | None]  # what is wrong with the derivatives near a point
-    shape: tuple[int, ...]  # of the states that the vectors stand for
 
 
 def rounding_at(energy: Callable[[np.ndarray], float], u: np.ndarray, slope: np.ndarray) -> float:
@@ -74,16 +73,11 @@ class GeneralSolver(StageSolver):
         super().__init__(cancelled)
         self._energy, self._tol = energy, tol or 0.0
 
-    def encode(self, u: np.ndarray) -> np.ndarray:
-        return np.array(u, dtype=float).ravel()
-
-    def decode(self, state: np.ndarray) -> np.ndarray:
-        return state.reshape(self._energy.shape).copy()
-
     def energy(self, state: np.ndarray) -> float:
-        return self._energy.value(state)
+        return self._energy.value(state.ravel())
 
     def minimise(self, v: np.ndarray, tau: float, previous: np.ndarray) -> Stage:
+        shape, v, previous = v.shape, v.ravel(), previous.ravel()
         with np.errstate(all="ignore"):
             objective = _Objective(self._energy, v, tau, previous)
             tol = max(self.allowance * math.sqrt(v.size) or self._tol, 4 * EPS * objective.size)
@@ -96,7 +90,7 @@ class GeneralSolver(StageSolver):
                 if moved > 1e-5 * objective.size or not rise < math.inf or self._energy.fault_at(rough):
                     raise self._failure(rough)
                 u = rough  # the energy's own rounding is coarser than its size lets on
-            return Stage(u, self.energy(u), objective.proximal_change(u) / tau)
+            return Stage(u.reshape(shape), self.energy(u), objective.proximal_change(u) / tau)
 
     def _descend(self, objective: _Objective, start: np.ndarray) -> np.ndarray:
         """In units of the first Newton step along the gradient, so that SciPy's thresholds mean the same in any."""

@@ -30,11 +30,11 @@ def stream(
     k: float | None = None,
     t_end: float | None = None,
     tol: float | None = None,
+    cancelled: Callable[[], bool] = never,
     rtol: float | None = None,
     atol: ArrayLike | None = None,
     t_eval: ArrayLike | None = None,
     max_step: float | None = None,
-    cancelled: Callable[[], bool] = never,
 ) -> Iterator[Step]:
     """The steps of `solve`, one at a time and in constant memory. Raises StageError where the run stops."""
     return plan_steps(problem, scheme, steps, k, t_end, tol, rtol, atol, t_eval, max_step, cancelled).taken

@@ -86,13 +86,13 @@ def solve(
     *,
     k: float | None = None,
     tol: float | None = None,
+    max_frames: int = 200,
+    cancelled: Callable[[], bool] = never,
+    progress: Callable[[Callable[[], Run]], None] | None = None,
     rtol: float | None = None,
     atol: ArrayLike | None = None,
     t_eval: ArrayLike | None = None,
     max_step: float | None = None,
-    max_frames: int = 200,
-    cancelled: Callable[[], bool] = never,
-    progress: Callable[[Callable[[], Run]], None] | None = None,
 ) -> Run:
     """Run `scheme` on `problem` to exactly `t_end`: in `steps` equal steps, in steps of size `k`, or to a tolerance.
 
