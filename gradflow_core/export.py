@@ -120,7 +120,8 @@ def fields_npz(experiment: Experiment, run: Run) -> bytes:
     problem = experiment.problem
     arrays = dict(zip("xy", problem.grid.axes, strict=False)) if isinstance(problem, Field) else {}
     arrays |= {"frames": np.array(run.frames), "frame_times": run.frame_times}
-    arrays |= {"times": run.times, "energies": run.energies, "experiment": np.array(to_json(experiment))}
+    arrays |= {"times": run.times, "energies": run.energies}
+    arrays |= {} if experiment.flow.given else {"experiment": np.array(to_json(experiment))}
     file = io.BytesIO()
     np.savez(file, allow_pickle=False, **arrays)
     return file.getvalue()
@@ -129,6 +130,7 @@ def fields_npz(experiment: Experiment, run: Run) -> bytes:
 def script(experiment: Experiment) -> str:
     """Python that repeats the run. User text appears only inside string literals."""
     flow = experiment.flow
+    flow.check_storable()
     options = "".join(f", {name}={value!r}" for name, value in flow.options.items())
     assert experiment.problem  # building it has checked the options' names
     lines = [f"problem = problems.get({flow.name!r}{options})"]
@@ -137,7 +139,8 @@ def script(experiment: Experiment) -> str:
     if flow.strokes:
         strokes = "".join(f"    problems.{stroke!r},\n" for stroke in flow.strokes)
         lines.append(f"problem = problem.painted([\n{strokes}])")
-    lines.append(f"run = solve(problem, scheme, k={float(experiment.k)!r}, t_end={float(experiment.t_end)!r})\n")
+    stepping = ", ".join(f"{name}={value!r}" for name, value in experiment.stepping().items())
+    lines.append(f"run = solve(problem, scheme, {stepping})\n")
     if experiment.title:
         lines.append(f"print({experiment.title!r})")
     lines.append('print(run.failure or f"E went from {run.energies[0]} to {run.energies[-1]}")')

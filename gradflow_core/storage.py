@@ -17,7 +17,8 @@ from .problems import Stroke
 from .schemes.scheme import Scheme
 
 FORMAT = "gradflow-experiment"
-VERSION = 2  # adds parameters, a count of points for each side, envelopes, and names that are read whole
+# Version 2 adds parameters, a count of points for each side, envelopes, and names that are read whole.
+VERSION = 3  # adds the tolerance, and whether its steps are held to the proved limit
 MAX_LINK_TOKEN = 1800  # longer addresses are cut by some mail and chat programs
 
 _FORMULAS = ("energy", "potential", "initial")
@@ -59,6 +60,7 @@ def from_token(token: str, budget: Budget = API_BUDGET) -> Experiment:
 
 def _to_data(experiment: Experiment, by_name: bool) -> dict[str, Any]:
     gamma, flow = experiment.scheme.gamma, experiment.flow
+    flow.check_storable()
     scheme: dict[str, Any] = {"preset": experiment.preset}
     base = schemes.get(experiment.preset).gamma if by_name and experiment.preset else ()
     if len(base) == len(gamma):
@@ -74,6 +76,7 @@ def _to_data(experiment: Experiment, by_name: bool) -> dict[str, Any]:
         "flow": _present({"name": flow.name, "options": flow.options, "start": flow.start, "strokes": strokes}),
         "k": float(experiment.k),
         "t_end": float(experiment.t_end),
+        **_present({"tolerance": experiment.tolerance and float(experiment.tolerance), "held": experiment.held}),
     }
 
 
@@ -96,7 +99,7 @@ def _load(text: str, source: str) -> dict[str, Any]:
 def _from_data(data: dict[str, Any], source: str) -> Experiment:
     def entry(section: dict[str, Any], key: str, kind: type[Value], default: Value | None = None) -> Value:
         value = section.get(key, default)
-        if not isinstance(value, kind) or isinstance(value, bool):
+        if not isinstance(value, kind) or isinstance(value, bool) != (kind is bool):
             raise InputError(f"{source} has no usable {quoted(key)}. Save it again, or mend that entry.")
         return value
 
@@ -108,7 +111,7 @@ def _from_data(data: dict[str, Any], source: str) -> Experiment:
         )
     stored, flow = entry(data, "scheme", dict), entry(data, "flow", dict)
     for section, known in (
-        (data, ("format", "version", "title", "scheme", "flow", "k", "t_end")),
+        (data, ("format", "version", "title", "scheme", "flow", "k", "t_end", "tolerance", "held")),
         (stored, ("preset", "gamma", "changes")),
         (flow, ("name", "options", "start", "strokes")),
     ):
@@ -140,6 +143,8 @@ def _from_data(data: dict[str, Any], source: str) -> Experiment:
         positive_number(data.get("t_end"), "The end time"),
         preset,
         entry(data, "title", str, ""),
+        positive_number(data["tolerance"], "The tolerance") if "tolerance" in data else None,
+        entry(data, "held", bool, False),
     )
 
 

@@ -38,6 +38,7 @@ EXPERIMENTS = [
     Experiment.of("order2", Flow("landscape", {"energy": "|u| + sin(3u)", "start": [2]})),
     Experiment.of("sdirk2", Flow("envelope", find_staircase(schemes.get("sdirk2")).problem.options)),
     Experiment.of("sdirk3", BLEND, k=0.5, t_end=1),
+    Experiment.of("sdirk2", t_end=3, tolerance=1e-2).but(held=True),
 ]
 
 

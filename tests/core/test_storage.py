@@ -56,7 +56,9 @@ def test_a_damaged_link_never_opens_as_another_experiment():
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"version": 3}, "newer Gradflow"),
+        ({"version": 4}, "newer Gradflow"),
+        ({"tolerance": 2}, "tolerance is 2"),
+        ({"held": 1}, "held"),
         ({"k": 1e-6}, "limit on the page is 20,000"),
         ({"flow": {"name": "allen-cahn-2d", "options": {"points": 2048}}}, "grid points on the page"),
         ({"flow": {"name": "landscape", "options": {"energy": "9^9^9", "start": [1]}}}, "beyond"),

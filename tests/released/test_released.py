@@ -51,8 +51,13 @@ def test_stored_experiments_give_the_runs_that_they_gave(version):
         assert storage.from_token(entry["token"]).run().energies == pytest.approx(entry["energies"], rel=1e-6, abs=1e-9)
 
 
-def test_a_version_2_file_opens():
-    assert storage.from_json((STORED / "v2-experiment.json").read_bytes()) == EXPERIMENTS[6]
+@pytest.mark.parametrize(("version", "experiment"), [(2, EXPERIMENTS[6]), (3, EXPERIMENTS[7])])
+def test_a_stored_file_opens(version, experiment):
+    assert storage.from_json((STORED / f"v{version}-experiment.json").read_bytes()) == experiment
+
+
+def test_a_version_3_link_opens():
+    assert storage.from_token((STORED / "v3-link.txt").read_text().strip()) == EXPERIMENTS[7]
 
 
 def test_what_version_1_stored_still_opens_and_means_the_same():
