@@ -96,7 +96,7 @@ _PLOTTED = """([plot, label]) => {
   const figure = window.Bokeh?.documents.map((doc) => doc.get_model_by_id(id)).findLast(Boolean);
   const key = [...(card?.querySelectorAll(".gf-key") ?? [])].find((key) => key.lastChild.textContent.startsWith(label));
   const renderer = figure?.renderers.find((r) =>
-    (label === "image" ? r.glyph.type === "Image" : r.id === key?.dataset.renderer));
+    (label === "image" ? r.glyph.type === "Image" : key ? r.id === key.dataset.renderer : r.name === label));
   const data = renderer?.data_source.data;
   return data ? Array.from(label === "image" ? (data.image[0] ?? []) : data.y) : [];
 }"""

@@ -29,6 +29,10 @@ TIPS = {
     "leading error": "The size of the first Taylor coefficients that the method gets wrong.",
     "true": "The solution of the differential equation itself, from a formula or from a far more accurate solver.",
     "k": "The step size: how much time one step covers.",
+    "tolerance": "The error allowed in one step, as a share of the solution's size. Each step estimates its error from "
+    "its own stages. If that is too large the step is taken again, shorter; if it is small the next one is longer.",
+    "law": "Theory says that, once two substances have unmixed, their patches grow like t^(1/3). The energy is the "
+    "length of their edges, so it falls like t^(−1/3). The line has that slope; its height is fitted to the run.",
     "W": "A field's energy is E = ∫ κ|∇u|²/2 + W(u). W makes some values of u cheaper than others, and the first "
     "term charges for edges.",
     "Keep order": "After each edit, work out the last row again so that the method stays as accurate as it was.",

@@ -1,6 +1,7 @@
 """The panels as functions for notebook cells.
 
-Most take a `scheme` (a preset's name, rows of γ or a Scheme), a `flow` (a name or a Flow), and `k` and `t_end`.
+Most take a `scheme` (a preset's name, rows of γ or a Scheme), a `flow` (a name, a Flow or a Problem), and `k`
+and `t_end`. `explore` and `dashboard` also take a `tolerance`, for steps that choose themselves.
 """
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -11,6 +12,7 @@ import numpy as np
 from gradflow_core import Experiment, Flow, InputError, Scheme
 from gradflow_core.errors import quoted
 from gradflow_core.limits import positive_number
+from gradflow_core.problems import Problem
 
 from .kit.browser import Bridge
 from .kit.panel import View
@@ -19,6 +21,7 @@ from .session import Session
 from .tabs.explore.panel import Explore
 from .workbench import Workbench
 
+AnyFlow = str | Flow | Problem
 AnyScheme = str | Scheme | Iterable[Iterable[object]]
 
 
@@ -43,7 +46,7 @@ class Figure(View):
         self.view.sleep()
 
 
-def _experiment(scheme: AnyScheme, flow: str | Flow, **times: float | None) -> Experiment:
+def _experiment(scheme: AnyScheme, flow: AnyFlow, **times: float | None) -> Experiment:
     return Experiment.of(scheme if isinstance(scheme, str | Scheme) else Scheme(scheme), flow, **times)
 
 
@@ -53,20 +56,20 @@ def _bench(make: Callable[[Session], View], experiment: Experiment, **controls: 
 
 
 def dashboard(
-    scheme: AnyScheme = "order2", flow: str | Flow = "double-well", *, owns_page: bool = False, **times: float
+    scheme: AnyScheme = "order2", flow: AnyFlow = "double-well", *, owns_page: bool = False, **times: float
 ) -> Dashboard:
     """Every tab. `owns_page` is for a Voilà page that shows nothing else."""
     return Dashboard(_experiment(scheme, flow, **times), owns_page)
 
 
 def explore(
-    scheme: AnyScheme = "order2", flow: str | Flow = "double-well", *, details: bool = True, **times: float
+    scheme: AnyScheme = "order2", flow: AnyFlow = "double-well", *, details: bool = True, **times: float
 ) -> Figure:
     """Edit γ and watch the verdict, the energy and the solution. `details` adds the worst case and the drops."""
     return _bench(lambda session: Explore(session, details), _experiment(scheme, flow, **times))
 
 
-def movements(scheme: AnyScheme = "backward-euler", flow: str | Flow = "double-well", **times: float) -> Figure:
+def movements(scheme: AnyScheme = "backward-euler", flow: AnyFlow = "double-well", **times: float) -> Figure:
     """A ball, a landscape on a line, and the parabola of each stage."""
     from .tabs.lessons.movements import Movements
 
@@ -81,7 +84,7 @@ def certificate(scheme: AnyScheme = "order2") -> Figure:
     return _bench(Certificate, _experiment(scheme, "cosh"), flow=False)
 
 
-def break_it(scheme: AnyScheme = "order2", flow: str | Flow = "double-well", **times: float) -> Figure:
+def break_it(scheme: AnyScheme = "order2", flow: AnyFlow = "double-well", **times: float) -> Figure:
     """The worst case stage by stage if the scheme is not certified, and the proof's chain if it is."""
     from .tabs.break_it.sections import ProofOrCounterexample
 
@@ -110,7 +113,7 @@ def rivals(rival: str = "richardson") -> Figure:
 
 def converge(
     scheme: AnyScheme = "order2",
-    flow: str | Flow = "cosh",
+    flow: AnyFlow = "cosh",
     *,
     beside: Sequence[str] = (),
     along_path: bool = False,

@@ -79,13 +79,15 @@ class Dashboard(View):
         tab = self.tabs.bar.value
         view = self.tabs.views.get(tab)
         section = view.bar.value if isinstance(view, Switcher) and view.bar.index else ""
-        return {"e": storage.to_token(self.session.experiment), "tab": tab * (tab != "Explore"), "at": section}
+        token = "lost" if self.session.experiment.flow.given else storage.to_token(self.session.experiment)
+        return {"e": token, "tab": tab * (tab != "Explore"), "at": section}
 
     def _moved(self) -> None:
         place = self._place()
         set_class(self, "gf-reading", place["tab"] == "Lessons")
         for controls in ("scheme", "flow"):
             set_class(self, f"gf-no-{controls}", controls not in self.tabs.uses)
+        self._bench.follow_view()
         if self._arriving:
             return
         if self._entered != (entered := (self.session.changes, place["tab"], place["at"])):

@@ -112,7 +112,7 @@ class Session:
     def _become(self, experiment: Experiment) -> None:
         if experiment.scheme != self.experiment.scheme:
             self.assessment = self.exhibit = None
-        if (experiment.flow.name, experiment.flow.options) != (self.experiment.flow.name, self.experiment.flow.options):
+        if energy_key(experiment) != energy_key(self.experiment):
             self.assessment = None
         if run_key(experiment) != run_key(self.experiment):
             self.run = None
@@ -127,6 +127,11 @@ class Session:
             watcher()
 
 
+def energy_key(experiment: Experiment) -> object:
+    """The flow, wherever it starts."""
+    return experiment.flow.name, experiment.flow.options, experiment.flow.given
+
+
 def run_key(experiment: Experiment) -> Hashable:
     """What a run depends on."""
-    return experiment.scheme, experiment.flow, experiment.k, experiment.t_end
+    return experiment.scheme, experiment.flow, experiment.k, experiment.t_end, experiment.tolerance, experiment.held

@@ -34,9 +34,14 @@ class Workbench(View):
         side: list[widgets.Widget] = []
         if scheme:
             side.append(SchemeControls(session, lambda: self.dialogs.toggle(PASTE)))
-        if flow:
-            side.append(FlowControls(session, lambda: self.dialogs.toggle(OWN_FLOW)))
+        self._flow = FlowControls(session, lambda: self.dialogs.toggle(OWN_FLOW)) if flow else None
+        side += [self._flow] if self._flow else []
+        self.follow_view()
         self.children = [box("gf-column gf-side", *side), box("gf-column gf-main", *verdict, view), self.dialogs]
+
+    def follow_view(self) -> None:
+        if self._flow:
+            self._flow.steps.offer_auto("auto" in self.view.uses)
 
     def _paste(self) -> View:
         from .dialogs.paste import Paste
@@ -50,6 +55,7 @@ class Workbench(View):
 
     def wake(self) -> None:
         self.view.wake()
+        self.follow_view()
 
     def sleep(self) -> None:
         self.view.sleep()

@@ -1,13 +1,15 @@
 """Without a kernel's loop, jobs run at once, so panels can be questioned directly."""
 
+import numpy as np
 import pytest
 
 from gradflow_app import dashboard
 from gradflow_app.controls.flow import equation_html
 from gradflow_app.controls.verdict import judge
+from gradflow_app.plots import animation
 from gradflow_app.plots.solution import value_range
 from gradflow_app.wording import order_text
-from gradflow_core import Flow, Scheme, problems, schemes, solve
+from gradflow_core import Flow, InputError, Scheme, problems, schemes, solve, storage
 
 PLACES = [
     ("Explore",),
@@ -67,3 +69,16 @@ def test_a_long_formula_wraps_between_its_terms_only():
     pieces = equation_html(line).split("</span> ")
     assert len(pieces) > 1
     assert all(piece.count(r"\left") == piece.count(r"\right") for piece in pieces)
+
+
+def test_a_python_energy_works_in_the_panels_and_says_why_it_cannot_be_stored(caplog):
+    pairs = problems.from_energy(lambda x: np.cosh(x).sum(), np.sinh, [[1, 2], [-1, 0.5], [0, 1]])
+    page = dashboard("order2", pairs, tolerance=1e-4)
+    assert page.session.run.final == pytest.approx(2 * np.arctanh(np.tanh(pairs.initial / 2) / np.e), abs=1e-3)
+    assert animation.gif(page.session.experiment, page.session.run).startswith(b"GIF")
+    for place in (("Converge",), ("Break it",), ("Break it", "Rivals")):
+        page.go(*place)
+    assert "Radau" in page.tabs.views["Converge"].views["Your scheme"]._table.value
+    assert not caplog.records
+    with pytest.raises(InputError, match="Python functions"):
+        storage.to_json(page.session.experiment)

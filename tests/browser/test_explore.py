@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from gradflow_core import Experiment, schemes
+from gradflow_core import Experiment, schemes, storage
 
 
 def energies(changes=None, flow="double-well", preset="order2"):
@@ -223,3 +223,27 @@ def test_a_plot_tells_its_values_zooms_and_resets(tab):
     tab.find(".gf-solution .gf-canvas").hover()
     tab.find(".gf-solution .bk-tool-icon-zoom-in").click()
     assert tab.settled().find(".gf-start input").input_value() == "0.2"
+
+
+def test_auto_chooses_the_steps_and_travels_in_the_link(tab):
+    def sizes():
+        return tab.plotted(".gf-sizes", "k")
+
+    tab.click("Auto")
+    tab.fill("gf-t", "3")
+    tab.sees("Log time", ".mod-active")
+    expected = Experiment.of(t_end=3, tolerance=1e-3).run()
+    tab.until(lambda: sizes() == pytest.approx(expected.step_sizes.tolist()))
+    tab.sees(f"{expected.steps} steps", ".gf-steps")
+    tab.until(lambda: storage.from_token(tab.page.url.partition("#e=")[2]).tolerance == 1e-3)
+
+    tab.fill("gamma-1-0", "6")
+    tab.sees("Auto needs order 2", ".gf-flow")
+    tab.choose("gf-preset", "Alexander's SDIRK2")
+    tab.choose("gf-flows", "Double well")
+    tab.fill("gf-t", "3")
+    tab.sees("Your k has no such promise")
+    tab.find(".gf-hold input").check()
+    tab.until(lambda: max(sizes()) == pytest.approx(2 / (98 / 3), rel=1e-3))
+    tab.click("Converge")
+    tab.sees("Step k", ".gf-flow")

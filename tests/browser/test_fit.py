@@ -7,6 +7,8 @@ BROKEN = Experiment.of(ORDER2.with_entries({(1, 0): 3}))
 VIEWS = [
     (Experiment.of(), "Explore", ""),
     (BROKEN, "Explore", ""),
+    (Experiment.of("sdirk2", t_end=3, tolerance=1e-2), "Explore", ""),
+    (Experiment.of(tolerance=1e-2), "Explore", ""),
     (BROKEN, "Break it", ""),
     (BROKEN, "Break it", "Linear picture"),
     (BROKEN, "Break it", "Rivals"),

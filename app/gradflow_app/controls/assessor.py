@@ -7,7 +7,7 @@ from gradflow_core.safety.guarantee import Guarantee, guarantee
 from gradflow_core.safety.worst_case import worst_case
 
 from ..kit.jobs import Job, Task
-from ..session import Assessment, Exhibit, Session
+from ..session import Assessment, Exhibit, Session, energy_key
 
 Findings = tuple[Assessment, Exhibit | None]
 
@@ -23,7 +23,7 @@ class Assessor(Job):
 
     def _follow(self) -> None:
         experiment = self._session.experiment
-        if self._asked == (asked := (experiment.scheme, experiment.flow.name, experiment.flow.options)):
+        if self._asked == (asked := (experiment.scheme, energy_key(experiment))):
             return
         self._asked = asked
         if experiment.scheme.stability.certified or experiment.scheme.obstacle:

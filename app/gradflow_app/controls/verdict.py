@@ -29,15 +29,18 @@ def judge(session: Session) -> Verdict:
     scheme = experiment.scheme
     if scheme.obstacle:
         return Verdict("cannot-run", "⊘", "Cannot run", "", scheme.obstacle)
-    proved = _proved(experiment, assessment)
+    k = experiment.k  # or the longest step that the run has chosen
+    if experiment.adaptive:
+        k = float(run.step_sizes.max(initial=0)) * (1 - 1e-9) if run else 0.0
+    proved = _proved(experiment, assessment, k)
     known = "The scheme is certified." if scheme.stability.certified else proved.detail
-    if assessment and assessment.safe_step and assessment.safe_step < experiment.k:
+    if assessment and assessment.safe_step and assessment.safe_step < k:
         known += f" This flow is safe for k ≤ {bound_text(assessment.safe_step)}."
     failure = run.failure if run and run.failure and run.failure.cause is not Cause.CANCELLED else None
 
     if run and (rises := run.rises).size:
         first = f"first at step {rises[0]}, by {figure_text(-run.drops[rises[0] - 1])}"
-        if scheme.stability.certified or (assessment and experiment.k <= (assessment.safe_step or 0)):
+        if scheme.stability.certified or (assessment and k <= (assessment.safe_step or 0)):
             blame = f"A stage was solved too poorly to keep the guarantee, {first}."  # a proof rules out the scheme
             return Verdict("failed", "◆", "Solver failed", "", f"{blame} {known}")
         count = f"In {rises.size} of {counted(run.steps, 'step')}, {first}."
@@ -49,7 +52,7 @@ def judge(session: Session) -> Verdict:
     return proved
 
 
-def _proved(experiment: Experiment, assessment: Assessment | None) -> Verdict:
+def _proved(experiment: Experiment, assessment: Assessment | None, k: float) -> Verdict:
     if experiment.scheme.stability.certified:
         if not experiment.scheme.accuracy.approximate_order:
             return Verdict("wrong", "≠", "Certified", "No energy rises, but it solves the wrong equation.", "")
@@ -67,7 +70,7 @@ def _proved(experiment: Experiment, assessment: Assessment | None) -> Verdict:
     detail = f"Not certified. {guarantee_text(found)}"
     if found.holds_for is None:
         return Verdict("uncertified", "?", "Undecided", "", detail)
-    here = _on_this_flow(experiment, assessment)
+    here = _on_this_flow(experiment, assessment, k)
     if found.holds_for != "all":
         return Verdict("can-rise", "▲", "Can rise", here, detail)
     if assessment.safe_step == math.inf:
@@ -76,12 +79,12 @@ def _proved(experiment: Experiment, assessment: Assessment | None) -> Verdict:
     return Verdict("uncertified", "?", "Not certified", here, f"{guarantee_text(found)} This flow's may not be.")
 
 
-def _on_this_flow(experiment: Experiment, assessment: Assessment) -> str:
+def _on_this_flow(experiment: Experiment, assessment: Assessment, k: float) -> str:
     flow, safe, estimate = flow_name(experiment.problem), assessment.safe_step, assessment.estimated_step
     if safe == math.inf:
         return f"But not on {flow}, whose energy is {'quadratic' if experiment.problem.quadratic else 'convex'}."
     if safe:
-        return f"Safe on {flow} for k ≤ {bound_text(safe)}." + " Your k has no such promise." * (experiment.k > safe)
+        return f"Safe on {flow} for k ≤ {bound_text(safe)}." + " Your k has no such promise." * (k > safe)
     if estimate:
         reach = "at any k" if estimate == math.inf else f"up to k ≈ {figure_text(estimate, 2)}"
         return f"Likely safe on {flow} {reach}: an estimate, from a sample of its curvature."

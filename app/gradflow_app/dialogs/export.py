@@ -39,7 +39,7 @@ class Export(View):
         self._text = CopyField("gf-exported gf-of-explore", label="The scheme as text")
         self._job = Job()
         runs = [button(label, partial(self._save_run, label)) for label in _RUN_FILES]
-        script = button("Python script", lambda: bridge.download("experiment.py", export.script(session.experiment)))
+        script = button("Python script", self._save_script)
         save = button("Save", self._save_text)
         self.children = [
             box("gf-row gf-of-explore", html("gf-row-title", "Scheme"), self._format, save),
@@ -60,6 +60,12 @@ class Export(View):
     def _save_text(self) -> None:
         if self._text.text:
             self._bridge.download(_FILE_NAMES[self._format.value], self._text.text)
+
+    def _save_script(self) -> None:
+        experiment = self._session.experiment
+        self._job.start(
+            lambda _: export.script(experiment), lambda text, _: self._bridge.download("experiment.py", text)
+        )
 
     def _save_run(self, label: str) -> None:
         name, write = _RUN_FILES[label]

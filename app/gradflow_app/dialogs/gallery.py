@@ -22,10 +22,11 @@ class Demo:
     title: str
     watch: str
     preset: str = "order2"
-    flow: str = "double-well"
+    flow: str | Flow = "double-well"
     changes: dict[tuple[int, int], str] = field(default_factory=dict)
     k: float | None = None
     t_end: float | None = None
+    tolerance: float | None = None
     place: tuple[str, ...] = ("Explore",)  # the tab, and its section
     case: Case | None = None
     moment: float | None = None  # the share of the run at which it opens
@@ -35,7 +36,7 @@ class Demo:
     def experiment(self) -> Experiment:
         if self.case:
             return self.case.experiment
-        start = Experiment.of(self.preset, Flow(self.flow), k=self.k, t_end=self.t_end)
+        start = Experiment.of(self.preset, self.flow, k=self.k, t_end=self.t_end, tolerance=self.tolerance)
         return start.but(scheme=schemes.get(self.preset).with_entries(self.changes))
 
 
@@ -109,9 +110,12 @@ DEMOS = (
         moment=0.3,
     ),
     Demo(
-        "Spinodal decomposition",
-        "Two substances unmix, and neither may be lost. So noise coarsens into a maze.",
-        flow="spinodal-2d",
+        "Coarsening, on Auto",
+        "Noise unmixes into a maze that coarsens ever more slowly, so k grows over a thousandfold. Press Play.",
+        "order3",
+        Flow("spinodal-2d", {"points": 160, "length": 128}),
+        t_end=1e4,
+        tolerance=5e-3,
     ),
 )
 
@@ -141,7 +145,7 @@ class Gallery(View):
     def update(self) -> None:
         def work(task: Task[dict[int, str]]) -> dict[int, str]:
             drawn: dict[int, str] = {}
-            for index in sorted(range(len(DEMOS)), key=lambda j: "2d" in DEMOS[j].flow):
+            for index in sorted(range(len(DEMOS)), key=lambda j: DEMOS[j].experiment.problem.initial.size):
                 if not task.cancelled():
                     drawn[index] = picture_of(index)
                     task.post(drawn.copy, always=True)

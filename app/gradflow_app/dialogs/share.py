@@ -26,9 +26,7 @@ class Share(View):
         )
         self._pasted = text_field("or a link", self._open_link, "gf-wide gf-open-link")
         self._notice = Notice()
-        save = button(
-            "Save file", lambda: bridge.download("experiment.gradflow.json", storage.to_json(session.experiment))
-        )
+        save = button("Save file", lambda: self._save(bridge))
         opener = FilePicker("Open a file…", lambda data: self._open(lambda: storage.from_json(data, PAGE_BUDGET)))
         self.children = [
             self._title,
@@ -47,6 +45,10 @@ class Share(View):
             set_visible(self._link, fits and bool(link))
             set_visible(self._too_long, not fits)
             assign(self._title, value=self._session.experiment.title)
+
+    def _save(self, bridge: Bridge) -> None:
+        with self._notice.catching():
+            bridge.download("experiment.gradflow.json", storage.to_json(self._session.experiment))
 
     def _retitle(self) -> None:
         with self._notice.catching():

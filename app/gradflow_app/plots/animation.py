@@ -72,10 +72,8 @@ def page(experiment: Experiment, run: Run) -> str:
         file = io.BytesIO()
         frame.save(file, "PNG")
         images.append("data:image/png;base64," + base64.b64encode(file.getvalue()).decode())
-    summary = (
-        f"{experiment.problem.title}; {counted(experiment.scheme.stages, 'stage')}, k = {experiment.k:g}. "
-        f"{run.failure or ''}"
-    )
+    steps = f"tolerance {experiment.tolerance:g}" if experiment.adaptive else f"k = {experiment.k:g}"
+    summary = f"{experiment.problem.title}; {counted(experiment.scheme.stages, 'stage')}, {steps}. {run.failure or ''}"
     return Template(beside(__file__, "animation.html")).substitute(
         title=escape(experiment.title or "Gradflow"), summary=escape(summary), frames=json.dumps(images)
     )

@@ -5,7 +5,7 @@ import numpy as np
 from gradflow_core import Experiment, Run
 from gradflow_core.stepping.run import rounding_levels
 
-from .plot import BLUE, FAINT, GREEN, GREY, INK, RED, SKY, Plot, readable
+from .plot import BLUE, FAINT, GREEN, GREY, INK, ORANGE, RED, SKY, Plot, readable
 
 _MOST_MARKERS = 150
 _MOST_POINTS = 1500
@@ -16,9 +16,26 @@ def thinned(count: int) -> np.ndarray:
     return np.unique(np.linspace(0, count - 1, min(count, _MOST_POINTS)).round().astype(int))
 
 
+def time_span(experiment: Experiment, run: Run, log: bool) -> list[float]:
+    return [(run.times[1] if run.steps else experiment.t_end / 100) if log else 0, experiment.t_end]
+
+
+def coarsening_law(run: Run) -> tuple[np.ndarray, ...]:
+    """t^(−1/3), at the height that fits the run once half its energy has gone. Empty before that."""
+    late = run.energies < run.energies[0] / 2
+    if late.sum() < 2:
+        return ()
+    times = run.times[late]
+    height = np.exp(
+        np.trapezoid(np.log(run.energies[late] * np.cbrt(times)), np.log(times)) / np.log(times[-1] / times[0])
+    )
+    ends = np.array([times[0] / 4, times[-1]])
+    return ends, height / np.cbrt(ends)
+
+
 class EnergyPlot(Plot):
-    def __init__(self) -> None:
-        super().__init__("Energy", "time t", "E", classes="gf-energy")
+    def __init__(self, log: str = "") -> None:
+        super().__init__("Energy", "time t", "E", log=log, classes="gf-energy")
         self._ghost = self.line(FAINT, "pinned", width=5)
         self._true = self.line(INK, "true", width=1.5, dashed=True)
         self._stages = self.line(SKY, "stages", width=1.2)
@@ -27,6 +44,7 @@ class EnergyPlot(Plot):
         self._rises = self.points(RED, "rise", size=14, marker="triangle")
         self._true_drawn: np.ndarray | None = None
         self._now = self.points(BLUE, size=15)
+        self._law = self.line(ORANGE, "law t^(−1/3)", dashed=True) if log == "xy" else None
 
     def show(self, experiment: Experiment, run: Run, ghost: Run | None, true: np.ndarray | None) -> None:
         """`ghost` is the pinned scheme's run, and `true` holds the true solution's times and energies."""
@@ -63,11 +81,37 @@ class EnergyPlot(Plot):
             shown = np.append(shown, readable(true[1], energies))
         if rises.size and (calm := np.minimum.accumulate(shown[: len(energies)]))[-1] < calm[0]:
             shown = np.append(readable(shown, calm), energies[rises[0]])
-        self.frame(x=[0, experiment.t_end], y=shown)
+        if self._law:
+            self._law.set(*(coarsening_law(run) if experiment.flow.name == "spinodal-2d" else ()))
+        self.frame(x=time_span(experiment, run, "x" in self._log), y=shown)
 
     def point_at(self, time: float, energy: float) -> None:
         self._now.set(time, energy)
         self.flush()
+
+
+class StepSizePlot(Plot):
+    def __init__(self, log: str) -> None:
+        super().__init__("Step size", "time t", "k", log=log, classes="gf-sizes")
+        self._limit = self.line(GREEN, "proved limit", dashed=True)
+        self._curve, self._dots = self.line(BLUE, width=1.5), self.points(BLUE, size=6)
+        self.read_out(self._curve, "k")
+
+    def show(self, experiment: Experiment, run: Run, limit: float | None) -> None:
+        kept, span = thinned(run.steps), time_span(experiment, run, "x" in self._log)
+        times, sizes = run.times[1:][kept], run.step_sizes[kept]
+        self._curve.set(times, sizes)
+        self._dots.set(*((times, sizes) if run.steps <= _MOST_MARKERS else ()))
+        limits = [limit] * 2 if limit and limit < experiment.t_end else []
+        self._limit.set(span if limits else (), limits)
+        if run.steps:
+            self.title = f"Step size: {_size_text(run.step_sizes.min())} to {_size_text(run.step_sizes.max())}"
+        self.frame(x=span, y=[*sizes, *limits])
+        self.flush()
+
+
+def _size_text(k: float) -> str:
+    return f"{float(f'{k:.2g}'):g}"
 
 
 class DropPlot(Plot):

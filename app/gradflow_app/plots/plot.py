@@ -237,7 +237,7 @@ class Plot(widgets.Box):
 
 def _legend(label: str) -> str:
     key = label.partition(" ")[0]
-    return term(key, escape(label)) if key in ("true", "promised", "R(z)", "poles") else escape(label)
+    return term(key, escape(label)) if key in ("true", "law", "promised", "R(z)", "poles") else escape(label)
 
 
 def _span(values: ArrayLike, pad: float, log: bool) -> Span:

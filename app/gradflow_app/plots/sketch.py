@@ -8,7 +8,7 @@ from gradflow_core import Experiment, Run
 from gradflow_core.problems import Field, Landscape
 
 from .plot import BLUE, FAINT, GREY, INK, RED, Span
-from .solution import TERRAIN, terrain_bands
+from .solution import TERRAIN, array_points, holds_pairs, terrain_bands
 
 
 class Sketch:
@@ -57,8 +57,12 @@ def sketch_solution(
         axes.line(problem.grid.axes[0], problem.initial, FAINT)
         axes.line(problem.grid.axes[0], u, BLUE)
         return axes, "Solution"
-    assert isinstance(problem, Landscape)
-    if u.size == 2:
+    if not isinstance(problem, Landscape):
+        x, y = np.hstack([array_points(frame) for frame in run.frames])
+        labels = ("x", "y") if holds_pairs(u) else ("entry", "u")
+        axes = Sketch(padded(x), padded(y), *labels, size)
+        axes.dot(array_points(u)[0], array_points(u)[1], BLUE, 5)
+    elif u.size == 2:
         axes = Sketch(problem.window[0], problem.window[1], "x", "y", size)
         axes.shade(terrain_bands(problem.height, list(problem.window)), TERRAIN)
         path = np.array(run.frames[: index + 1])

@@ -200,6 +200,40 @@ class ImagePlot(_FieldPlot):
         return self._dab(flow, (x, y), ink)
 
 
+class ArrayPlot(SolutionPlot):
+    """For any Python energy: pairs as points in the plane, and anything else entry by entry."""
+
+    def __init__(self) -> None:
+        super().__init__("Solution", "entry", "u", classes="gf-solution")
+        self._paths, self._start = self.line(SKY, width=1.5), self.points(FAINT, "start", size=8)
+        self._exact, self._now = self.points(INK, "true", size=19, hollow=True), self.points(BLUE, "u", size=12)
+
+    def load(self, problem: Problem, run: Run) -> None:
+        super().load(problem, run)
+        self._places = np.array([array_points(frame) for frame in run.frames])
+        self.label_axes(*(("x", "y") if holds_pairs(problem.initial) else ("entry", "u")))
+        self._start.set(*self._places[0])
+        x, y = (readable(self._places[:, axis], self._places[: 1 if run.rises.size else None, axis]) for axis in (0, 1))
+        self.frame(x=x, y=y, pad=0.12)
+
+    def show(self, index: int) -> None:
+        trails = np.pad(self._places[: index + 1], [(0, 1), (0, 0), (0, 0)], constant_values=np.nan)
+        self._paths.set(*(trails.transpose(1, 2, 0).reshape(2, -1) if trails.size < 20_000 else ()))
+        self._now.set(*self._places[index])
+        self._exact.set(*(() if (exact := self._true_at(index)) is None else array_points(exact)))
+        self.flush()
+
+
+def holds_pairs(u: np.ndarray) -> bool:
+    return u.ndim == 2 and u.shape[1] == 2
+
+
+def array_points(u: np.ndarray) -> np.ndarray:
+    """Their x and y, at most about a thousand."""
+    points = u.T if holds_pairs(u) else np.array([np.arange(u.size), u.ravel()])
+    return points[:, :: -(-points.shape[1] // 1000)]
+
+
 def value_range(run: Run) -> tuple[float, float]:
     """Of the frames before any rise, in round numbers so that axes and colours hold still."""
     last = run.rises[0] if run.rises.size else np.inf
@@ -226,4 +260,6 @@ def opening_frame(problem: Problem, run: Run, moment: float | None = None) -> in
 def plot_kind(problem: Problem) -> Callable[[], SolutionPlot]:
     if isinstance(problem, Field):
         return ImagePlot if problem.initial.ndim == 2 else CurvePlot
+    if not isinstance(problem, Landscape):
+        return ArrayPlot
     return PlanePlot if problem.initial.size == 2 else LinePlot

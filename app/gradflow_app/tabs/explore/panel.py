@@ -1,5 +1,6 @@
 """Explore: the run of the current experiment, streamed in behind the verdict."""
 
+import math
 import time
 from collections.abc import Callable, Hashable
 from dataclasses import replace
@@ -9,32 +10,35 @@ import ipywidgets as widgets
 
 from gradflow_core import Experiment, Run
 from gradflow_core.limits import finite_numbers
-from gradflow_core.problems import Field
+from gradflow_core.problems import Field, Landscape
 
 from ...kit.jobs import Task, later
 from ...kit.panel import Panel
 from ...kit.player import Player
-from ...kit.widgets import Notice, box, button, control, html, number_in, set_visible, text_field
-from ...plots.energy import EnergyPlot
+from ...kit.widgets import Notice, assign, box, button, control, html, number_in, set_visible, text_field
 from ...plots.solution import SolutionPlot, opening_frame, plot_kind
 from ...session import Session, run_key
 from ...wording import figure_text
 from .details import Details
+from .history import History
 from .truth import Truth, true_solution
 from .worst_case import WorstCaseCard
 
 Runs = tuple[Run, Run | None, Truth | None]  # the experiment's, the pinned scheme's, and the true solution
 _MOST_FRAMES = 100
+_LONG_RUN = 500  # times its first step
 _CARD_PATIENCE = 0.5  # seconds
 
 
 class Explore(Panel):
+    uses = ("scheme", "flow", "auto")
+
     def __init__(self, session: Session, details: bool = True, explain: Callable[[], object] | None = None) -> None:
         """`details` adds the worst case, which `explain` opens, or else a button for the drops and order conditions."""
         super().__init__(session, "gf-explore")
-        self._energy = EnergyPlot()
+        self._history = History()
         self._plots: dict[Callable[[], SolutionPlot], SolutionPlot] = {}
-        self._top = box("gf-plots gf-tall", self._energy)
+        self._top = box("gf-plots gf-tall", self._history)
         self._player = Player(self._show_frame)
         self._hint = html("gf-note gf-hint")
         self._paint = control(
@@ -49,7 +53,11 @@ class Explore(Panel):
         self._more = control(
             widgets.ToggleButton, "Details", self._show_lower_row, tooltip="Drops and order conditions"
         )
-        tools = self._hint, self._paint, self._ink, self._wipe, *[self._more] * details
+        self._log_time = control(
+            widgets.ToggleButton, "Log time", self._choose_time_axis, tooltip="Give each power of ten the same room"
+        )
+        self._wants_log_time: bool | None = None  # until the user has said
+        tools = self._hint, self._paint, self._ink, self._wipe, self._log_time, *[self._more] * details
         self.results.children = [self._top, self._warnings, box("gf-row gf-timeline", self._player, *tools)]
         self.children = [self.job, self.results]
         self._card: WorstCaseCard | None = None
@@ -60,8 +68,10 @@ class Explore(Panel):
         self._pinned_run: tuple[Hashable, Run] | None = None
         self._truth: tuple[Hashable, Truth] | None = None
         self._shown: tuple[Experiment, Run, SolutionPlot] | None = None
+        self._beside: tuple[Run | None, Truth] = None, Truth()
         session.watch(self._show_lower_row, findings=True)
         session.watch(self._show_chosen_stage, findings=True)
+        session.watch(self._show_limit, findings=True)
 
     def depends_on(self, experiment: Experiment) -> Hashable:
         return run_key(experiment), self.session.pinned
@@ -117,9 +127,19 @@ class Explore(Panel):
         if self._awake and self._shown and self._shown[2].chosen_stage != self.session.cell[0] and not self.job.running:
             self._show_frame(self._player.index)
 
+    def _show_limit(self) -> None:
+        if self._shown and run_key(self._shown[0]) == run_key(self.session.experiment):
+            found = self.session.assessment
+            self._history.show_sizes(*self._shown[:2], found.safe_step if found else None)
+
+    def _choose_time_axis(self) -> None:
+        self._wants_log_time = self._log_time.value
+        if self._shown:
+            self._draw(*self._shown[:2], *self._beside)
+
     def refresh(self, experiment: Experiment) -> None:
         if self._moment_for != experiment.flow.name:
-            self._player.held, self._moment_for = None, experiment.flow.name
+            self._player.held, self._moment_for, self._wants_log_time = None, experiment.flow.name, None
         pinned = self.session.pinned and experiment.but(scheme=self.session.pinned)
         ghost = self._pinned_run[1] if pinned and self._pinned_run and self._pinned_run[0] == run_key(pinned) else None
         setting = experiment.flow, experiment.t_end
@@ -127,7 +147,8 @@ class Explore(Panel):
 
         def work(task: Task[Runs]) -> Runs:
             def progress(so_far: Callable[[], Run]) -> None:
-                task.post(lambda: (so_far(), ghost, truth), next(done) / steps)
+                share = math.nan if experiment.adaptive else next(done) / steps
+                task.post(lambda: (so_far(), ghost, truth), share)
 
             done, steps = count(1), experiment.steps
             run = experiment.run(max_frames=_MOST_FRAMES, cancelled=task.cancelled, progress=progress)
@@ -147,6 +168,7 @@ class Explore(Panel):
 
         # The first view of a small run is drawn at once, so that the page opens already solved.
         wait = self._shown is None and experiment.problem.initial.size < 100 and experiment.steps <= 200
+        wait = wait and not (experiment.adaptive or experiment.flow.given)
         self.job.start(work, show, first_after=0.02 if experiment.problem.initial.ndim == 2 else 0.25, wait=wait)
 
     def _draw(self, experiment: Experiment, run: Run, ghost: Run | None, truth: Truth) -> None:
@@ -161,7 +183,12 @@ class Explore(Panel):
         solution.scheme, solution.true = experiment.scheme, truth.path
         solution.load(problem, run)
         self._warnings.say(" ".join(run.warnings))
-        self._energy.show(experiment, run, ghost, truth.curve)
+        self._beside, span = (ghost, truth), experiment.t_end / run.times[1] if run.steps else 0
+        log_time = experiment.adaptive and span >= _LONG_RUN if self._wants_log_time is None else self._wants_log_time
+        assign(self._log_time, value=bool(log_time))
+        set_visible(self._log_time, log_time or experiment.adaptive or span >= _LONG_RUN)
+        self._history.show(experiment, run, ghost, truth, log_time)
+        self._show_limit()
         self._player.load(len(run.frames), 0 if self._painting else opening_frame(problem, run, self._player.held))
         if first_look:
             if is_new:
@@ -176,8 +203,8 @@ class Explore(Panel):
         step = run.frame_steps[index]
         solution.chosen_stage = self.session.cell[0]
         solution.show(index)
-        self._energy.point_at(run.times[step], run.energies[step])
-        return f"t = {figure_text(run.times[step], 4)}"
+        self._history.point_at(run.times[step], run.energies[step])
+        return f"t = {figure_text(run.times[step], 6 if run.times[step] >= 9999.5 else 4)}"
 
     @property
     def _painting(self) -> bool:
@@ -198,7 +225,7 @@ class Explore(Panel):
 
     def _touch(self, x: float, y: float, gesture: int) -> None:
         experiment = self.session.experiment
-        if isinstance(experiment.problem, Field) and not self._painting:
+        if not (self._painting or isinstance(experiment.problem, Landscape)):
             return
         with self.job.notice.catching():
             ink = (

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gradflow_core.problems import Field, Problem
-from gradflow_core.studies.reference import Path, has_exact, point_reference
+from gradflow_core.studies.reference import Path, has_exact, is_point, point_reference
 
 
 @dataclass(frozen=True)
@@ -20,10 +20,12 @@ def true_solution(problem: Problem, t_end: float, cancelled: Callable[[], bool])
     path: Path | None
     if isinstance(problem, Field):
         path = problem.exact if has_exact(problem, t_end) else None
+    elif not is_point(problem):
+        path = None
     else:
         reference = point_reference(problem, t_end, rtol=1e-6, cancelled=cancelled)
         path = reference.path if reference else None
     if path is None:
         return Truth()
-    times = t_end * np.linspace(0, 1, 120) ** 1.5
+    times = t_end * np.union1d(np.linspace(0, 1, 90), np.geomspace(1e-6, 0.1, 40))  # for either kind of time axis
     return Truth(path, np.array([times, [problem.energy(np.asarray(path(time))) for time in times]]))

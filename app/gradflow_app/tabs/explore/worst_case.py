@@ -107,7 +107,9 @@ class WorstCaseCard(View):
         if exhibit := self._session.exhibit:
             case = exhibit.case
             with self._notice.catching():
-                self._session.edit(self._session.experiment.but(flow=_flow(case), k=case.k, t_end=case.steps * case.k))
+                self._session.edit(
+                    self._session.experiment.but(flow=_flow(case), k=case.k, t_end=case.steps * case.k, tolerance=None)
+                )
 
 
 def _flow(case: WorstCase) -> Flow:
