@@ -75,7 +75,7 @@ def test_design_and_repair(tmp_path, capsys):
 
 
 def test_lessons_are_copied_and_edits_are_never_overwritten(tmp_path):
-    assert len(copy_lessons(tmp_path)) == 9
+    assert len(copy_lessons(tmp_path)) == 10
     (tmp_path / "5-order.ipynb").write_text("mine")
     (tmp_path / "dashboard.ipynb").unlink()
     assert copy_lessons(tmp_path) == ["dashboard.ipynb"]

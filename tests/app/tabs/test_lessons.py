@@ -24,7 +24,7 @@ def test_a_lesson_is_stored_clean_and_runs(path):
     assert WIDGET in notebook.cells[-1].outputs[-1].data
 
 
-@pytest.mark.parametrize("lesson", range(1, 9))
+@pytest.mark.parametrize("lesson", range(1, 10))
 def test_exercises_accept_their_solutions_and_reject_other_answers(lesson):
     assert all(exercise.hint for exercise in EXERCISES[lesson])
     assert 2 <= len(EXERCISES[lesson]) <= 3
@@ -73,6 +73,9 @@ def test_the_predictions_come_true():
     edited = schemes.get("order2").with_entries({(1, 0): 3})
     assert (Experiment.of(edited, "heat-1d").run().drops > 0).all()
     assert np.subtract(schemes.get("order2").stability.pivots, edited.stability.pivots).tolist() == [2, 0, 0]
+
+    settling = Experiment.of("order3", t_end=2, tolerance=1e-3).run()
+    assert settling.times[settling.step_sizes.argmax()] > 0.3
 
     (field, in_l2), (_, conserved) = descend_both("two discs", lambda: False)
     left = field.grid.mesh[0] < 3

@@ -6,6 +6,7 @@ from functools import partial
 
 from gradflow_core import Scheme, guarantee, problems, schemes, solve, step
 from gradflow_core.safety.quadratic import growing_mode
+from gradflow_core.schemes.estimate import error_estimate
 from gradflow_core.schemes.trees import trees_through
 from gradflow_core.studies.linear import amplification
 
@@ -83,6 +84,13 @@ PREDICTIONS = {
         ("2", "4", "8"),
         "8",
         "The order belongs to γ. The solver needs only to solve its backward Euler equation accurately.",
+    ),
+    "auto-well": Question(
+        "A ball rolls off the hill and settles in the deep well. Where does Auto take its longest steps?",
+        ("On the steepest slope", "At the bottom, once it has settled", "It takes equal steps"),
+        "At the bottom, once it has settled",
+        "The error comes from changes in the motion, and at rest there are none. An explicit method could not "
+        "lengthen its steps there: past k = 2/E″ it would shake the ball out of the well again.",
     ),
 }
 
@@ -322,6 +330,26 @@ EXERCISES = {
             "0.355",
             "The stages are 5/6, 3/5 and then 0.355, against exp(−1) = 0.368 and backward Euler's 0.5.",
             "Each stage starts from the weighted mean v of the stages before it.",
+        ),
+    ),
+    9: (
+        Exercise(
+            "A third-order scheme takes a step of k = 2, and its estimate is 8 times the tolerance. At what k would "
+            "the estimate just meet the tolerance?",
+            number(
+                lambda: 2 * 8 ** (-1 / error_estimate(schemes.get("order3")).power),
+                mistakes={0.25: "That would hold if the estimate shrank like k. It shrinks like k³."},
+            ),
+            "1",
+            "The estimate shrinks like k³, so halving k divides it by 8.",
+            "For order p the estimate is proportional to kᵖ.",
+        ),
+        Exercise(
+            "The energy is 300 at t = 1000. By the law, what is it at t = 8000?",
+            number(lambda: 300 * 8 ** (-1 / 3), mistakes={600: "The patches grow by that factor. The energy falls."}),
+            "150",
+            "Eight times as long makes the patches twice as wide, and leaves half as much edge.",
+            "E is proportional to t^(−1/3).",
         ),
     ),
 }
