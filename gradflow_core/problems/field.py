@@ -15,9 +15,9 @@ from numpy.typing import ArrayLike
 from ..errors import InputError, quoted
 from ..limits import NUDGE, finite_numbers
 from ..solvers.base import EPS, StageSolver, never
-from ..solvers.field import FieldSolver
-from ..solvers.newton import NewtonSolver
-from ..solvers.spectral import Potential, SpectralFlow
+from ..solvers.field.newton import NewtonSolver
+from ..solvers.field.solver import FieldSolver
+from ..solvers.field.spectral import Potential, SpectralFlow
 from .base import ENERGY_ULPS, Problem
 from .concavity import sampled_concavity
 from .grid import Grid

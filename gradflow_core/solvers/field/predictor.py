@@ -9,8 +9,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..schemes.scheme import Scheme
-from ..schemes.trees import Tree, size, symmetry, trees_through
+from ...schemes.scheme import Scheme
+from ...schemes.trees import Tree, size, symmetry, trees_through
 
 DEPTH = 9  # stages remembered
 TURN = 0.4  # the assumed size of each order against the one below

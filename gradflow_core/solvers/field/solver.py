@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..schemes.scheme import Scheme
-from .base import Stage, StageSolver
+from ...schemes.scheme import Scheme
+from ..base import Stage, StageSolver
 from .descent import Descent
 from .lbfgs import descend
 from .predictor import Predictor

@@ -8,8 +8,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..errors import Cause, StageError, no_minimum
-from .base import EPS, Stage, StageSolver
+from ...errors import Cause, StageError, no_minimum
+from ..base import EPS, Stage, StageSolver
 from .spectral import SpectralFlow
 
 _SOLVED = 1e-9  # the last Newton step of each value, against its room

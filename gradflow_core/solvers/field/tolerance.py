@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..schemes.accuracy import Accuracy
+from ...schemes.accuracy import Accuracy
 
 # Small, because the solver's errors add up over the stages while many of the scheme's own are damped away.
 SHARE = 1e-3  # of a step's estimated error, for each stage

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .base import Stage, Work
+from ..base import Stage, Work
 from .lbfgs import ROUNDING
 from .spectral import SpectralFlow
 from .splitting import Splitting, Swept

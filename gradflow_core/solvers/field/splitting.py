@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..base import StageSolver
 from .anderson import Anderson
-from .base import StageSolver
 from .spectral import SpectralFlow
 
 _SLOWEST_CONTRACTION = 0.9

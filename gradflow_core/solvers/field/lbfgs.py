@@ -8,8 +8,8 @@ from collections import deque
 
 import numpy as np
 
-from ..errors import Cause, StageError, no_minimum
-from .base import EPS, StageSolver
+from ...errors import Cause, StageError, no_minimum
+from ..base import EPS, StageSolver
 from .newton import newton
 from .spectral import SpectralFlow
 
