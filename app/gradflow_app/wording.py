@@ -50,7 +50,7 @@ def accuracy_text(scheme: Scheme) -> str:
         return f"{order_text(scheme)}: on a smooth energy, halving a small k divides the error by {2**accuracy.order}."
     if accuracy.approximate_order:
         return f"{order_text(scheme)}."
-    beta = accuracy.betas[0].value
+    beta = accuracy.conditions(1)[0].value
     if beta <= 0:
         return f"{'Runs backward in time' if beta else 'Hardly moves'} (β₁ = {figure_text(to_float(beta))})."
     way, miss = "fast" if beta > 1 else "slow", to_float(beta - 1)

@@ -11,8 +11,8 @@ from fractions import Fraction
 
 import numpy as np
 
+from ..schemes.elimination import is_positive_definite
 from ..schemes.scheme import Scheme
-from ..schemes.stability import is_positive_definite
 
 _BITS = 60  # to which weights and the form are rounded for the exact check
 

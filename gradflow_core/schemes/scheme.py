@@ -53,9 +53,13 @@ class Scheme:
             count = "no rows" if not rows else f"more than {MAX_STAGES} rows"
             raise InputError(f"γ has {count}. Give 1 to {MAX_STAGES} stages, one row each.")
         cells = [_read_row(row, m) for m, row in enumerate(rows, 1)]
-        object.__setattr__(self, "gamma", tuple(tuple(cell.value for cell in row) for row in cells))
-        object.__setattr__(self, "rounded", any(cell.rounded for row in cells for cell in row))
-        check_exact_work(self.gamma)
+        values = tuple(tuple(cell.value for cell in row) for row in cells)
+        self._take(values, any(cell.rounded for row in cells for cell in row))
+
+    def _take(self, gamma: Rows, rounded: bool) -> None:
+        check_exact_work(gamma)
+        object.__setattr__(self, "gamma", gamma)
+        object.__setattr__(self, "rounded", rounded)
 
     @classmethod
     def parse(cls, text: str | bytes, *, tableau: bool = False, variable: str | None = None) -> "Scheme":
@@ -149,12 +153,15 @@ class Scheme:
 
     def with_entries(self, entries: Mapping[tuple[int, int], object]) -> "Scheme":
         """A copy with γ_mi replaced for each key (m, i); m counts from 1 and i from 0."""
-        rows: list[list[object]] = [list(row) for row in self.gamma]
+        rows, rounded = [list(row) for row in self.gamma], False
         for (m, i), value in entries.items():
             if not 0 <= i < m <= self.stages:
                 raise InputError(f"There is no entry ({m}, {i}). Choose 0 ≤ i < m ≤ {self.stages}.")
-            rows[m - 1][i] = value
-        return Scheme(rows)
+            cell = read_constant(value, cell_name(m, i))
+            rows[m - 1][i], rounded = cell.value, rounded or cell.rounded
+        edited = object.__new__(Scheme)  # the other entries have been read already
+        edited._take(tuple(map(tuple, rows)), rounded)
+        return edited
 
 
 def gamma_row(above: Rows, row: Sequence[Fraction]) -> list[Fraction]:

@@ -4,7 +4,6 @@ Q is symmetric with Q_mj = Σ_{i<j} γ_mi for j ≤ m. Eliminating it from the l
 """
 
 import math
-from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -13,6 +12,7 @@ from itertools import accumulate, pairwise
 import numpy as np
 
 from ..notation import to_float
+from .elimination import eliminate, pivots
 
 Row = tuple[Fraction, ...]
 Rows = tuple[Row, ...]
@@ -39,14 +39,14 @@ class Stability:
     def eliminated(self, down_to: int) -> Rows:
         """Q's lower triangle once the rows below row `down_to` have cleared their columns."""
         rows = [list(row) for row in self._lower]
-        _eliminate(rows, keep=down_to)
+        eliminate(rows, keep=down_to)
         return tuple(map(tuple, rows))
 
     @cached_property
     def s_tilde(self) -> tuple[Row | None, ...]:
         """Row m is S̃_m1 … S̃_mm. Rows above the first non-positive pivot mean nothing and are None."""
         rows = [list(row) for row in self._lower]
-        first = _eliminate(rows, keep=0)
+        first = eliminate(rows, keep=0)
         return tuple(tuple(row) if m >= first else None for m, row in enumerate(rows))
 
     @property
@@ -56,12 +56,13 @@ class Stability:
             row and tuple(after - before for before, after in pairwise((Fraction(0), *row))) for row in self.s_tilde
         )
 
-    @property
+    @cached_property
     def pivots(self) -> tuple[Fraction | None, ...]:
         """S̃_11 … S̃_MM, or None as in `s_tilde`."""
-        return tuple(row[-1] if row else None for row in self.s_tilde)
+        found = list(pivots(self._lower))
+        return (*[None] * (len(self._lower) - len(found)), *reversed(found))
 
-    @property
+    @cached_property
     def failed_stage(self) -> int | None:
         """The stage (from 1) whose pivot is not positive."""
         return next((m for m, p in enumerate(self.pivots, 1) if p is not None and p <= 0), None)
@@ -77,7 +78,7 @@ class Stability:
             return stage is None
         rows = [list(row) for row in self._lower]
         while rows:
-            del rows[_eliminate(rows, keep=0) + 1 :]
+            del rows[eliminate(rows, keep=0) + 1 :]
             if (last := rows.pop())[-1] <= 0 and any(last):
                 return False
         return True
@@ -110,7 +111,7 @@ class Stability:
             moves = Fraction(int(i <= j < m - 1))
             beside = self._lower[max(j, m - 1)][min(j, m - 1)]
             rows.append([moves, beside, *(self._lower[j][n] for n in others[:count])])
-        _eliminate(rows, keep=2)
+        eliminate(rows, keep=2)
         if any(row[-1] <= 0 for row in rows[2:]):
             return None
         a, b, c = rows[0][0], 1 + 2 * rows[1][0], rows[1][1]
@@ -123,27 +124,6 @@ class Stability:
             return None
         middle, radius = value + centre, _square_root(squared_radius)
         return Interval(to_float(middle - radius), to_float(middle + radius))
-
-
-def is_positive_definite(lower: Iterable[Iterable[Fraction | int]]) -> bool:
-    """Of a symmetric matrix, given by its lower triangle."""
-    rows = [list(map(Fraction, row)) for row in lower]
-    return rows[_eliminate(rows, keep=0)][-1] > 0
-
-
-def _eliminate(rows: list[list[Fraction]], keep: int) -> int:
-    """Eliminate a symmetric matrix, given by its lower triangle, in place from the last row up.
-
-    Stops at the first non-positive pivot or with `keep` rows left, and returns the last row looked at.
-    """
-    for j in range(len(rows) - 1, keep - 1, -1):
-        pivot = rows[j][j]
-        if pivot <= 0:
-            return j
-        for m in range(j):
-            if factor := rows[j][m] / pivot:
-                rows[m] = [entry - factor * below for entry, below in zip(rows[m], rows[j], strict=False)]
-    return keep
 
 
 def _square_root(number: Fraction) -> Fraction:

@@ -38,9 +38,8 @@ class OrderKeeper:
             made, edited, earlier = self._last_edit
             if made == scheme and (edited == cell or scheme.stages not in (edited[0], cell[0])):
                 row = earlier
-        rows = [list(above) for above in (*scheme.gamma[:-1], row)]
-        rows[cell[0] - 1][cell[1]] *= 0
-        return Variation(Scheme(rows), cell, order)
+        last_row: dict[Cell, object] = {(scheme.stages, i): entry for i, entry in enumerate(row)}
+        return Variation(scheme.with_entries(last_row | {cell: 0}), cell, order)
 
     def edit(self, scheme: Scheme, cell: Cell, value: str, order: int) -> tuple[Scheme, str]:
         if not order:

@@ -115,7 +115,7 @@ class VerdictLine(View):
             f"{explained(accuracy)}</span></p></div></div>"
         )
         wrong_speed = not (scheme.obstacle or scheme.accuracy.order or is_off_by_rounding(scheme))
-        set_visible(self._rescale, wrong_speed and scheme.accuracy.betas[0].value > 0)
+        set_visible(self._rescale, wrong_speed and scheme.accuracy.conditions(1)[0].value > 0)
 
     def _fix_speed(self) -> None:
         experiment = self._session.experiment

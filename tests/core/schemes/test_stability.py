@@ -83,3 +83,12 @@ def test_semidefinite_agrees_with_sympy(factor, nudge):
     q[0, -1] = q[-1, 0] = q[0, -1] + nudge
     scheme = Scheme([np.diff([0, *map(int, q[m, : m + 1])]) for m in range(q.rows)])
     assert scheme.stability.semidefinite == q.is_positive_semidefinite
+
+
+def test_an_edit_has_the_pivots_of_sympys_elimination_whatever_was_remembered():
+    base = schemes.get("order3")
+    for scheme in (base, base.with_entries({(3, 1): -4}), base.with_entries({(1, 0): 12}), base):
+        q = sympy.Matrix(6, 6, lambda m, j, scheme=scheme: sum(scheme.gamma[max(m, j)][: min(m, j) + 1]))
+        expected = [q[m:, m:].det() / q[m + 1 :, m + 1 :].det() for m in range(6)]
+        assert all(ours in (None, theirs) for ours, theirs in zip(scheme.stability.pivots, expected, strict=True))
+        assert scheme.stability.certified == q.is_positive_definite
