@@ -152,7 +152,9 @@ def main() -> None:
                     report(f"edit to verdict: {flow}", verdict, 50)
                 if flow in FIELDS:
                     report(f"edit to first frame: {flow}", first, 250)
-                report(f"edit to finished plots: {flow}", whole, 1000 if flow in FIELDS else 150)
+                report(
+                    f"edit to finished plots: {flow}", whole, 1000 if flow in FIELDS else 150 if "wave" in flow else 70
+                )
             tab.choose("gf-flows", "Double well")
             for name, target in (("order2", 400), ("order3", 800)):
                 first, *rest = worst_case_times(tab.settled(), name)

@@ -37,14 +37,13 @@ function render({ model, el }) {
     timer = null;
     writePlace(model);
   };
-  // At once, but at most every 400 ms: Safari refuses more than 100 writes in 30 seconds.
+  // After the plots, and at most every 400 ms: Safari refuses more than 100 writes in 30 seconds.
   let last = 0;
   model.on("change:place", () => {
-    const wait = last + 400 - performance.now();
+    const wait = Math.max(last + 400 - performance.now(), 100);
     if (timer !== null) return;
-    last = performance.now() + Math.max(wait, 0);
-    if (wait > 0) timer = setTimeout(write, wait);
-    else write();
+    last = performance.now() + wait;
+    timer = setTimeout(write, wait);
   });
   window.addEventListener("beforeunload", () => timer !== null && write());
   window.addEventListener("popstate", () => {

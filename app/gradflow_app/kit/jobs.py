@@ -155,8 +155,8 @@ class Job(widgets.Box):
             lambda _: on_loop(show_partial), first_after if loop else TIME_LIMIT, self._patient and bool(loop)
         )
         self._task = task
-        self._set_stale(True)
         if loop:
+            self._set_stale(True)
             loop.call_later(_SHOW_PROGRESS_AFTER, on_loop, lambda: set_visible(self._progress, True))
             # After the rest of this edit's handlers, so that the verdict does not wait on the computation.
             loop.call_soon(_worker(self._lane).put, compute)
@@ -200,6 +200,7 @@ class Job(widgets.Box):
 
     def _fail(self, task: Task[Any], error: Exception) -> None:
         self.cancel()
+        self._set_stale(True)
         if isinstance(error, StageError) and error.cause is Cause.CANCELLED:
             self._say_stopped(task)
         elif isinstance(error, InputError | StageError):

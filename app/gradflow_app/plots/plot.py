@@ -49,8 +49,13 @@ class Series:
 
     def _assign(self, data: dict[str, Any]) -> None:
         had_data, self.filled = self.filled, len(data["x"]) > 0
-        if had_data or self.filled:
+        before = self.source.data
+        if (had_data or self.filled) and not all(_same(before[name], column) for name, column in data.items()):
             self.source.data = data
+
+
+def _same(a: Any, b: Any) -> bool:
+    return bool(a.tobytes() == b.tobytes()) if isinstance(a, np.ndarray) and isinstance(b, np.ndarray) else False
 
 
 class Plot(widgets.Box):

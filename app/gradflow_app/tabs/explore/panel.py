@@ -27,6 +27,7 @@ from .worst_case import WorstCaseCard
 Runs = tuple[Run, Run | None, Truth | None]  # the experiment's, the pinned scheme's, and the true solution
 _MOST_FRAMES = 100
 _LONG_RUN = 500  # times its first step
+_QUICK = 0.015  # seconds
 _CARD_PATIENCE = 0.5  # seconds
 
 
@@ -68,6 +69,7 @@ class Explore(Panel):
         self._pinned_run: tuple[Hashable, Run] | None = None
         self._truth: tuple[Hashable, Truth] | None = None
         self._shown: tuple[Experiment, Run, SolutionPlot] | None = None
+        self._quick: Hashable = None  # the work of the last run, if that was quick
         self._beside: tuple[Run | None, Truth] = None, Truth()
         session.watch(self._show_lower_row, findings=True)
         session.watch(self._show_chosen_stage, findings=True)
@@ -145,13 +147,18 @@ class Explore(Panel):
         setting = experiment.flow, experiment.t_end
         truth = self._truth[1] if self._truth and self._truth[0] == setting else None
 
+        load = setting, experiment.k, experiment.scheme.stages
+
         def work(task: Task[Runs]) -> Runs:
             def progress(so_far: Callable[[], Run]) -> None:
                 share = math.nan if experiment.adaptive else next(done) / steps
                 task.post(lambda: (so_far(), ghost, truth), share)
 
             done, steps = count(1), experiment.steps
+            started = time.thread_time()
             run = experiment.run(max_frames=_MOST_FRAMES, cancelled=task.cancelled, progress=progress)
+            is_quick = time.thread_time() - started < _QUICK and not (run.failure or experiment.adaptive)
+            self._quick = load if is_quick else None
             if (truth is None and experiment.problem.initial.ndim == 1) or (pinned and not ghost):
                 task.post(lambda: (run, ghost, truth), always=not wait)
             other = ghost or (pinned.run(max_frames=2, cancelled=task.cancelled) if pinned else None)
@@ -168,8 +175,12 @@ class Explore(Panel):
 
         # The first view of a small run is drawn at once, so that the page opens already solved.
         wait = self._shown is None and experiment.problem.initial.size < 100 and experiment.steps <= 200
+        # So is one like the last, if that was quick: handing it to a thread would take longer.
+        wait = wait or (
+            self._quick == load and truth is not None and not pinned and experiment.problem.initial.ndim == 1
+        )
         wait = wait and not (experiment.adaptive or experiment.flow.given)
-        self.job.start(work, show, first_after=0.02 if experiment.problem.initial.ndim == 2 else 0.25, wait=wait)
+        self.job.start(work, show, first_after=0.02 if experiment.problem.initial.ndim == 2 else 0.4, wait=wait)
 
     def _draw(self, experiment: Experiment, run: Run, ghost: Run | None, truth: Truth) -> None:
         problem = experiment.problem
