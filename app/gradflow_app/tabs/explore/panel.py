@@ -176,9 +176,8 @@ class Explore(Panel):
         # The first view of a small run is drawn at once, so that the page opens already solved.
         wait = self._shown is None and experiment.problem.initial.size < 100 and experiment.steps <= 200
         # So is one like the last, if that was quick: handing it to a thread would take longer.
-        wait = wait or (
-            self._quick == load and truth is not None and not pinned and experiment.problem.initial.ndim == 1
-        )
+        is_tame = experiment.problem.quadratic or isinstance(experiment.problem, Landscape)  # whatever γ is
+        wait = wait or (self._quick == load and is_tame and truth is not None and not pinned)
         wait = wait and not (experiment.adaptive or experiment.flow.given)
         self.job.start(work, show, first_after=0.02 if experiment.problem.initial.ndim == 2 else 0.4, wait=wait)
 
