@@ -4,13 +4,14 @@ import json
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
+from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from . import problems, schemes
-from .errors import InputError
-from .limits import LEAST_TOLERANCE, MAX_STROKES, MAX_TITLE_LENGTH, Budget, positive_number
+from .errors import InputError, quoted
+from .limits import LEAST_TOLERANCE, MAX_STEPS, MAX_STROKES, MAX_TITLE_LENGTH, Budget, positive_number
 from .problems import Field, Landscape, Problem, Stroke
 from .problems.grid import point_counts
 from .schemes.scheme import Scheme
@@ -101,8 +102,12 @@ class Experiment:
             raise InputError(f"The title has {len(self.title):,} characters. Shorten it to {MAX_TITLE_LENGTH}.")
         positive_number(self.k, "The step size k")
         positive_number(self.t_end, "The end time")
-        if self.tolerance is not None and not LEAST_TOLERANCE <= positive_number(self.tolerance, "The tolerance") < 1:
-            raise InputError(f"The tolerance is {self.tolerance:g}. Give one from {LEAST_TOLERANCE:g} to below 1.")
+        if self.tolerance is not None and not (
+            isinstance(self.tolerance, Real) and LEAST_TOLERANCE <= self.tolerance < 1
+        ):
+            raise InputError(
+                f"The tolerance is {quoted(self.tolerance)}. Give one from {LEAST_TOLERANCE:g} to below 1."
+            )
 
     @classmethod
     def of(
@@ -164,6 +169,10 @@ class Experiment:
             from .safety.guarantee import guarantee
 
             limit = guarantee(self.scheme, cancelled).safe_step(self.problem, cancelled=cancelled)
+            if limit and self.t_end / limit > MAX_STEPS:
+                raise InputError(
+                    f"Within the proved limit, k ≤ {limit:.3g}, T = {self.t_end:g} is too many steps away. Lower T."
+                )
             arguments |= {"max_step": limit} if limit and limit < self.t_end else {}
         return arguments
 

@@ -63,10 +63,18 @@ def dashboard(
 
 
 def explore(
-    scheme: AnyScheme = "order2", flow: AnyFlow = "double-well", *, details: bool = True, **times: float
+    scheme: AnyScheme = "order2",
+    flow: AnyFlow = "double-well",
+    *,
+    details: bool = True,
+    editor: bool = True,
+    **times: float,
 ) -> Figure:
-    """Edit γ and watch the verdict, the energy and the solution. `details` adds the worst case and the drops."""
-    return _bench(lambda session: Explore(session, details), _experiment(scheme, flow, **times))
+    """Edit γ and watch the verdict, the energy and the solution. `details` adds the worst case and the drops.
+
+    Without the `editor` there is only the run.
+    """
+    return _bench(lambda session: Explore(session, details), _experiment(scheme, flow, **times), scheme=editor)
 
 
 def movements(scheme: AnyScheme = "backward-euler", flow: AnyFlow = "double-well", **times: float) -> Figure:

@@ -57,7 +57,7 @@ def test_a_damaged_link_never_opens_as_another_experiment():
     ("change", "message"),
     [
         ({"version": 4}, "newer Gradflow"),
-        ({"tolerance": 2}, "tolerance is 2"),
+        ({"tolerance": 2}, "tolerance is “2"),
         ({"held": 1}, "held"),
         ({"k": 1e-6}, "limit on the page is 20,000"),
         ({"flow": {"name": "allen-cahn-2d", "options": {"points": 2048}}}, "grid points on the page"),

@@ -127,7 +127,9 @@ class SchemeControls(View):
         preset, experiment = schemes.preset(self._presets.value), self._session.experiment
         with self._notice.catching():
             if preset.flow and experiment.flow == Flow(experiment.flow.name):  # so nothing of the user's is lost
-                self._session.load(Experiment.of(preset.name, preset.flow).but(title=experiment.title))
+                self._session.load(
+                    Experiment.of(preset.name, preset.flow).but(title=experiment.title, tolerance=experiment.tolerance)
+                )
             else:
                 self._session.load_scheme(preset.scheme)
         self._show_choice()

@@ -1,9 +1,11 @@
 """The step size, or Auto with its tolerance, and the end time."""
 
 import math
+import re
 
 import ipywidgets as widgets
 
+from gradflow_core import Experiment
 from gradflow_core.limits import positive_number
 
 from ..glossary import term
@@ -65,7 +67,8 @@ class StepControls:
 
     @property
     def _tolerance(self) -> float | None:
-        return self._session.experiment.tolerance if self._offers_auto else None
+        experiment = self._session.experiment
+        return experiment.tolerance if self._offers_auto and experiment.adaptive else None
 
     def _show(self) -> None:
         experiment, run, tolerance = self._session.experiment, self._session.run, self._tolerance
@@ -76,9 +79,8 @@ class StepControls:
             )
             assign(self._value, value=number_text(tolerance or experiment.k))
             assign(self.end, value=number_text(experiment.t_end))
-            assign(self._auto, value=bool(tolerance))
-            self._label.value = term("tolerance", "Error") if tolerance else f"Step {term('k')}"
-        adaptive, found = bool(tolerance) and experiment.adaptive, self._session.assessment
+            self._label.value = term("tolerance", "Tolerance") if tolerance else f"Step {term('k')}"
+        adaptive, found = bool(tolerance), self._session.assessment
         for widget, visible in (
             (self._auto, self._offers_auto),
             (self._slider, not tolerance),
@@ -88,16 +90,21 @@ class StepControls:
         ):
             set_visible(widget, visible)
         assign(self._hold, value=experiment.held)
-        if run or not adaptive:
-            self.count.value = counted(run.steps if run and adaptive else experiment.steps, "step")
-        self._why_fixed.say(
-            f"Auto needs order 2, to estimate the error. This scheme has order "
-            f"{experiment.scheme.accuracy.approximate_order}, so it takes fixed steps of k = {experiment.k:.3g}."
-            if tolerance and not (adaptive or experiment.scheme.obstacle)
-            else "",
-            error=False,
-        )
+        assign(self._auto, value=experiment.tolerance is not None)
+        if not adaptive:
+            self.count.value = counted(experiment.steps, "step")
+        else:
+            redone = f", {run.work.rejected:,} redone" if run and run.work.rejected else ""
+            self.count.value = counted(run.steps, "step") + redone if run else "…"
+        self._why_fixed.say("" if adaptive else self._why_not_auto(experiment), error=False)
         self._mark_limit()
+
+    def _why_not_auto(self, experiment: Experiment) -> str:
+        if experiment.tolerance is None or experiment.scheme.obstacle:
+            return ""
+        if not self._offers_auto:
+            return "This view takes fixed steps. Auto is for Explore."
+        return "Auto needs order 2 or more, so these steps are fixed. Choose such a scheme, and edit it with More ▸ Keep order."
 
     def _mark_limit(self) -> None:
         found = self._session.assessment
@@ -135,7 +142,8 @@ class StepControls:
         experiment = self._session.experiment
         t_end = _number(self.end.value, experiment.t_end, "The end time T")
         if tolerance := self._tolerance:  # k keeps its share of T, for the views that take fixed steps
-            tolerance = _number(self._value.value, tolerance, "The tolerance")
+            text = self._value.value
+            tolerance = tolerance if text == number_text(tolerance) else number_in(text, "The tolerance")
             self._session.edit(
                 experiment.but(tolerance=tolerance, t_end=t_end, k=experiment.k * (t_end / experiment.t_end))
             )
@@ -162,7 +170,7 @@ def _notch_value(notch: int) -> float:
 
 
 def number_text(number: float) -> str:
-    return f"{number:.5g}"
+    return re.sub(r"e\+?(-?)0?", r"e\1", f"{number:.5g}")
 
 
 def _number(text: str, current: float, name: str) -> float:

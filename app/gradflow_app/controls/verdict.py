@@ -84,7 +84,8 @@ def _on_this_flow(experiment: Experiment, assessment: Assessment, k: float) -> s
     if safe == math.inf:
         return f"But not on {flow}, whose energy is {'quadratic' if experiment.problem.quadratic else 'convex'}."
     if safe:
-        return f"Safe on {flow} for k ≤ {bound_text(safe)}." + " Your k has no such promise." * (k > safe)
+        beyond = " Auto took longer steps." if experiment.adaptive else " Your k has no such promise."
+        return f"Safe on {flow} for k ≤ {bound_text(safe)}." + beyond * (k > safe)
     if estimate:
         reach = "at any k" if estimate == math.inf else f"up to k ≈ {figure_text(estimate, 2)}"
         return f"Likely safe on {flow} {reach}: an estimate, from a sample of its curvature."

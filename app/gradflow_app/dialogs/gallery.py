@@ -116,6 +116,7 @@ DEMOS = (
         Flow("spinodal-2d", {"points": 160, "length": 128}),
         t_end=1e4,
         tolerance=5e-3,
+        moment=0.5,
     ),
 )
 

@@ -44,13 +44,13 @@ class EnergyPlot(Plot):
         self._rises = self.points(RED, "rise", size=14, marker="triangle")
         self._true_drawn: np.ndarray | None = None
         self._now = self.points(BLUE, size=15)
-        self._law = self.line(ORANGE, "law t^(−1/3)", dashed=True) if log == "xy" else None
+        self._law = self.line(ORANGE, "law of slope −1/3", dashed=True) if log == "xy" else None
 
     def show(self, experiment: Experiment, run: Run, ghost: Run | None, true: np.ndarray | None) -> None:
         """`ghost` is the pinned scheme's run, and `true` holds the true solution's times and energies."""
         times, energies = run.times, run.energies
         kept = thinned(len(times))
-        self._curve.set(times[kept], energies[kept])
+        self._curve.set(times[kept], energies[kept], label="steps" * (run.planned_steps > _MOST_MARKERS))
         self._steps.set(*((times, energies) if run.planned_steps <= _MOST_MARKERS else ()))
         rises = run.rises[thinned(run.rises.size)]
         self._rises.set(times[rises], energies[rises])
@@ -96,6 +96,12 @@ class StepSizePlot(Plot):
         self._limit = self.line(GREEN, "proved limit", dashed=True)
         self._curve, self._dots = self.line(BLUE, width=1.5), self.points(BLUE, size=6)
         self.read_out(self._curve, "k")
+        self._now = self.points(BLUE, "k", size=15)
+
+    def point_at(self, run: Run, step: int) -> None:
+        k = run.times[step] - run.times[step - 1]
+        self._now.set(*((run.times[step], k) if step else ()), label=f"now {_size_text(k)}")
+        self.flush()
 
     def show(self, experiment: Experiment, run: Run, limit: float | None) -> None:
         kept, span = thinned(run.steps), time_span(experiment, run, "x" in self._log)

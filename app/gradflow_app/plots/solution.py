@@ -205,7 +205,7 @@ class ArrayPlot(SolutionPlot):
 
     def __init__(self) -> None:
         super().__init__("Solution", "entry", "u", classes="gf-solution")
-        self._paths, self._start = self.line(SKY, width=1.5), self.points(FAINT, "start", size=8)
+        self._paths, self._start = self.line(SKY, "path", width=1.5), self.points(FAINT, "start", size=8)
         self._exact, self._now = self.points(INK, "true", size=19, hollow=True), self.points(BLUE, "u", size=12)
 
     def load(self, problem: Problem, run: Run) -> None:

@@ -4,12 +4,11 @@ import math
 import time
 from collections.abc import Callable, Hashable
 from dataclasses import replace
-from itertools import count
 
 import ipywidgets as widgets
 
 from gradflow_core import Experiment, Run
-from gradflow_core.limits import finite_numbers
+from gradflow_core.limits import PAGE_BUDGET, finite_numbers
 from gradflow_core.problems import Field, Landscape
 
 from ...kit.jobs import Task, later
@@ -26,7 +25,7 @@ from .worst_case import WorstCaseCard
 
 Runs = tuple[Run, Run | None, Truth | None]  # the experiment's, the pinned scheme's, and the true solution
 _MOST_FRAMES = 100
-_LONG_RUN = 500  # times its first step
+_LONG_RUN = 2000  # times its first step
 _QUICK = 0.015  # seconds
 _CARD_PATIENCE = 0.5  # seconds
 
@@ -151,12 +150,18 @@ class Explore(Panel):
 
         def work(task: Task[Runs]) -> Runs:
             def progress(so_far: Callable[[], Run]) -> None:
-                share = math.nan if experiment.adaptive else next(done) / steps
-                task.post(lambda: (so_far(), ghost, truth), share)
+                taken[0] += 1
+                task.post(lambda: (so_far(), ghost, truth), math.nan if experiment.adaptive else taken[0] / steps)
 
-            done, steps = count(1), experiment.steps
+            def must_stop() -> bool:
+                return task.cancelled() or taken[0] > most
+
+            taken, steps, most = [0], experiment.steps, experiment.most_steps(PAGE_BUDGET)
             started = time.thread_time()
-            run = experiment.run(max_frames=_MOST_FRAMES, cancelled=task.cancelled, progress=progress)
+            run = experiment.run(max_frames=_MOST_FRAMES, cancelled=must_stop, progress=progress)
+            if run.failure and run.steps > most:
+                advice = f"Stopped at the page's limit of {most:,} steps. Loosen the tolerance, or lower T."
+                run = replace(run, warnings=(*run.warnings, advice))
             is_quick = time.thread_time() - started < _QUICK and not (run.failure or experiment.adaptive)
             self._quick = load if is_quick else None
             if (truth is None and experiment.problem.initial.ndim == 1) or (pinned and not ghost):
@@ -213,7 +218,7 @@ class Explore(Panel):
         step = run.frame_steps[index]
         solution.chosen_stage = self.session.cell[0]
         solution.show(index)
-        self._history.point_at(run.times[step], run.energies[step])
+        self._history.point_at(run, step)
         return f"t = {figure_text(run.times[step], 6 if run.times[step] >= 9999.5 else 4)}"
 
     @property

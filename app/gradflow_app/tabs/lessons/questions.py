@@ -334,13 +334,13 @@ EXERCISES = {
     ),
     9: (
         Exercise(
-            "A third-order scheme takes a step of k = 2, and its estimate is 8 times the tolerance. At what k would "
+            "A third-order scheme takes a step of k = 6, and its estimate is 8 times the tolerance. At what k would "
             "the estimate just meet the tolerance?",
             number(
-                lambda: 2 * 8 ** (-1 / error_estimate(schemes.get("order3")).power),
-                mistakes={0.25: "That would hold if the estimate shrank like k. It shrinks like k³."},
+                lambda: 6 * 8 ** (-1 / error_estimate(schemes.get("order3")).power),
+                mistakes={0.75: "That would hold if the estimate shrank like k. It shrinks like k³."},
             ),
-            "1",
+            "3",
             "The estimate shrinks like k³, so halving k divides it by 8.",
             "For order p the estimate is proportional to kᵖ.",
         ),
