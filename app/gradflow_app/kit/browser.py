@@ -6,6 +6,7 @@ from typing import Any
 import anywidget
 
 from .canvas import Canvas
+from .loop import on_home_loop
 from .widgets import beside, shared_layout
 
 
@@ -14,7 +15,7 @@ class BrowserWidget(anywidget.AnyWidget):
 
     def __init__(self, classes: str = "", **traits: Any) -> None:
         super().__init__(layout=shared_layout(), _dom_classes=tuple(classes.split()), **traits)
-        self.on_msg(self._dispatch)
+        self.on_msg(on_home_loop(self._dispatch))
 
     def _dispatch(self, _: object, message: dict[str, Any], buffers: list[memoryview]) -> None:
         if handler := getattr(self, f"heard_{message.get('type')}", None):

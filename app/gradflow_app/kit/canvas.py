@@ -13,6 +13,7 @@ from bokeh.models import Plot
 from jupyter_bokeh import BokehModel
 
 from . import BOKEHJS_PRELOADED
+from .loop import on_home_loop
 from .widgets import shared_layout
 
 
@@ -26,7 +27,7 @@ class _BatchedModel(BokehModel):
             model.syncable = False  # or the browser echoes every patch, and a late echo overwrites newer data
         super().__init__(figure, layout=shared_layout())
         # A view starts from the figure as it was when wrapped, and misses what was sent before it existed.
-        self._document.on_event(DocumentReady, lambda _: self._send_patch(self._all))
+        self._document.on_event(DocumentReady, on_home_loop(lambda _: self._send_patch(self._all)))
 
     def _document_patched(self, event: Any) -> None:
         if event.setter is not self and hasattr(event, "attr"):

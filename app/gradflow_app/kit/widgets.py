@@ -1,6 +1,7 @@
 """Plain widgets in the house style. Looks and layout are CSS classes in style.css."""
 
 import re
+import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
@@ -15,7 +16,9 @@ from gradflow_core.notation import to_float
 from gradflow_core.parsing.matrices.nesting import BETWEEN_ENTRIES, is_group, split
 from gradflow_core.parsing.numbers import to_fraction
 
-_quiet = 0
+from .loop import on_home_loop
+
+_quiet = threading.local()  # a change that the user makes in another thread meanwhile must still be heard
 
 
 def beside(module_file: str, name: str) -> str:
@@ -54,7 +57,7 @@ def math_html(classes: str = "", value: str = "") -> widgets.HTMLMath:
 
 def button(label: str, action: Callable[[], object], classes: str = "", tooltip: str = "") -> widgets.Button:
     control = styled(widgets.Button, classes, description=label, tooltip=tooltip)
-    control.on_click(lambda _: action())
+    control.on_click(on_home_loop(lambda _: action()))
     return control
 
 
@@ -64,7 +67,8 @@ def control(
     """A labelled input. `changed` hears of the user's changes, and not of those made through `assign`."""
     made = styled(kind, classes, description=label, **traits)
     if changed:
-        made.observe(lambda _: _quiet or changed(), "value")
+        heard = on_home_loop(changed)
+        made.observe(lambda _: getattr(_quiet, "on", False) or heard(), "value")
     return made
 
 
@@ -76,13 +80,12 @@ def text_field(
 
 def assign(widget: widgets.Widget, **traits: Any) -> None:
     """Set traits from code, in the order given."""
-    global _quiet
-    _quiet += 1
+    before, _quiet.on = getattr(_quiet, "on", False), True
     try:
         for name, value in traits.items():
             setattr(widget, name, value)
     finally:
-        _quiet -= 1
+        _quiet.on = before
 
 
 def choose(menu: widgets.Dropdown, usual: list[tuple[str, str]], value: str, own_label: str) -> None:

@@ -17,6 +17,7 @@ from numpy.typing import ArrayLike
 
 from ..glossary import term
 from ..kit.canvas import Canvas
+from ..kit.loop import on_home_loop
 from ..kit.widgets import html, shared_layout
 
 # Okabe and Ito's colours, which stay apart under the common kinds of colour blindness.
@@ -190,7 +191,7 @@ class Plot(widgets.Box):
                 handler(event.x, event.y, gesture)
 
         for kind in (events.Tap, events.PanStart, events.Pan):
-            self.figure.on_event(kind, heard)
+            self.figure.on_event(kind, on_home_loop(heard))
         self.figure.toolbar.active_drag = None
         self.add_class("gf-clickable")
 

@@ -1,0 +1,32 @@
+"""The one event loop on which views change, since Bokeh loses updates that come from two threads.
+
+From JupyterLab 4.4 on, widget messages arrive in a subshell, which is a thread beside the one that runs cells.
+"""
+
+import asyncio
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+_home: asyncio.AbstractEventLoop | None = None
+
+
+def _running() -> asyncio.AbstractEventLoop | None:
+    with suppress(RuntimeError):
+        return asyncio.get_running_loop()
+    return None
+
+
+def on_home_loop(handler: Callable[..., object]) -> Callable[..., None]:
+    """For a widget's messages. Home is the loop on which the first view was built; a plain script has none."""
+    global _home
+    if _home is None or not _home.is_running():
+        _home = _running()
+
+    def at_home(*arguments: Any) -> None:
+        if _home and _home.is_running() and _running() is not _home:
+            _home.call_soon_threadsafe(handler, *arguments)
+        else:
+            handler(*arguments)
+
+    return at_home
