@@ -21,14 +21,14 @@ class Memory(BrowserWidget):
 
     _esm = beside(__file__, "memory.js")
     key = traitlets.Unicode().tag(sync=True)
-    text = traitlets.Unicode().tag(sync=True)
+    answered = False
 
     def __init__(self, question: str, recalled: Callable[[str], None]) -> None:
         super().__init__("gf-hidden", key=f"{zlib.crc32(question.encode()):08x}")
         self._recalled = recalled
 
     def heard_recalled(self, message: dict[str, Any]) -> None:
-        if not self.text:
+        if not self.answered:
             self._recalled(str(message["text"]))
 
 
@@ -43,12 +43,12 @@ class Prediction(View):
         self.children = [card]
 
     def _recall(self, choice: str) -> None:
-        if choice in self._question.choices:
-            assign(self._choices, value=choice)
+        if found := [known for known in self._question.choices if known.split() == choice.split()]:
+            assign(self._choices, value=found[0])
             self._answer()
 
     def _answer(self) -> None:
-        question, self._memory.text = self._question, self._choices.value
+        question, self._memory.answered = self._question, True
         right = self._choices.value == question.answer
         opening = (
             mark(True, "Right.") if right else f"{mark(False, 'Not so.')} The answer is “{escape(question.answer)}”."
@@ -60,7 +60,7 @@ class Prediction(View):
 
 def exercise_card(exercise: Exercise, label: str) -> widgets.Widget:
     def check() -> None:
-        memory.text = field.value
+        memory.answered = True
         try:
             right, remark = exercise.check(field.value)
         except InputError as error:
