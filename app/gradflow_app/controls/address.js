@@ -7,6 +7,16 @@ function readPlace() {
   return place;
 }
 
+const UNWRITTEN = "gradflow-unwritten-place";
+
+function takeUnwritten() {
+  try {
+    const [hash, place] = JSON.parse(sessionStorage.getItem(UNWRITTEN));
+    sessionStorage.removeItem(UNWRITTEN);
+    return hash === location.hash ? place : null;
+  } catch {} // there is none, or storage is refused
+}
+
 let writtenEntry = 0;
 
 function writePlace(model) {
@@ -19,15 +29,19 @@ function writePlace(model) {
   writtenEntry = entry;
 }
 
+// Under a plain Jupyter Server. Our own has serve/link.js, which hides a cut from the kernel's client.
 function warnWhenKernelIsLost(model, el) {
   const kernel = model.widget_manager?.kernel;
-  const warn = () => {
-    el.innerHTML = `<div class="gf-lost" role="alert">The connection to Python has ended. Your experiment is kept.
+  const warn = (what) => {
+    el.innerHTML = `<div class="gf-lost" role="alert">The connection to Python ${what}. Your experiment is kept.
       <button class="gf-button">Reload to go on</button></div>`;
     el.querySelector("button").onclick = () => location.reload();
   };
-  kernel?.statusChanged.connect((_, status) => /restarting|dead/.test(status) && warn());
-  kernel?.connectionStatusChanged.connect((_, status) => status !== "connected" && warn());
+  kernel?.statusChanged.connect((_, status) => /restarting|dead/.test(status) && warn("has ended"));
+  kernel?.connectionStatusChanged.connect((_, status) => {
+    if (status !== "connected") warn(status === "connecting" ? "is lost, and is being tried again" : "has ended");
+    else if (el.firstChild) location.reload(); // messages may have been lost either way
+  });
 }
 
 function render({ model, el }) {
@@ -45,14 +59,19 @@ function render({ model, el }) {
     last = performance.now() + wait;
     timer = setTimeout(write, wait);
   });
-  window.addEventListener("beforeunload", () => timer !== null && write());
+  // By then a reload has already chosen its address, so the last change takes another way.
+  window.addEventListener("beforeunload", () => {
+    if (timer !== null) sessionStorage.setItem(UNWRITTEN, JSON.stringify([location.hash, model.get("place")]));
+  });
   window.addEventListener("popstate", () => {
     clearTimeout(timer);
     timer = null;
     open();
   });
   warnWhenKernelIsLost(model, el);
-  if (location.hash.length > 1) open();
+  const unwritten = takeUnwritten();
+  if (unwritten) model.send({ type: "open", place: unwritten });
+  else if (location.hash.length > 1) open();
 }
 
 export default { render };

@@ -104,7 +104,7 @@ class StepControls:
             return ""
         if not self._offers_auto:
             return "This view takes fixed steps. Auto is for Explore."
-        return "Auto needs order 2 or more, so these steps are fixed. Choose such a scheme, and edit it with More ▸ Keep order."
+        return "Auto needs order 2 or more, so these steps are fixed. More ▸ Keep order holds it while you edit γ."
 
     def _mark_limit(self) -> None:
         found = self._session.assessment
