@@ -1,5 +1,6 @@
 """Start real servers and drive their pages in Chromium. The browser tests and benchmarks share this."""
 
+import json
 import os
 import re
 import shutil
@@ -9,12 +10,17 @@ import sys
 import tempfile
 import time
 from pathlib import Path
-from urllib.parse import urlencode, urlsplit
+from urllib.parse import parse_qs, urlencode, urlsplit
+
+from playwright.sync_api import Error
+
+from gradflow_core import Experiment, storage
 
 HOW_TO_GET_A_BROWSER = (
     "No Chromium was found. Install it (Debian: apt-get install chromium; anywhere: python -m playwright install "
     "chromium), or set GRADFLOW_BROWSER to the path of Chromium or Chrome."
 )
+_ADDRESS = r"http://127\.0\.0\.1:[1-9]\d+/\S*"
 _QUIET = [
     "--disable-background-networking",
     "--disable-component-update",
@@ -27,6 +33,15 @@ _QUIET = [
 def find_browser(playwright):
     candidates = [os.environ.get("GRADFLOW_BROWSER"), "chromium", "chromium-browser", "google-chrome"]
     return next(filter(None, map(shutil.which, filter(None, [*candidates, playwright.chromium.executable_path]))), None)
+
+
+def needs(*names):
+    """The path of the first of these programs. With none, a test skips, or under CI fails."""
+    import pytest
+
+    folders = os.pathsep.join([os.environ["PATH"], "/usr/sbin"])
+    found = next(filter(None, (shutil.which(name, path=folders) for name in names)), None)
+    return found or (pytest.fail if os.environ.get("CI") else pytest.skip)(f"Install {names[0]} to run this test.")
 
 
 def launch(playwright):
@@ -44,7 +59,9 @@ def wait_until(condition, seconds=30, what="the condition"):
 class Server:
     """A process that prints its address on loopback."""
 
-    def __init__(self, *arguments, command=(sys.executable, "-m", "gradflow_app"), env=None, cwd=None):
+    def __init__(
+        self, *arguments, command=(sys.executable, "-m", "gradflow_app"), env=None, cwd=None, address=_ADDRESS
+    ):
         self._folder = tempfile.TemporaryDirectory()
         self._log = Path(self._folder.name) / "log"
         with self._log.open("w") as log:
@@ -56,7 +73,7 @@ class Server:
                 cwd=cwd or self._folder.name,
             )
         try:
-            self.url = self.wait_for(r"http://127\.0\.0\.1:[1-9]\d+/\S*")[0]
+            self.url = self.wait_for(address)[0]
         except BaseException:
             self.stop()
             raise
@@ -112,7 +129,7 @@ class Tab:
 
     def __init__(self, browser, url, width=1366, height=768, watch=True):
         """Watching copies all traffic to this process, which a benchmark cannot afford."""
-        self._context = browser.new_context(viewport={"width": width, "height": height})
+        self._context = browser.new_context(viewport={"width": width, "height": height}, ignore_https_errors=True)
         self.page = self._context.new_page()
         self.page.set_default_timeout(30_000)
         self.errors, self.outside, self._unanswered = [], [], set()
@@ -128,7 +145,7 @@ class Tab:
 
     def _note_request(self, request):
         address = urlsplit(request.url)
-        if address.scheme in ("http", "https") and address.hostname != "127.0.0.1":
+        if address.scheme in ("http", "https") and address.hostname not in ("127.0.0.1", "class.localhost"):
             self.outside.append(request.url)
 
     def _watch_socket(self, socket):
@@ -156,6 +173,23 @@ class Tab:
         except Exception:  # it has closed meanwhile
             return True
 
+    @property
+    def kernel_id(self):
+        return json.loads(self.page.locator("#jupyter-config-data").text_content())["kernelId"]
+
+    @property
+    def experiment(self):
+        """That the address holds."""
+        token = parse_qs(urlsplit(self.page.url).fragment).get("e")
+        return storage.from_token(token[0]) if token else Experiment.of()
+
+    def run_all_cells(self):
+        """In JupyterLab or Notebook."""
+        self.find(".jp-Toolbar-kernelName").filter(has_text="Python 3").wait_for(timeout=90_000)
+        self.find(".jp-Notebook-ExecutionIndicator[data-status=idle]").wait_for(timeout=90_000)
+        self.page.get_by_role("menuitem", name="Run", exact=True).click()
+        self.find(".lm-Menu [data-command='runmenu:run-all']").click()
+
     def find(self, selector):
         return self.page.locator(f"{selector} >> visible=true")
 
@@ -178,23 +212,29 @@ class Tab:
     def answered(self):
         """Wait until the kernel has handled all that the page has sent."""
         self.until(lambda: not self._unanswered)
+        self.page.evaluate("new Promise(requestAnimationFrame)")
+        self.until(lambda: not self._unanswered)  # what the page sent in reply, or had held back
 
     def sees(self, text, selector=".verdict"):
         self.find(selector).filter(has_text=text).first.wait_for()
 
     def plotted(self, plot=".gf-energy", label="steps"):
         """The y values that BokehJS holds for the series with this legend label, or the pixels for "image"."""
-        return self.page.evaluate(_PLOTTED, [plot, label])
+        try:
+            return self.page.evaluate(_PLOTTED, [plot, label])
+        except Error:
+            if self.page.is_closed():
+                raise
+            return []  # it is reloading
 
     def until(self, condition, seconds=30):
         return wait_until(lambda: self.page.wait_for_timeout(20) or condition(), seconds)
 
     def settled(self):
         """Wait until nothing is stale or computing, and every visible plot is on its canvas."""
-        self.find(".gf-root").first.wait_for()
+        self.find(".gf-root").first.wait_for(timeout=120_000)  # a kernel may have to start first
         self.answered()
-        self.page.wait_for_timeout(500)  # a progress bar shows only after 400 ms
-        self.until(lambda: not self.find(".gf-stale, .gf-progress").count(), 120)
+        self.until(lambda: not self.find(".gf-stale").count() + self.page.locator(".gf-working").count(), 120)
         self.until(lambda: self.find(".gf-canvas:not(:has(.bk-Figure))").count() == 0)
         self.page.wait_for_function("(window.Bokeh?.documents ?? []).every((doc) => doc.is_idle)")
         return self

@@ -25,6 +25,8 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--host", default="127.0.0.1", help="0.0.0.0 lets others join, with an access token")
     parser.add_argument("--students", type=int, metavar="N", help="warm N seats, and turn away newcomers past them")
     parser.add_argument("--token", help="the access token, instead of a random one")
+    parser.add_argument("--public-url", metavar="URL", help="where students reach a proxy in front of Gradflow")
+    parser.add_argument("--base-path", metavar="PATH", help="serve under this path; by default that of --public-url")
     parser.add_argument(
         "--idle-minutes", type=float, default=60, metavar="M", help="free a seat after this long unused (60)"
     )
@@ -86,6 +88,8 @@ def _run(options: argparse.Namespace, extra: list[str]) -> int:
             options.token,
             idle,
             not options.no_browser,
+            options.base_path,
+            options.public_url,
         )
     elif options.command == "lab":
         from .serve.lab import open_lab

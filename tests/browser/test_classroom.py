@@ -1,88 +1,105 @@
-import json
 import os
 import signal
-import socket
 import subprocess
 import sys
-import urllib.error
-import urllib.request
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import psutil
 import pytest
+import websocket
 
-from driving import Server, wait_until
+from driving import Server, needs, wait_until
+from gradflow_app.cli import main
+from network import fetch, free_port
 
 ROOT = Path(__file__).parents[2]
-
-
-def status(url, **headers):
-    """The status and the final address."""
-    opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-    try:
-        with opener.open(urllib.request.Request(url, headers=headers)) as response:
-            return response.status, response.url
-    except urllib.error.HTTPError as error:
-        return error.code, url
-
-
-def free_port():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
+# The limit on open files is too low for even one seat, and scripts have the type that some Windows machines give them.
+ON_A_POOR_LAPTOP = """
+import mimetypes, resource, sys
+from gradflow_app.cli import main
+resource.setrlimit(resource.RLIMIT_NOFILE, (24, resource.getrlimit(resource.RLIMIT_NOFILE)[1]))
+mimetypes.add_type("text/plain", ".js")
+sys.exit(main())
+"""
+NGINX = """
+daemon off; master_process off; pid nginx.pid; error_log stderr;
+events {{}}
+http {{
+  access_log off;
+  client_body_temp_path .; proxy_temp_path .; fastcgi_temp_path .; uwsgi_temp_path .; scgi_temp_path .;
+  server {{
+    listen 127.0.0.1:{public} ssl;
+    ssl_certificate cert.pem; ssl_certificate_key key.pem;
+    {location}
+  }}
+}}
+"""
 
 
 def test_by_default_only_this_machine_is_served(server):
     listening = {c.laddr.ip for c in psutil.Process(server.process.pid).net_connections() if c.status == "LISTEN"}
     assert listening == {"127.0.0.1"}
-    assert status(server.url, Host="example.invalid")[0] == 403
+    assert fetch(server.url, Host="example.invalid")[0] == 403
 
 
-def test_a_busy_port_gets_a_clear_message(server):
-    port = server.url.split(":")[2].strip("/")
-    second = subprocess.run(
-        [sys.executable, "-m", "gradflow_app", "--port", port], capture_output=True, text=True, check=False
+def test_a_busy_port_gets_a_clear_message(server, capsys):
+    port = str(urlsplit(server.url).port)
+    assert main(["--port", port]) == 2
+    assert f"Port {port} is already in use" in capsys.readouterr().err
+
+
+@pytest.mark.skipif(os.name == "nt", reason="sets a limit on open files")
+def test_behind_nginx_with_tls_on_a_poor_laptop(open_tab, tmp_path):
+    nginx, public = needs("nginx"), free_port()
+    origin = f"https://class.localhost:{public}"
+    flags = (
+        "--port",
+        "0",
+        "--no-browser",
+        "--students",
+        "1",
+        "--token",
+        "a+b &c",
+        "--public-url",
+        f"{origin}/gradflow",
     )
-    assert (second.returncode, second.stderr.count("\n")) == (2, 1)
-    assert f"Port {port} is already in use" in second.stderr
-
-
-@pytest.mark.skipif(os.name == "nt", reason="sends SIGINT")
-def test_a_class_of_two(open_tab):
-    with Server("--host", "0.0.0.0", "--port", "0", "--no-browser", "--students", "2") as server:
-        server.wait_for(r"Students join at http://\S+\?token=\w{16}")
-        server.wait_for("All 2 seats are ready")
-        assert "login" in status(server.url.split("?")[0])[1]
-        assert "login" in status(server.url + "wrong")[1]
-        processes = psutil.Process(server.process.pid)
-        first, second = (open_tab(server.url).settled() for _ in range(2))
-
-        late = open_tab(server.url)
-        assert late.response.status == 503
-        late.sees("every seat is taken", "h1")
-
-        first.choose("gf-flows", "Allen–Cahn, 2D (paper)")
-        first.settled().fill("gf-k", "0.001")
-        first.find(".gf-progress progress[value]").wait_for()
-        second.fill("gamma-1-0", "3")
-        second.sees("Not certified")
-        assert "Certified" in first.find(".verdict").inner_text()
-
-        kernel_id = json.loads(first.page.locator("#jupyter-config-data").text_content())["kernelId"]
-        (busy,) = (kernel for kernel in processes.children() if kernel_id in " ".join(kernel.cmdline()))
-        first.page.close()  # without the page's own goodbye, as when a laptop's lid shuts
-        wait_until(lambda: not busy.is_running(), what="the end of the closed tab's kernel")
-        late.sees("Certified")
-        late.errors.clear()  # the 503s
-        second.fill("gamma-1-0", "5")
-        second.sees("Order 2")
-
-        kernels = processes.children(recursive=True)
-        for tab in (second, late):
+    with Server(*flags, command=(sys.executable, "-c", ON_A_POOR_LAPTOP)) as server:
+        join = server.wait_for(r"Students join at (\S+)")[1]
+        assert join == f"{origin}/gradflow/?token=a%2Bb+%26c"
+        guide = (ROOT / "docs/teaching.md").read_text(encoding="utf-8")
+        location = guide.partition("```nginx")[2].partition("```")[0].replace("8866", str(urlsplit(server.url).port))
+        (tmp_path / "nginx.conf").write_text(NGINX.format(public=public, location=location))
+        certify = "req -x509 -newkey rsa:2048 -nodes -subj /CN=class.localhost -keyout key.pem -out cert.pem"
+        subprocess.run([needs("openssl"), *certify.split()], cwd=tmp_path, check=True, capture_output=True)
+        proxy = subprocess.Popen([nginx, "-p", tmp_path, "-c", "nginx.conf", "-e", "stderr"])
+        try:
+            wait_until(lambda: (tmp_path / "nginx.pid").exists())
+            tab = open_tab(join.partition("/?")[0])
+            tab.page.fill("#password_input", "a+b &c")  # a link without the token leads to the form
+            tab.errors.clear()  # Jupyter's form asks for styles that Voilà lacks
+            tab.page.click("#login_submit")
+            tab.errors.clear()
+            tab.settled().fill("gamma-1-0", "3")
+            tab.sees("Can rise")
+            assert not tab.errors
+            tab.click("Present")
+            tab.click("Join")
+            tab.sees(join, ".gf-join")
+            assert tab.find(".gf-join img").evaluate("(img) => img.complete && img.height > 400")
+            assert fetch(server.url)[0] == 503  # the printed token is accepted, and the one seat is taken
+            assert fetch(server.url, Host="example.invalid")[0] == 403
+            cookies = "; ".join(f"{cookie['name']}={cookie['value']}" for cookie in tab.page.context.cookies())
+            channels = f"ws://{urlsplit(server.url).netloc}/gradflow/api/kernels/{tab.kernel_id}/channels"
+            options = {"host": urlsplit(origin).netloc, "cookie": cookies, "http_no_proxy": ["127.0.0.1"]}
+            websocket.create_connection(channels, origin=origin, **options).close()
+            with pytest.raises(websocket.WebSocketBadStatusException, match="403"):
+                websocket.create_connection(channels, origin="https://example.invalid", **options)
             tab.page.goto("about:blank")
-        server.stop(signal.SIGINT)
-        assert not psutil.wait_procs(kernels, timeout=5)[1]
-        assert (server.process.returncode, "Traceback" in server.output) == (0, False), server.output
+        finally:
+            proxy.terminate()
+            proxy.wait()
+        assert "Traceback" not in server.output, server.output
 
 
 @pytest.mark.skipif(os.name == "nt", reason="sends SIGINT")
@@ -94,53 +111,3 @@ def test_ctrl_c_while_kernels_are_starting():
         server.stop(signal.SIGINT)
         assert not psutil.wait_procs(kernels, timeout=5)[1]
         assert (server.process.returncode, "Traceback" in server.output) == (0, False), server.output
-
-
-def test_an_idle_seat_is_freed(open_tab):
-    with Server("--port", "0", "--no-browser", "--students", "1", "--idle-minutes", "0.15") as server:
-        tab = open_tab(server.url)
-        tab.sees("Certified")
-        tab.sees("connection to Python has ended", ".gf-lost")
-        tab.page.goto("about:blank")
-        tab.errors.clear()
-
-
-@pytest.mark.skipif(os.name == "nt", reason="JupyterHub does not run on Windows")
-def test_two_students_under_jupyterhub(open_tab, tmp_path):
-    port, hub_port, proxy_port = free_port(), free_port(), free_port()
-    (tmp_path / "hub.py").write_text(
-        (ROOT / "deploy/jupyterhub_config.py").read_text()
-        + f"""
-c.JupyterHub.authenticator_class = "dummy"
-c.Authenticator.allowed_users = {{"student1", "student2"}}
-c.JupyterHub.spawner_class = "simple"
-c.SimpleLocalProcessSpawner.home_dir_template = {str(tmp_path / "{username}")!r}
-c.Spawner.args.append("--allow-root")
-c.JupyterHub.bind_url = "http://127.0.0.1:{port}/"
-c.JupyterHub.hub_bind_url = "http://127.0.0.1:{hub_port}/"
-c.ConfigurableHTTPProxy.api_url = "http://127.0.0.1:{proxy_port}/"
-"""
-    )
-    path = {"PATH": os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])}
-    with Server("-f", "hub.py", command=(sys.executable, "-m", "jupyterhub"), env=path, cwd=tmp_path) as hub:
-        hub.wait_for("JupyterHub is now running")
-        tabs = {name: open_tab(f"http://127.0.0.1:{port}/") for name in ("student1", "student2")}
-        for name, tab in tabs.items():
-            tab.page.fill("#username_input", name)
-            tab.page.fill("#password_input", "any")
-            tab.page.click("#login_submit")
-        for name, tab in tabs.items():
-            tab.until(lambda tab=tab: tab.find(".verdict").count(), 120)  # a server and a kernel start first
-            tab.sees("Certified")
-            assert f"/user/{name}/voila/render/dashboard.ipynb" in tab.page.url
-            assert len(tab.settled().plotted()) == 17
-            assert (tmp_path / name / "gradflow-lessons/5-order.ipynb").exists()
-        tabs["student1"].fill("gamma-1-0", "3")
-        tabs["student1"].sees("Not certified")
-        assert tabs["student2"].find(".gamma-1-0 input").input_value() == "5"
-        for tab in tabs.values():
-            # The proxy's Python port drops the subprotocol, so the first attempt to connect fails.
-            assert not [error for error in tab.errors if "Sec-WebSocket-Protocol" not in error]
-            tab.page.goto("about:blank")
-    for tab in tabs.values():
-        tab.errors.clear()

@@ -5,7 +5,11 @@ from pathlib import Path
 from .environment import TEMPLATE, copy_lessons, lesson_files, prepare_environment
 
 # Voilà's server extension then shows dashboard.ipynb without asking a CDN for anything.
-VOILA_ARGUMENTS = [f"--VoilaConfiguration.template={TEMPLATE}", "--ZMQChannelsWebsocketConnection.limit_rate=False"]
+VOILA_ARGUMENTS = [
+    f"--VoilaConfiguration.template={TEMPLATE}",
+    "--VoilaConfiguration.extension_denylist=['@jupyter-notebook/lab-extension']",  # which cannot load there
+    "--ZMQChannelsWebsocketConnection.limit_rate=False",
+]
 
 
 def open_lab(folder: Path, port: int | None, open_browser: bool, extra: list[str]) -> None:

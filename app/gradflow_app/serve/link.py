@@ -1,0 +1,69 @@
+"""A page's line to its kernel, which outlives any one socket, so that a cut loses nothing. See link.js.
+
+Each side counts the messages that it has received, and keeps those that it has sent until the other has counted
+them. A frame that is only a number is such a count.
+"""
+
+from collections import deque
+from contextlib import suppress
+from typing import Any
+
+from tornado.websocket import WebSocketClosedError, WebSocketHandler
+
+SEAT_IS_GONE = 4410  # a socket's closing code
+_MOST_BYTES = 32e6  # kept for a page that is away
+
+
+class Link:
+    def __init__(self, name: str, connection: Any) -> None:
+        """`connection` is Jupyter Server's, to the kernel."""
+        self.name, self._connection = name, connection
+        self.socket: WebSocketHandler | None = None
+        self.ended = False
+        self._received = self._confirmed = self._bytes = 0
+        self._unconfirmed: deque[str | bytes] = deque()
+
+    def attach(self, socket: WebSocketHandler, confirmed: int) -> None:
+        """Go on over this socket, from the first message that the page has not counted."""
+        before, self.socket = self.socket, socket
+        if before:
+            before.close()
+        self._confirm(confirmed)
+        self.send_count()
+        for message in self._unconfirmed:
+            self._transmit(message)
+
+    def send(self, message: str | bytes) -> None:
+        self._unconfirmed.append(message)
+        self._bytes += len(message)
+        self._transmit(message)
+        if self._bytes > _MOST_BYTES and not self.socket:
+            self.end()
+
+    def send_count(self) -> None:
+        self._transmit(str(self._received))
+
+    def hear(self, message: str | bytes) -> None:
+        if isinstance(message, str) and message.isascii() and message.isdigit() and len(message) < 16:
+            self._confirm(int(message))
+        else:
+            self._received += 1
+            self._connection.handle_incoming_message(message)
+
+    def end(self) -> None:
+        if not self.ended:
+            socket, self.socket, self.ended = self.socket, None, True
+            self._unconfirmed.clear()
+            self._connection.disconnect()
+            if socket:
+                socket.close(SEAT_IS_GONE)
+
+    def _confirm(self, count: int) -> None:
+        while self._confirmed < count and self._unconfirmed:
+            self._bytes -= len(self._unconfirmed.popleft())
+            self._confirmed += 1
+
+    def _transmit(self, message: str | bytes) -> None:
+        if self.socket:
+            with suppress(WebSocketClosedError):
+                WebSocketHandler.write_message(self.socket, message, binary=isinstance(message, bytes))

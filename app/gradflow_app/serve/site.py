@@ -1,0 +1,113 @@
+"""Where the page is served, and the addresses at which the lecturer and the students reach it."""
+
+import errno
+import ipaddress
+import re
+import secrets
+import socket
+from contextlib import suppress
+from dataclasses import dataclass
+from urllib.parse import SplitResult, urlencode, urlsplit
+
+import psutil
+from tornado.netutil import bind_sockets
+
+from gradflow_core import InputError
+from gradflow_core.errors import quoted
+
+
+@dataclass(frozen=True)
+class Site:
+    host: str
+    sockets: list[socket.socket]
+    token: str | None
+    path: str  # that every address begins with; it ends in a slash
+    public: SplitResult | None  # of a proxy in front
+
+    @classmethod
+    def open(cls, host: str, port: int, token: str | None, base_path: str | None, public_url: str | None) -> "Site":
+        """Starts to listen. Beyond loopback, and behind a proxy, there is always a token."""
+        public = None if public_url is None else _public(public_url)
+        path = _path(public.path, "--public-url") if public else "/"
+        if base_path is not None and (given := _path(base_path, "--base-path")) != path:
+            if public and path != "/":
+                raise InputError(f"--base-path is {given}, and --public-url has {path}. Give the path once.")
+            path = given
+        host = host or "0.0.0.0"
+        token = token or (secrets.token_hex(8) if public or not is_loopback(host) else None)
+        return cls(host, _bind(host, port), token, path, public)
+
+    @property
+    def port(self) -> int:
+        return int(self.sockets[0].getsockname()[1])
+
+    @property
+    def public_origin(self) -> str:
+        """As a browser writes it. Empty without a proxy."""
+        if not self.public:
+            return ""
+        usual_port = ":443" if self.public.scheme == "https" else ":80"
+        return f"{self.public.scheme}://{self.public.netloc.lower().removesuffix(usual_port)}"
+
+    @property
+    def own_address(self) -> str:
+        return self._address(_origin({"0.0.0.0": "127.0.0.1", "::": "::1"}.get(self.host, self.host), self.port))
+
+    @property
+    def join_address(self) -> str | None:
+        """None if only this machine is served."""
+        if self.public or is_loopback(self.host):
+            return self._address(self.public_origin) if self.public else None
+        return self._address(_origin(_lan_address() if self.host in ("0.0.0.0", "::") else self.host, self.port))
+
+    def _address(self, origin: str) -> str:
+        return origin + self.path + (f"?{urlencode({'token': self.token})}" if self.token else "")
+
+
+def _public(address: str) -> SplitResult:
+    with suppress(ValueError):
+        url = urlsplit(address)
+        is_plain = address.isascii() and not (url.query or url.fragment or url.username or re.search(r"\s", address))
+        if url.scheme in ("http", "https") and url.hostname and url.port != 0 and is_plain:
+            return url
+    raise InputError(f"--public-url is {quoted(address)}. Give one like https://example.edu/gradflow/.")
+
+
+def _path(text: str, flag: str) -> str:
+    parts = [part for part in text.split("/") if part]
+    if not all(re.fullmatch(r"[\w~-][\w.~-]*", part, re.ASCII) for part in parts):
+        raise InputError(f"The path in {flag} is {quoted(text)}. Use letters, digits and - _ . ~ between slashes.")
+    return "/" + "".join(f"{part}/" for part in parts)
+
+
+def _origin(host: str, port: int) -> str:
+    return f"http://{f'[{host}]' if ':' in host else host}:{port}"
+
+
+def is_loopback(host: str) -> bool:
+    with suppress(ValueError):
+        return ipaddress.ip_address(host).is_loopback
+    return host == "localhost"
+
+
+def _lan_address() -> str:
+    """An IPv4 address of this machine's own interfaces, or else its name."""
+    up = {name for name, state in psutil.net_if_stats().items() if state.isup}
+    for name, addresses in psutil.net_if_addrs().items():
+        for entry in addresses:
+            if name in up and entry.family == socket.AF_INET:
+                address = ipaddress.ip_address(entry.address)
+                if not (address.is_loopback or address.is_link_local or name.startswith(("docker", "br-", "virbr"))):
+                    return str(address)
+    return socket.gethostname()
+
+
+def _bind(host: str, port: int) -> list[socket.socket]:
+    try:
+        return bind_sockets(port, host)
+    except OSError as error:
+        if error.errno in (errno.EADDRINUSE, getattr(errno, "WSAEADDRINUSE", None)):
+            raise InputError(
+                f"Port {port} is already in use. Stop the program that has it, or choose another with --port."
+            ) from None
+        raise InputError(f"Cannot listen on {host}, port {port}: {error.strerror}. Check --host and --port.") from None
