@@ -1,5 +1,6 @@
 """The whole dashboard. Only the first screen is built, and imported, before it is asked for."""
 
+import os
 from functools import partial
 from html import escape
 from typing import TYPE_CHECKING
@@ -12,7 +13,9 @@ from gradflow_core.limits import PAGE_BUDGET
 
 from .controls.address import Address
 from .controls.guide import Guide, Move
+from .kit import JOIN_ADDRESS
 from .kit.browser import Bridge
+from .kit.loop import on_home_loop
 from .kit.panel import Switcher, View
 from .kit.widgets import Notice, box, button, control, html, set_class
 from .plots.plot import Plot
@@ -45,13 +48,16 @@ class Dashboard(View):
             "gf-tabs",
         )
         dialogs = {"Gallery": self._gallery, "Share": self._share, "Export": self._export}
+        dialogs = {"Join": self._join, **dialogs} if owns_page and os.environ.get(JOIN_ADDRESS) else dialogs
         self._bench = Workbench(session, self.tabs, more_dialogs=dialogs)
         self._title, self._notice, self._guide = html("gf-title"), Notice("gf-page-notice"), Guide(self._make_move)
         self._present = control(
             widgets.ToggleButton, "Present", self._set_presenting, tooltip="Large type and thick lines"
         )
         self._fold = button("Hide controls", self._fold_controls, "gf-fold")
-        openers = (button(name, partial(self._bench.dialogs.toggle, name)) for name in dialogs)
+        openers = (
+            button(name, partial(self._bench.dialogs.toggle, name), f"gf-opens-{name.lower()}") for name in dialogs
+        )
         tools = box("gf-row gf-nowrap", self._fold, *openers, self._present)
         brand = html(value="<span class='gf-brand'>Gradflow</span>")
         header = box("gf-row gf-header", brand, self.tabs.bar, self._title, tools)
@@ -61,7 +67,7 @@ class Dashboard(View):
         unseen = [self._bridge, *([self._address] if self._address else [])]
         self.children = [*unseen, header, self._guide, self._notice, self._bench]
         self._bench.wake()
-        self.tabs.bar.observe(lambda _: self._moved(), "value")
+        self.tabs.bar.observe(on_home_loop(lambda _: self._moved()), "value")
         session.watch(self._edited)
 
     def go(self, tab: str, section: str = "") -> View:
@@ -156,7 +162,7 @@ class Dashboard(View):
         self._guide.caption(demo.title, demo.watch)
 
     def _with_sections(self, sections: Switcher) -> View:
-        sections.bar.observe(lambda _: self._moved(), "value")
+        sections.bar.observe(on_home_loop(lambda _: self._moved()), "value")
         return sections
 
     def _break_it(self) -> View:
@@ -178,6 +184,11 @@ class Dashboard(View):
         from .tabs.lessons.reader import lesson_sections
 
         return self._with_sections(lesson_sections())
+
+    def _join(self) -> View:
+        from .dialogs.join import Join
+
+        return Join(os.environ[JOIN_ADDRESS])
 
     def _gallery(self) -> View:
         from .dialogs.gallery import Gallery

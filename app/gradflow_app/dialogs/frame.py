@@ -18,7 +18,7 @@ class Dialogs(View):
             self.shut()
             return
         self._title.value = name
-        set_class(self, "gf-whole", name == "Gallery")
+        set_class(self, "gf-whole", name in ("Gallery", "Join"))
         self._dialogs.choose(name)
         self._dialogs.wake()
         set_visible(self, True)
