@@ -1,0 +1,129 @@
+"""The page under servers and browsers other than our usual ones."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+from itertools import count
+from pathlib import Path
+
+import pytest
+import websocket
+
+from driving import Server, needs, wait_until
+from network import Relay, free_port
+
+ROOT = Path(__file__).parents[2]
+PATH = {"PATH": os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])}
+
+
+def test_the_first_screen_in_firefox(server, tmp_path):
+    """Through WebDriver BiDi, which Firefox has built in; Playwright drives only a build of its own."""
+    # Whatever else it would fetch at its start goes to a closed port of this machine.
+    proxy = {
+        "type": 1,
+        "http": "127.0.0.1",
+        "ssl": "127.0.0.1",
+        "http_port": (closed := free_port()),
+        "ssl_port": closed,
+    }
+    (tmp_path / "user.js").write_text(
+        "".join(f'user_pref("network.proxy.{k}", {json.dumps(v)});' for k, v in proxy.items())
+    )
+    command = (
+        needs("firefox", "firefox-esr"),
+        "--headless",
+        "--profile",
+        str(tmp_path),
+        "--remote-debugging-port",
+        "0",
+    )
+    with Server(command=command, env={"HOME": str(tmp_path)}, address=r"ws://127\.0\.0\.1:\d+") as firefox:
+        line = websocket.create_connection(
+            f"{firefox.url}/session", 60, suppress_origin=True, http_no_proxy=["127.0.0.1"]
+        )
+        numbers = count()
+
+        def ask(method, **params):
+            line.send(json.dumps({"id": next(numbers), "method": method, "params": params}))
+            return json.loads(line.recv())["result"]
+
+        def value(expression):
+            answer = ask("script.evaluate", expression=expression, target={"context": context}, awaitPromise=False)
+            return answer.get("result", {}).get("value")
+
+        ask("session.new", capabilities={})
+        context = ask("browsingContext.getTree")["contexts"][0]["context"]
+        ask("browsingContext.navigate", context=context, url=server.url, wait="interactive")
+        wait_until(lambda: value("Bokeh.documents.filter((doc) => doc.is_idle).length") == 2, 90)
+        value("""const cell = document.querySelector(".gamma-1-0 input");
+                 cell.value = 2; cell.dispatchEvent(new Event("input"))""")
+        wait_until(lambda: value("document.querySelector('.worst-case').textContent.includes('uphill')"), 60)
+        assert "Can rise" in value("document.querySelector('.verdict').textContent")
+        ask("browsingContext.navigate", context=context, url="about:blank")
+
+
+@pytest.mark.skipif(os.name == "nt", reason="postBuild is a shell script")
+def test_as_binder_starts_it_and_in_notebook_7(open_tab, tmp_path):
+    """Binder puts the repository in the home folder, runs postBuild there, and starts a plain server under a path."""
+    for name in ("binder", "notebooks", "app/gradflow_app/serve"):
+        shutil.copytree(ROOT / name, tmp_path / name)
+    home = {"HOME": str(tmp_path), **dict.fromkeys(("XDG_DATA_HOME", "JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR"), "")}
+    subprocess.run([tmp_path / "binder/postBuild"], cwd=tmp_path, env=os.environ | home | PATH, check=True)
+    flags = ("--no-browser", "--allow-root", "--ip=127.0.0.1", f"--port={free_port()}", "--ServerApp.base_url=/user/a/")
+    command = (sys.executable, "-m", "jupyter_server", "--LabApp.news_url=None", "--IdentityProvider.token=t")
+    with Server(*flags, command=command, env=home, cwd=tmp_path) as jupyter, Relay(jupyter.url) as relay:
+        base = relay.url.partition("?")[0]
+        tab = open_tab(f"{base}voila/render/dashboard.ipynb?token=t")
+        tab.find(".verdict").wait_for(timeout=120_000)
+        tab.settled().fill("gamma-1-0", "6")
+        tab.until(lambda: "#e=" in tab.page.url)
+        assert not tab.errors
+        with relay.failing("cut"):
+            tab.sees("is being tried again", ".gf-lost")
+        tab.page.wait_for_event("load", timeout=120_000)
+        tab.sees("too slow")
+        assert not tab.find(".gf-lost").count()
+
+        tab.page.goto(f"{base}notebooks/notebooks/1-minimising-movements.ipynb")
+        tab.run_all_cells()
+        tab.until(lambda: tab.plotted(".gf-movements", "parabola"), 120)
+        tab.page.goto("about:blank")
+    tab.errors.clear()  # the cut, and Notebook's own complaints
+
+
+@pytest.mark.skipif(os.name == "nt", reason="JupyterHub does not run on Windows")
+def test_under_jupyterhub(open_tab, tmp_path):
+    port, hub_port, proxy_port = free_port(), free_port(), free_port()
+    (tmp_path / "hub.py").write_text(
+        (ROOT / "deploy/jupyterhub_config.py").read_text()
+        + f"""
+c.JupyterHub.authenticator_class = "dummy"
+c.Authenticator.allowed_users = {{"student"}}
+c.JupyterHub.spawner_class = "simple"
+c.SimpleLocalProcessSpawner.home_dir_template = {str(tmp_path / "{username}")!r}
+c.Spawner.args.append("--allow-root")
+c.Spawner.http_timeout = c.Spawner.start_timeout = 240
+c.JupyterHub.bind_url = "http://127.0.0.1:{port}/"
+c.JupyterHub.hub_bind_url = "http://127.0.0.1:{hub_port}/"
+c.ConfigurableHTTPProxy.api_url = "http://127.0.0.1:{proxy_port}/"
+"""
+    )
+    with Server("-f", "hub.py", command=(sys.executable, "-m", "jupyterhub"), env=PATH, cwd=tmp_path) as hub:
+        hub.wait_for("JupyterHub is now running")
+        tab = open_tab(f"http://127.0.0.1:{port}/")
+        tab.page.fill("#username_input", "student")
+        tab.page.fill("#password_input", "any")
+        tab.page.click("#login_submit", no_wait_after=True)
+        hub.wait_for("Server student is ready", 300)
+        tab.until(lambda: tab.find(".verdict").count() or "Traceback" in hub.output, 300)
+        assert "Traceback" not in hub.output, hub.output
+        assert "/user/student/voila/render/dashboard.ipynb" in tab.page.url
+        assert (tmp_path / "student/gradflow-lessons/5-order.ipynb").exists()
+        tab.settled().fill("gamma-1-0", "3")
+        tab.sees("Not certified")
+        # The proxy's Python port drops the subprotocol, so the first attempt to connect fails.
+        assert not [error for error in tab.errors if "Sec-WebSocket-Protocol" not in error]
+        tab.page.goto("about:blank")
+    tab.errors.clear()
