@@ -3,12 +3,14 @@
 
 python run.py              the dashboard; any arguments go to `gradflow`, such as lab or --port 9000
 python run.py test         every test; any further arguments go to pytest
+python run.py test-lowest  the same in .venv-lowest, with the lowest versions that requirements.txt allows
 """
 
 from __future__ import annotations
 
 import hashlib
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -17,7 +19,8 @@ import venv
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
-VENV = ROOT / ".venv"
+LOWEST = sys.argv[1:2] == ["test-lowest"]
+VENV = ROOT / (".venv-lowest" if LOWEST else ".venv")
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 
 
@@ -27,11 +30,16 @@ def fingerprint() -> str:
     return hashlib.sha256(lists + os.fsencode(ROOT)).hexdigest()
 
 
+def lowest_versions() -> list[str]:
+    bounds = re.findall(r"^([\w-]+)>=([\d.]+)", (ROOT / "requirements.txt").read_text(), re.MULTILINE)
+    return [f"{name}=={version}" for name, version in bounds]
+
+
 def install(extra: str = "") -> None:
     stamps = [VENV / "installed", *([VENV / f"installed-{extra}"] if extra else [])]
     if PYTHON.exists() and all(stamp.exists() and stamp.read_text() == fingerprint() for stamp in stamps):
         return
-    print("Installing Gradflow into .venv. The first time takes a minute or two.", file=sys.stderr, flush=True)
+    print(f"Installing Gradflow into {VENV.name}. The first time takes a minute or two.", file=sys.stderr, flush=True)
     if not PYTHON.exists() or subprocess.call([PYTHON, "-m", "pip", "--version"], stdout=subprocess.DEVNULL):
         try:
             venv.create(VENV, with_pip=True, clear=True, symlinks=os.name != "nt")
@@ -49,6 +57,7 @@ def install(extra: str = "") -> None:
         "--disable-pip-version-check",
         "--editable",
         target,
+        *(lowest_versions() if LOWEST else []),
     ]
     if subprocess.call(pip, cwd=ROOT, stdout=sys.stderr):
         sys.exit("The install failed; pip's message is above. Check the network, and run this again.")
@@ -77,13 +86,13 @@ def fetch_browser() -> None:
 def main(arguments: list[str]) -> int:
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit(f"Gradflow needs Python 3.11 or later, and this is {sys.version.split()[0]}. Run it with a newer one.")
-    if arguments[:1] != ["test"]:
+    if arguments[:1] != ["test"] and not LOWEST:
         install()
         return hand_over("-m", "gradflow_app", *arguments)
     install("test")
     fetch_browser()
     os.chdir(ROOT)
-    return hand_over("-m", "pytest", "--numprocesses=2", "--dist=loadfile", *arguments[1:])
+    return hand_over("-m", "pytest", "--numprocesses=2", "--dist=loadfile", "--no-loadscope-reorder", *arguments[1:])
 
 
 if __name__ == "__main__":
