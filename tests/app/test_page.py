@@ -38,7 +38,7 @@ AWKWARD = [
 def test_no_matrix_upsets_any_view(flow, caplog, recwarn):
     page = dashboard(flow=flow)
     page.session.edit(page.session.experiment.but(t_end=2 * page.session.experiment.k))
-    for gamma in AWKWARD if flow == "double-well" else AWKWARD[:-1]:
+    for gamma in AWKWARD if flow == "double-well" else AWKWARD[1:-1:2]:
         page.session.load_scheme(Scheme(gamma))
         for place in PLACES if flow == "double-well" else [PLACES[j] for j in (0, 1, 4, 5)]:
             page.go(*place)

@@ -1,10 +1,14 @@
 import os
+import time
 from itertools import chain
 
 import pytest
 from playwright.sync_api import sync_playwright
 
 from driving import HOW_TO_GET_A_BROWSER, Server, Tab, find_browser, launch
+from gradflow_core import Experiment, storage
+
+_CLICK_ALL = "(selector) => document.querySelectorAll(selector).forEach((element) => element.click())"
 
 
 @pytest.fixture(scope="module")
@@ -18,10 +22,11 @@ def browser():
         chromium.close()
 
 
-@pytest.fixture(scope="module")
-def server(browser):
+@pytest.fixture(scope="session")
+def server():
     with Server("--port", "0", "--no-browser") as running:
         yield running
+        assert "Traceback" not in running.output, running.output
 
 
 @pytest.fixture
@@ -41,5 +46,30 @@ def open_tab(browser):
 
 
 @pytest.fixture
-def tab(server, open_tab):
+def fresh_tab(server, open_tab):
     return open_tab(server.url).settled()
+
+
+@pytest.fixture(scope="module")
+def shared_tab(browser, server):
+    tab = Tab(browser, server.url).settled()
+    yield tab
+    tab.close()
+
+
+@pytest.fixture
+def tab(shared_tab):
+    """On the first screen, after the module's earlier tests: a page load costs more than most tests do."""
+    tab = shared_tab
+    yield tab
+    complaints, tab.errors[:], tab.outside[:] = tab.errors + tab.outside, [], []
+    tab.page.set_viewport_size({"width": 1366, "height": 768})
+    for leftover in (".gf-close", ".gf-keep input:checked", ".gf-row > .widget-toggle-button.mod-active"):
+        tab.page.evaluate(_CLICK_ALL, leftover)
+    tab.go(e=storage.to_token(Experiment.of()), at=str(time.time()))
+    tab.settled().find(".gamma-1-0 input").click()
+    if tab.page.get_by_role("button", name="Unpin").count():
+        tab.click("Unpin")
+    tab.find(".gf-brand").click()
+    tab.settled()
+    assert not complaints, "\n".join(complaints)

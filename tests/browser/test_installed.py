@@ -20,32 +20,25 @@ def run(*command, cwd=None):
 
 @pytest.fixture(scope="module")
 def source(tmp_path_factory):
-    """A copy of the project as a git repository, so that building leaves nothing in the checkout."""
+    """A copy of the project, so that building leaves nothing in the checkout."""
     folder = tmp_path_factory.mktemp("source")
     for name in SHIPPED:
         shutil.copytree(ROOT / name, folder / name, ignore=shutil.ignore_patterns("__pycache__", ".*"))
     for name in ("pyproject.toml", "requirements.txt", "README.md"):
         shutil.copy(ROOT / name, folder)
-    run("git", "init", cwd=folder)
-    run("git", "add", ".", cwd=folder)
-    run("git", "-c", "user.name=test", "-c", "user.email=test@example.invalid", "commit", "-m", "Copy", cwd=folder)
     return folder
 
 
-@pytest.mark.parametrize("route", ["wheel", "git"])
-def test_installed_outside_the_checkout(route, source, open_tab, tmp_path):
-    target = f"git+{source.as_uri()}"
-    if route == "wheel":
-        run(sys.executable, "-m", "build", "--outdir", tmp_path, source)  # by way of the sdist
-        (target,) = tmp_path.glob("*.whl")
-        tracked = run("git", "ls-files", *SHIPPED, cwd=source).split()
-        expected = {
-            name.replace(folder, package, 1)
-            for name in tracked
-            for folder, package in SHIPPED.items()
-            if name.startswith(folder)
-        }
-        assert expected <= set(zipfile.ZipFile(target).namelist())
+def test_installed_outside_the_checkout_and_left_idle(source, open_tab, tmp_path):
+    run(sys.executable, "-m", "build", "--outdir", tmp_path, source)  # by way of the sdist
+    (target,) = tmp_path.glob("*.whl")
+    expected = {
+        f"{package}/{path.relative_to(source / folder).as_posix()}"
+        for folder, package in SHIPPED.items()
+        for path in (source / folder).rglob("*")
+        if path.is_file()
+    }
+    assert expected <= set(zipfile.ZipFile(target).namelist())
 
     # A new environment that borrows the dependencies, to spare a second download. A plain path in a .pth file
     # does not load the .pth files there, so the editable install stays out of sight.
@@ -55,12 +48,12 @@ def test_installed_outside_the_checkout(route, source, open_tab, tmp_path):
     python = shutil.which("python", path=paths["scripts"])
     (Path(paths["purelib"]) / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
     shutil.copytree(Path(sys.prefix) / "share/jupyter", home / "share/jupyter")
-    run(python, "-m", "pip", "install", "--no-deps", "--ignore-installed", target, cwd=tmp_path)
+    run(python, "-m", "pip", "install", "--no-deps", "--no-compile", "--ignore-installed", target, cwd=tmp_path)
     assert str(home) in run(python, "-c", "import gradflow_lessons; print(gradflow_lessons.__file__)", cwd=tmp_path)
 
-    with Server("--port", "0", "--no-browser", command=[shutil.which("gradflow", path=paths["scripts"])]) as server:
-        tab = open_tab(server.url)
-        assert len(tab.settled().plotted()) == 17
-        tab.click("Lessons")
-        tab.until(lambda: tab.plotted(".gf-movements", "parabola"))
+    flags = "--port", "0", "--no-browser", "--students", "1", "--idle-minutes", "0.1"
+    with Server(*flags, command=[shutil.which("gradflow", path=paths["scripts"])]) as server:
+        tab = open_tab(f"{server.url}#tab=Lessons")
+        tab.until(lambda: tab.plotted(".gf-movements", "parabola"), 120)
+        tab.sees("connection to Python has ended", ".gf-lost")
         tab.page.goto("about:blank")

@@ -7,11 +7,13 @@ from gradflow_app.tabs.lessons.questions import EXERCISES
 from gradflow_core import Experiment, schemes
 
 
-def test_every_lesson_in_the_dashboard(tab):
+def test_every_lesson_in_the_dashboard(fresh_tab):
+    tab = fresh_tab
+    assert tab.page.get_by_role("button", name="Undo").is_disabled()
     tab.click("Lessons")
     for number, path in enumerate(lesson_files(), 1):
         tab.sees(f"{number}. ", "h1")
-        tab.settled()
+        tab.find(".gf-exercise").first.wait_for()
         figures = tab.find(".gf-lesson .gf-root").count()
         tab.find(".gf-prediction button").first.click()
         tab.until(lambda figures=figures: tab.find(".gf-lesson .gf-root").count() > figures)
@@ -27,15 +29,28 @@ def test_every_lesson_in_the_dashboard(tab):
         assert not tab.find(".gf-exercise details p").count()  # folded away
         tab.click("Next →" if number < len(EXERCISES) else "← Previous")
 
-    tab.until(lambda: "at=7" in tab.page.url)
+    tab.until(lambda: "at=8" in tab.page.url)
     tab.page.reload()
     tab.sees("Right", ".gf-reply")
-    tab.sees("The answer is “No”", ".gf-prediction")
+    tab.sees("The answer is “8”", ".gf-prediction")
     tab.click("Export")
     tab.find(".gf-saver").wait_for()
     assert not tab.find(".gf-exported").count()
 
 
+WATCHED_PANEL = """
+import threading
+from gradflow_app import explore
+from gradflow_app.kit.canvas import Canvas
+
+def flush(canvas, flush=Canvas.flush):
+    with open("threads", "a") as log:
+        print(threading.current_thread().name, file=log)
+    flush(canvas)
+
+Canvas.flush = flush
+explore()
+"""
 PALE_TEXT = """() => [...document.querySelectorAll(".gf-root *")].filter((element) => {
   const lightness = (colour) => colour.match(/[\\d.]+/g).slice(0, 3).reduce((a, b) => +a + +b) / 3;
   const speaks = element.matches("input[type=text], .gf-cell input, select, mjx-container") ||
@@ -46,15 +61,9 @@ PALE_TEXT = """() => [...document.querySelectorAll(".gf-root *")].filter((elemen
 }).map((element) => element.outerHTML.slice(0, 80))"""
 
 
-def run_all_cells(tab):
-    tab.sees("Idle", "#jp-main-statusbar")
-    tab.page.get_by_role("menuitem", name="Run", exact=True).click()
-    tab.find(".lm-Menu [data-command='runmenu:run-all']").click()
-
-
 def test_the_panel_and_a_lesson_in_jupyterlab(open_tab, tmp_path):
     notebook = json.loads(lesson_files()[0].read_text(encoding="utf-8"))
-    notebook["cells"] = [notebook["cells"][1] | {"source": "from gradflow_app import explore\nexplore()"}]
+    notebook["cells"] = [notebook["cells"][1] | {"source": WATCHED_PANEL}]
     (tmp_path / "two-lines.ipynb").write_text(json.dumps(notebook))
     private = {
         name: str(tmp_path / ".state") for name in ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR")
@@ -69,7 +78,7 @@ def test_the_panel_and_a_lesson_in_jupyterlab(open_tab, tmp_path):
             "/lab?", "/lab/tree/two-lines.ipynb?"
         )
         tab = open_tab(address, height=1000)
-        run_all_cells(tab)
+        tab.run_all_cells()
         tab.sees("Certified")
         tab.settled().fill("gamma-1-0", "3")
         tab.sees("Not certified")
@@ -79,11 +88,12 @@ def test_the_panel_and_a_lesson_in_jupyterlab(open_tab, tmp_path):
         assert tab.settled().page.evaluate(PALE_TEXT) == []
         tab.choose("gf-flows", "Allen–Cahn, 2D (paper)")
         tab.until(lambda: len(tab.plotted(".gf-solution", "image")) == 128**2)
+        assert set((tmp_path / "threads").read_text().split()) == {"MainThread"}
 
         tab.find(".jp-DirListing-item").filter(has_text="1-minimising").dblclick()
         tab.sees("1. Gradient flows", "h1")
         tab.page.wait_for_timeout(1000)
-        run_all_cells(tab)
+        tab.run_all_cells()
         tab.until(lambda: tab.page.locator(".gf-exercise").count() == 2)
         tab.page.locator(".gf-movements").scroll_into_view_if_needed()
         tab.until(lambda: tab.plotted(".gf-movements", "parabola"))

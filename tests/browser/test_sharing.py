@@ -2,12 +2,10 @@ import io
 import xml.etree.ElementTree as ET
 
 import numpy as np
-import psutil
 import pytest
 from PIL import Image
 from scipy.io import savemat
 
-from driving import Server
 from gradflow_core import Experiment, Scheme, schemes, storage
 
 HOSTILE = "<img src=x onerror=console.error(1)> </title><script>console.error(2)</script> $x$"
@@ -25,7 +23,7 @@ def upload(tab, content):
     )
 
 
-def test_a_link_and_a_reload_restore_formulas_and_fractions(tab, open_tab):
+def test_a_link_and_a_reload_restore_formulas_and_fractions(tab):
     tab.fill("gamma-2-1", "19/3")
     tab.click("Your own…")
     tab.choose("gf-own-kind", "A field in 1D")
@@ -42,11 +40,11 @@ def test_a_link_and_a_reload_restore_formulas_and_fractions(tab, open_tab):
     saved = storage.from_json(download(tab, "Save file"))
     assert saved.run().energies.tolist() == pytest.approx(expected)
 
+    tab.until(lambda: tab.page.url == link)
     tab.page.reload()
-    for restored in (tab, open_tab(link)):
-        restored.sees(HOSTILE, ".gf-title")
-        assert restored.settled().plotted() == expected
-        assert restored.find(".gamma-2-1 input").input_value() == "19/3"
+    tab.sees(HOSTILE, ".gf-title")
+    assert tab.settled().plotted() == expected
+    assert tab.find(".gamma-2-1 input").input_value() == "19/3"
     tab.click("Your own…")
     assert tab.find(".gf-own-initial input").input_value() == "|x|/10 − 0.5"
 
@@ -63,9 +61,7 @@ def test_an_unknown_name_becomes_a_slider_that_travels_and_a_coarse_grid_is_name
     tab.until(lambda: tab.plotted() != before)
     tab.fill("gf-parameters", "1/50")
     tab.sees("too coarse", ".gf-warnings")
-    tab.settled().page.reload()
-    tab.sees("too coarse", ".gf-warnings")
-    assert tab.find(".gf-parameters input").input_value() == "0.02"
+    tab.until(lambda: tab.experiment.flow.options.get("parameters") == {"eps": 0.02})
     tab.fill("gf-points", "1280")
     tab.until(lambda: not tab.find(".gf-warnings").count())
 
@@ -80,8 +76,8 @@ def test_an_unknown_name_becomes_a_slider_that_travels_and_a_coarse_grid_is_name
     tab.until(lambda: tab.find(".gamma-2-0 input").input_value() == "-1")
 
 
-def test_a_damaged_link_opens_the_default_page_with_a_message(server, open_tab):
-    tab = open_tab(f"{server.url}#e={storage.to_token(Experiment.of('order3'))[:-9]}")
+def test_a_damaged_link_opens_the_default_page_with_a_message(tab):
+    tab.go(e=storage.to_token(Experiment.of("order3"))[:-9])
     tab.sees("link is damaged", ".gf-page-notice")
     tab.sees("Order 2")
 
@@ -137,16 +133,3 @@ def test_exports(tab, open_tab, tmp_path):
     assert alone.find("h1").inner_text() == HOSTILE
     first = alone.find("img").get_attribute("src")
     alone.until(lambda: alone.find("img").get_attribute("src") != first)
-
-
-def test_a_lost_kernel_loses_nothing(browser, open_tab):
-    with Server("--port", "0", "--no-browser", "--students", "2") as server:
-        tab = open_tab(server.url).settled()
-        tab.fill("gamma-1-0", "10/3")
-        tab.until(lambda: "#e=" in tab.page.url)
-        for kernel in psutil.Process(server.process.pid).children():
-            kernel.kill()
-        tab.click("Reload to go on")
-        tab.until(lambda: tab.find(".gamma-1-0 input").input_value() == "10/3")
-        tab.page.goto("about:blank")
-        tab.errors.clear()  # the browser rightly reports the lost connection

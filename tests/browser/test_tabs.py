@@ -25,9 +25,7 @@ def test_the_worst_case_comes_and_goes_with_the_slider_and_opens_as_a_flow(tab):
     tab.sees("all 12 steps go uphill", ".worst-case")
     tab.click("Open as the flow")
     tab.sees("In 12 of 12 steps")
-    tab.settled().page.reload()
-    tab.sees("In 12 of 12 steps")
-    tab.until(lambda: tab.plotted() == climb)
+    tab.until(lambda: tab.plotted() == climb and tab.experiment.run().energies.tolist() == climb)
 
 
 def test_from_the_worst_case_to_its_stages_and_to_the_proof(tab):

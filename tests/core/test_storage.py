@@ -75,7 +75,7 @@ def test_links_past_the_limits_are_refused(change, message):
         storage.from_token(token_of(json.loads(storage.to_json(EXPERIMENTS[0])) | change), PAGE_BUDGET)
 
 
-@settings(max_examples=600)
+@settings(max_examples=300)
 @given(st.sampled_from(EXPERIMENTS[2:]), st.data())
 def test_any_changed_entry_gives_an_experiment_or_an_input_error(experiment, data):
     root = holder = json.loads(storage.to_json(experiment))

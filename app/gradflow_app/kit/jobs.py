@@ -157,6 +157,7 @@ class Job(widgets.Box):
         self._task = task
         if loop:
             self._set_stale(True)
+            set_class(self, "gf-working", self._results is None and not self._patient)  # with no results to dim
             loop.call_later(_SHOW_PROGRESS_AFTER, on_loop, lambda: set_visible(self._progress, True))
             # After the rest of this edit's handlers, so that the verdict does not wait on the computation.
             loop.call_soon(_worker(self._lane).put, compute)
@@ -175,6 +176,7 @@ class Job(widgets.Box):
 
     def _end(self) -> None:
         self._task = None
+        set_class(self, "gf-working", False)
         set_visible(self._progress, False)
         self._bar.value = "<progress aria-label='Computing'></progress>"
 

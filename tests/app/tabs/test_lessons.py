@@ -1,7 +1,6 @@
 import nbformat
 import numpy as np
 import pytest
-from nbclient import NotebookClient
 
 from gradflow_app import question
 from gradflow_app.serve.environment import lesson_files
@@ -9,19 +8,16 @@ from gradflow_app.tabs.lessons.metrics import descend_both
 from gradflow_app.tabs.lessons.questions import EXERCISES, PREDICTIONS
 from gradflow_core import Experiment, Flow, InputError, schemes
 
-WIDGET = "application/vnd.jupyter.widget-view+json"
-
 
 @pytest.mark.parametrize("path", lesson_files(), ids=lambda path: path.stem)
-def test_a_lesson_is_stored_clean_and_runs(path):
+def test_a_lesson_is_stored_clean(path):
+    """The browser tests run them."""
     notebook = nbformat.read(path, 4)
     nbformat.validate(notebook)
     code = [cell for cell in notebook.cells if cell.cell_type == "code"]
     assert not any(cell.outputs or cell.execution_count for cell in code)
     assert any("predict(" in cell.source for cell in code)
-    NotebookClient(notebook, timeout=120).execute()
-    assert WIDGET in notebook.cells[1].outputs[-1].data
-    assert WIDGET in notebook.cells[-1].outputs[-1].data
+    assert notebook.cells[1].cell_type == "code" and notebook.cells[-1].source.startswith("exercises(")
 
 
 @pytest.mark.parametrize("lesson", range(1, 10))

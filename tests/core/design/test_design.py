@@ -40,12 +40,13 @@ def test_order4_by_nodepy_in_rationals():
 
 @pytest.mark.parametrize(
     ("name", "flow", "steps", "order"),
-    [("order4", "cosh", 32, 4), ("order4", "allen-cahn-1d", 640, 4), ("order5", "cosh", 32, 5)],
+    [("order4", "cosh", 32, 4), ("order4", "allen-cahn-1d", 128, 4), ("order5", "cosh", 32, 5)],
 )
 def test_observed_order(name, flow, steps, order):
     problem = problems.get(flow)
+    t_end = 1 if flow == "allen-cahn-1d" else problem.t_end
     errors = [
-        problem.norm(solve(problem, schemes.get(name), n).final - problem.exact(problem.t_end))
+        problem.norm(solve(problem, schemes.get(name), n, t_end).final - problem.exact(t_end))
         for n in (steps, 2 * steps)
     ]
     assert math.log2(errors[0] / errors[1]) == pytest.approx(order, abs=0.1)

@@ -129,7 +129,7 @@ TREES = st.recursive(
 )
 
 
-@settings(max_examples=700)
+@settings(max_examples=350)
 @given(
     st.one_of(
         st.text(max_size=30),

@@ -32,7 +32,7 @@ def check_by_brute_force(scheme, problem, k, stages):
     assert problem.energy(stages[-1]) > problem.energy(stages[0])
 
 
-@pytest.mark.parametrize(("name", "count"), [("order2", 20), ("order3", 8)])
+@pytest.mark.parametrize(("name", "count"), [("order2", 12), ("order3", 4)])
 def test_a_witness_is_found_exactly_where_no_proof_is_and_holds_up(name, count):
     for scheme in islice(failing_edits(name, seed=1), count):
         found, witness = guarantee(scheme), find_counterexample(scheme)

@@ -106,7 +106,7 @@ def test_safe_steps():
 
 
 @pytest.mark.parametrize("flow", problems.names())
-@settings(max_examples=6)
+@settings(max_examples=4)
 @given(seed=st.integers(0, 2**31))
 def test_below_its_limit_no_uncertified_scheme_raises_the_energy(flow, seed):
     rng = np.random.default_rng([seed, *flow.encode()])

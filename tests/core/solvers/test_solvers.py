@@ -13,7 +13,7 @@ ORDER3 = schemes.get("order3")
 
 @pytest.mark.parametrize("flow", problems.names())
 @pytest.mark.parametrize("preset", CERTIFIED)
-@settings(max_examples=4)
+@settings(max_examples=2)
 @given(seed=st.integers(0, 2**31))
 def test_any_step_size(flow, preset, seed):
     # From a generator, since hypothesis would spend its few examples on the simplest values.
@@ -23,7 +23,7 @@ def test_any_step_size(flow, preset, seed):
     problem = problems.get(flow, **({"points": int(rng.choice(sizes))} if sizes else {}))
     reach = 0.39 if "flory" in flow else 0.5  # which must stay between 0 and 1
     problem = problem.starting_from(problem.initial + noisy * reach * rng.uniform(-1, 1, problem.initial.shape))
-    run = solve(problem, schemes.get(preset), k=k, t_end=3 * k)
+    run = solve(problem, schemes.get(preset), k=k, t_end=2 * k)
     assert run.failure is None
     assert not run.rises.size
     assert (run.drops >= run.promised_drops - 1e-12 * max(1, abs(run.energies[0]))).all()

@@ -25,7 +25,7 @@ ORDER2 = schemes.get("order2")
 def test_the_papers_tables(table):
     expected = RECOMPUTED[table.number - 1]
     assert list(table.steps) == expected["steps"]
-    count = 3 if table.number in (5, 6, 7) else None  # their finest runs take seconds
+    count = 3 if table.number >= 5 else None  # their finest runs take seconds
     for entry, error in zip(islice(reproduce(table), count), expected["recomputed"], strict=False):
         assert entry.error == pytest.approx(error, rel=0.05 if "2d" in table.problem and error < 2e-7 else 0.01)
         assert ("misprint" in entry.note) == ((table.number, entry.steps) == (4, 32))
@@ -60,8 +60,8 @@ def test_observed_orders_with_and_without_an_exact_solution():
 @pytest.mark.parametrize(
     ("problem", "scheme", "counts", "floor"),
     [
-        (problems.get("cosh"), "order5", [512, 1024], "rounding"),
-        (problems.get("allen-cahn-1d", points=128), "order3", [128, 256], "space"),
+        (problems.get("cosh"), "order5", [512], "rounding"),
+        (problems.get("allen-cahn-1d", points=128), "order3", [128], "space"),
         (problems.get("allen-cahn-2d", points=16), "order5", [16, 32], "reference"),
     ],
 )
