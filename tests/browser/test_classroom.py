@@ -77,9 +77,7 @@ def test_behind_nginx_with_tls_on_a_poor_laptop(open_tab, tmp_path):
             wait_until(lambda: (tmp_path / "nginx.pid").exists())
             tab = open_tab(join.partition("/?")[0])
             tab.page.fill("#password_input", "a+b &c")  # a link without the token leads to the form
-            tab.errors.clear()  # Jupyter's form asks for styles that Voilà lacks
             tab.page.click("#login_submit")
-            tab.errors.clear()
             tab.settled().fill("gamma-1-0", "3")
             tab.sees("Can rise")
             assert not tab.errors

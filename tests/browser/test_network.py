@@ -35,9 +35,9 @@ def classroom(browser):
 
 def test_a_class_needs_its_token(classroom):
     url = classroom[0].url
-    for wrong in (url.split("?")[0], url + "wrong"):
-        status, address, _ = fetch(wrong)
-        assert (status, "login" in address) == (200, True)
+    for address, complains in ((url.split("?")[0], False), (url + "wrong", True)):
+        text = fetch(address)[2]
+        assert ("Enter the token" in text, "not right" in text) == (True, complains)
 
 
 def test_cuts_drops_stalls_and_reloads_lose_no_work_and_no_seat(classroom):
@@ -55,6 +55,7 @@ def test_a_seat_outlasts_an_outage_unless_someone_is_waiting(classroom, open_tab
             reader.work(7)
             late = open_tab(server.url)
             assert late.response.status == 503
+            server.wait_for("someone is waiting")
             late.sees("every seat is taken", "h1")
             late.sees("Certified")  # on the seat of whoever has been away for longest
             late.errors.clear()  # the 503s

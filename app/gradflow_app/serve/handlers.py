@@ -4,6 +4,7 @@ import asyncio
 import secrets
 import time
 from contextlib import suppress
+from string import Template
 from typing import Any
 
 import tornado.web
@@ -12,6 +13,7 @@ from tornado.websocket import WebSocketClosedError
 from voila.shutdown_kernel_handler import VoilaShutdownKernelHandler
 from voila.tornado.handler import TornadoVoilaHandler
 from voila.tornado.kernel_websocket_handler import VoilaKernelWebsocketHandler
+from voila.voila_identity_provider import VoilaLoginHandler
 
 from .environment import HERE
 from .link import SEAT_IS_GONE, Link
@@ -31,6 +33,13 @@ class PlainErrors:
         self.finish(f"{status_code}: {self._reason}.{hint}")
 
 
+class Login(VoilaLoginHandler):
+    def _render(self, message: object = None) -> None:
+        is_wrong = message or "token=" in self.get_argument("next", "")
+        form = Template((HERE / "login.html").read_text(encoding="utf-8"))
+        self.write(form.substitute(complaint="That token is not right. Check it, and try again." if is_wrong else ""))
+
+
 class Page(TornadoVoilaHandler):
     @tornado.web.authenticated
     async def get(self, path: str | None = None) -> None:
@@ -46,6 +55,9 @@ class Page(TornadoVoilaHandler):
             _ = self.xsrf_token  # sets the cookie that Voilà's goodbye reads
             await super().get()
         else:
+            if time.monotonic() > self.settings.get("quiet_until", 0):
+                self.settings["quiet_until"] = time.monotonic() + 120
+                print("Every seat is taken, and someone is waiting.", flush=True)
             self.set_status(503)
             self.set_header("Retry-After", "10")
             self.finish((HERE / "full.html").read_bytes())

@@ -7,12 +7,13 @@
   const PATIENCE = 5; // before a silent socket is replaced
   const NativeSocket = window.WebSocket;
 
-  function announce(text) {
+  function announce(text, offersReload = true) {
     document.querySelector(".gf-lost")?.remove();
     document.documentElement.classList.toggle("gf-offline", Boolean(text));
     if (!text) return;
     const banner = document.body.appendChild(document.createElement("div"));
     Object.assign(banner, { className: "gf-lost", role: "alert", textContent: `${text} ` });
+    if (!offersReload) return;
     const button = banner.appendChild(document.createElement("button"));
     Object.assign(button, { textContent: "Reload to go on", onclick: () => location.reload() });
   }
@@ -32,6 +33,15 @@
       this.#connect();
       this.#clock = setInterval(() => this.#tick(), 1000);
       for (const type of ["input", "click"]) addEventListener(type, () => (this.#touched = true), true);
+      addEventListener("beforeunload", (event) => {
+        if (!this.#isAhead || this.#silence < WARN_AFTER) return;
+        event.preventDefault(); // the browser asks first
+        event.stopImmediatePropagation(); // or Voilà would end the kernel, whatever the answer
+      });
+    }
+
+    get #isAhead() {
+      return this.#touched && this.#unconfirmed.length > 0;
     }
 
     send(message) {
@@ -87,11 +97,12 @@
       this.#ready = false;
       if (event.code === SEAT_IS_GONE) {
         clearInterval(this.#clock);
-        const isAhead = this.#touched && this.#unconfirmed.length > 0;
-        if (this.#silence >= WARN_AFTER && !isAhead) return location.reload();
-        announce(`The connection to Python has ended. ${isAhead
-          ? "Your experiment is kept, except for what you changed just now: note that first."
-          : "Your experiment is kept."}`);
+        const [wasAway, isAhead] = [this.#silence >= WARN_AFTER, this.#isAhead];
+        this.#touched = false;
+        this.#silence = 0;
+        if (wasAway && !isAhead) return location.reload();
+        const what = wasAway ? "Your seat was freed while you were offline." : "The connection to Python has ended.";
+        announce(`${what} Your experiment is kept${isAhead ? ", but not your latest changes: write those down first" : ""}.`);
       } else if (!this.#opened) {
         clearInterval(this.#clock);
         this.onclose?.(event); // Jupyter's client has its own ways with a first attempt
@@ -103,7 +114,8 @@
       this.#sinceAttempt += 1;
       if (!this.#opened) return;
       if (++this.#silence === WARN_AFTER) {
-        announce("No connection, so this page is not up to date. It will catch up with what you do once the network is back.");
+        announce("No connection, so this page is not up to date. Keep it open: unless the class has ended, it will "
+          + "catch up with what you do.", false);
       }
       const isClosed = this.#socket.readyState === NativeSocket.CLOSED;
       const allowed = this.#ready ? this.#patience : Math.min(2 + this.#silence / 10, 8);

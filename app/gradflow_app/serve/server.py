@@ -24,13 +24,13 @@ from voila.app import Voila
 
 from ..kit import BOKEHJS_PRELOADED, JOIN_ADDRESS
 from .environment import DASHBOARD, HERE, TEMPLATE, prepare_environment
-from .handlers import Goodbye, Page, PlainErrors, Socket
+from .handlers import Goodbye, Login, Page, PlainErrors, Socket
 from .machine import FILES_A_SEAT, make_room, set_file_types
 from .seats import Seats
 from .site import Site, is_loopback
 
 _ALONE = 12  # seats without --students: one person's tabs
-_OURS = {handler.__base__: handler for handler in (Page, Socket, Goodbye)}
+_OURS = {handler.__base__: handler for handler in (Login, Page, Socket, Goodbye)}
 
 
 class _OwnKernel(KernelSpecManager):
