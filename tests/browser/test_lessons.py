@@ -5,6 +5,7 @@ from driving import Server
 from gradflow_app.serve.environment import lesson_files
 from gradflow_app.tabs.lessons.questions import EXERCISES
 from gradflow_core import Experiment, schemes
+from network import free_port
 
 
 def test_every_lesson_in_the_dashboard(fresh_tab):
@@ -72,7 +73,7 @@ def test_the_panel_and_a_lesson_in_jupyterlab(open_tab, tmp_path):
     settings.mkdir(parents=True)
     (settings / "themes.jupyterlab-settings").write_text('{"theme": "JupyterLab Dark"}')
     with Server(
-        "lab", "--folder", str(tmp_path), "--no-browser", "--allow-root", "--ServerApp.port=0", env=private
+        "lab", "--folder", str(tmp_path), "--no-browser", "--allow-root", f"--port={free_port()}", env=private
     ) as lab:
         address = lab.url.replace("/lab/tree/" + lesson_files()[0].name, "/lab").replace(
             "/lab?", "/lab/tree/two-lines.ipynb?"

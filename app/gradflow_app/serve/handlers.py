@@ -37,7 +37,8 @@ class Login(VoilaLoginHandler):
     def _render(self, message: object = None) -> None:
         is_wrong = message or "token=" in self.get_argument("next", "")
         form = Template((HERE / "login.html").read_text(encoding="utf-8"))
-        self.write(form.substitute(complaint="That token is not right. Check it, and try again." if is_wrong else ""))
+        complaint = "That token is not right. Check it, and try again." if is_wrong else ""
+        self.write(form.substitute(complaint=complaint, xsrf=self.xsrf_form_html()))
 
 
 class Page(TornadoVoilaHandler):
