@@ -1,4 +1,5 @@
 """What every view is made of: widgets, panels, background jobs and the bridge to the browser."""
 
 BOKEHJS_PRELOADED = "GRADFLOW_BOKEHJS_PRELOADED"  # tells a kernel that its page loads BokehJS itself
-JOIN_ADDRESS = "GRADFLOW_JOIN_ADDRESS"  # and where others reach that page, if they can
+TURNS_FOLDER = "GRADFLOW_TURNS_FOLDER"  # where a class's kernels take turns
+JOIN_ADDRESS = "GRADFLOW_JOIN_ADDRESS"  # where others reach the page, if they can

@@ -16,6 +16,7 @@ import ipywidgets as widgets
 
 from gradflow_core import Cause, InputError, StageError
 
+from . import turns
 from .widgets import Notice, box, button, html, set_class, set_visible, shared_layout
 
 Result = TypeVar("Result")
@@ -35,7 +36,10 @@ def _worker(lane: str) -> "queue.SimpleQueue[Callable[[], None]]":
             with suppress(OSError):
                 os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), 5)
         while True:
-            jobs.get()()
+            job = jobs.get()
+            turns.take_turn()
+            job()
+            turns.end_turn()
 
     # Each message that the loop sends gives up the interpreter, and would wait 5 ms to get it back.
     sys.setswitchinterval(min(sys.getswitchinterval(), 0.0005))
@@ -68,7 +72,8 @@ class Task(Generic[Result]):
         for _ in range(30 if self._patient else 0):
             if self.stopped or not (_urgent or time.monotonic() < Task.busy_until):
                 break
-            time.sleep(0.01)
+            turns.pause(0.01)
+        turns.give_way()
         return self.stopped or self.overdue
 
     @property

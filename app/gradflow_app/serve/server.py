@@ -22,7 +22,7 @@ from tornado.websocket import WebSocketClosedError
 from traitlets.config import Config
 from voila.app import Voila
 
-from ..kit import BOKEHJS_PRELOADED, JOIN_ADDRESS
+from ..kit import BOKEHJS_PRELOADED, JOIN_ADDRESS, TURNS_FOLDER
 from .environment import DASHBOARD, HERE, TEMPLATE, prepare_environment
 from .handlers import Goodbye, Login, Page, PlainErrors, Socket
 from .machine import FILES_A_SEAT, make_room, set_file_types
@@ -58,6 +58,8 @@ class _Server(Voila):
         return routes
 
     def listen(self) -> None:
+        if self._students:
+            os.environ[TURNS_FOLDER] = self.connection_dir
         seats = Seats(self.kernel_manager, self._students or _ALONE, self._students or 2, 60 * self._idle_minutes)
         self.app.settings["seats"] = seats
         self.ioloop = IOLoop.current()
