@@ -1,6 +1,7 @@
-"""Thirty sessions with real kernels on loopback, each editing every 5 s for two minutes; then 500 edits in one.
+"""A class with real kernels on loopback, each student editing every 5 s for 40 s; then 500 edits in one kernel.
 
-The students are websocket clients that send what the page sends: thirty browsers would measure the browsers.
+The students are websocket clients that send what the page sends: browsers would measure the browsers. The arguments
+are the numbers at work, by default 30; one server has seats for the largest.
 """
 
 import asyncio
@@ -8,6 +9,7 @@ import json
 import random
 import re
 import statistics
+import sys
 import time
 import uuid
 from typing import Any
@@ -20,19 +22,24 @@ from jupyter_server.services.kernels.connection.base import deserialize_binary_m
 from tornado.httpclient import AsyncHTTPClient
 from tornado.websocket import websocket_connect
 
-from gradflow_app.wording import order_text
+from gradflow_app.wording import accuracy_text
 from gradflow_core import schemes
 
-STUDENTS, PERIOD, DURATION, PATIENCE = 30, 5.0, 120.0, 20.0
+CLASSES = sorted(map(int, sys.argv[1:])) or [30]
+STUDENTS, PERIOD, DURATION, PATIENCE = CLASSES[-1], 5.0, 40.0, 40.0
 
 
 class Student:
+    def __init__(self, number: int) -> None:
+        self._number = number
+
     async def join(self, url: str) -> "Student":
-        page = (await AsyncHTTPClient().fetch(url, request_timeout=120)).body.decode()
+        page = (await AsyncHTTPClient(max_clients=STUDENTS).fetch(url, request_timeout=120)).body.decode()
         self.kernel = re.search(r'"kernelId": "([\w-]+)"', page)[1]
-        self._session = str(uuid.uuid4())
+        self._session, self._inbox = str(uuid.uuid4()), asyncio.Queue()
         self._socket = await websocket_connect(
-            f"ws{url[4:]}api/kernels/{self.kernel}/channels?session_id={self._session}"
+            f"ws{url[4:]}api/kernels/{self.kernel}/channels?session_id={self._session}",
+            on_message_callback=self._inbox.put_nowait,
         )
         control = str(uuid.uuid4())
         self._send(
@@ -44,11 +51,9 @@ class Student:
         classes = {
             name: model for model, entry in data["states"].items() for name in entry["state"].get("_dom_classes", ())
         }
-        self._editor, self._verdict, self._flows, self._results = (
-            classes[name] for name in ("gf-editor", "verdict", "gf-flows", "gf-results")
-        )
+        self._editor, self._verdict, self._flows = (classes[name] for name in ("gf-editor", "verdict", "gf-flows"))
         self._flow_labels = data["states"][self._flows]["state"]["_options_labels"]
-        self._edits = 0
+        self._edits, self._offset = 0, 0.0005 + random.Random(self._number).randrange(4000) / 1000
         return self
 
     def _send(self, kind: str, content: dict[str, Any], metadata: dict[str, str] | None = None) -> None:
@@ -72,7 +77,7 @@ class Student:
         )
 
     async def _next(self) -> tuple[str, dict[str, Any]]:
-        raw = await asyncio.wait_for(self._socket.read_message(), PATIENCE)
+        raw = await asyncio.wait_for(self._inbox.get(), PATIENCE)
         content = (json.loads(raw) if isinstance(raw, str) else deserialize_binary_message(raw))["content"]
         return content.get("comm_id"), content.get("data", {})
 
@@ -86,15 +91,17 @@ class Student:
 
     async def _plots(self) -> None:
         while True:
-            model, data = await self._next()
-            if model == self._results and "gf-stale" not in data["state"]["_dom_classes"]:
+            _, data = await self._next()
+            if data.get("content", {}).get("msg") == "patch":
                 return
 
     async def edit(self) -> tuple[float, float] | None:
         """Seconds to this edit's own verdict and to its first plots, or None if either never came."""
         self._edits += 1
-        text = f"{3 + self._edits * 0.137 % 4:.3f}"
-        expected = order_text(schemes.get("order2").with_entries({(1, 0): text}))
+        text = f"{3 + (self._edits * 0.137 + self._offset * (self._edits > 1)) % 4:.4f}"  # one in 15 is not certified
+        expected = accuracy_text(schemes.get("order2").with_entries({(1, 0): text})).rpartition("=")[2]
+        while not self._inbox.empty():  # the rest of the edit before
+            self._inbox.get_nowait()
         start = time.perf_counter()
         message = {"type": "edit", "m": 1, "i": 0, "text": text, "gesture": self._edits}
         self._send("comm_msg", {"comm_id": self._editor, "data": {"method": "custom", "content": message}})
@@ -107,9 +114,9 @@ class Student:
             return None
         return verdict, time.perf_counter() - start
 
-    async def work(self, rng: random.Random) -> list[tuple[float, float] | None]:
+    async def work(self, rng: random.Random, edits: int = round(DURATION / PERIOD)) -> list[tuple[float, float] | None]:
         start, results = time.perf_counter() + rng.uniform(0, PERIOD), []
-        for edit in range(round(DURATION / PERIOD)):
+        for edit in range(edits):
             await asyncio.sleep(start + edit * PERIOD - time.perf_counter())
             results.append(await self.edit())
         return results
@@ -121,7 +128,7 @@ class Student:
 
 async def measure(server: Server) -> None:
     start = time.perf_counter()
-    students = await asyncio.gather(*(Student().join(server.url) for _ in range(STUDENTS)))
+    students = await asyncio.gather(*(Student(n).join(server.url) for n in range(STUDENTS)))
     row("all join at once", f"{time.perf_counter() - start:.1f} s", "")
     alone = statistics.median([(await students[0].edit())[0] for _ in range(20)])
     row("verdict with nobody else at work, median", f"{1e3 * alone:.0f} ms", "")
@@ -131,15 +138,29 @@ async def measure(server: Server) -> None:
             await student.choose_flow(flow)
 
     rng = random.Random(0)
-    results = [result for own in await asyncio.gather(*(student.work(rng) for student in students)) for result in own]
-    row("lost updates", f"{results.count(None)} of {len(results)}", 0)
-    verdicts, plots = (statistics.quantiles(column, n=20) for column in zip(*filter(None, results), strict=True))
+    for before, count in zip([1, *CLASSES], CLASSES, strict=False):
+        # The first edit breaks the scheme, and is the first worst case of its kernel.
+        first = await asyncio.gather(*(student.work(rng, 1) for student in students[before:count]))
+        times = statistics.quantiles([own[0][0] if own[0] else PATIENCE for own in first], n=20)
+        row(f"{count - before} break it within 5 s: verdict", f"{1e3 * times[9]:.0f} and {1e3 * times[18]:.0f} ms", "")
+        await asyncio.sleep(12)  # for the runs that are under way
+        worked = await asyncio.gather(*(student.work(rng) for student in students[:count]))
+        results = [result for own in worked for result in own]
+        row(f"{count} at work: lost updates", f"{results.count(None)} of {len(results)}", 0)
+        verdicts, plots = (statistics.quantiles(column, n=20) for column in zip(*filter(None, results), strict=True))
+        row(
+            "verdict, median and 95%",
+            f"{1e3 * verdicts[9]:.0f} and {1e3 * verdicts[18]:.0f} ms ({verdicts[18] / alone:.1f} × alone)",
+            "95% in 300 ms",
+        )
+        row("first plots, median and 95%", f"{1e3 * plots[9]:.0f} and {1e3 * plots[18]:.0f} ms", "")
+    kernels = psutil.Process(server.process.pid).children()
     row(
-        "verdict, median and 95%",
-        f"{1e3 * verdicts[9]:.0f} and {1e3 * verdicts[18]:.0f} ms ({verdicts[18] / alone:.1f} × alone)",
-        "95% in 300 ms",
+        "a kernel's own share of memory, mean",
+        f"{statistics.mean(k.memory_full_info().pss for k in kernels) / 1e6:.0f} MB",
+        "",
     )
-    row("first plots, median and 95%", f"{1e3 * plots[9]:.0f} and {1e3 * plots[18]:.0f} ms", "")
+    row("the server's open files", psutil.Process(server.process.pid).num_fds(), "")
     row("largest kernel, resident", f"{max(student.megabytes(server) for student in students):.0f} MB", "200 MB")
 
     sizes = []
@@ -151,12 +172,12 @@ async def measure(server: Server) -> None:
 
 
 def main() -> None:
-    header("30 students", "measured", "target")
+    header(f"{STUDENTS} seats", "measured", "target")
     start = time.perf_counter()
     with Server("--port", "0", "--no-browser", "--students", str(STUDENTS)) as server:
-        server.wait_for("seats are ready", 300)
+        server.wait_for("seats are ready", 900)
         row("warming all seats", f"{time.perf_counter() - start:.0f} s", "")
-        asyncio.run(asyncio.wait_for(measure(server), 400))
+        asyncio.run(asyncio.wait_for(measure(server), 900))
 
 
 if __name__ == "__main__":
