@@ -1,153 +1,201 @@
-"""Time to an L² error of 1e-5 on the paper's 2D problems at 128², one thread, each method at its best settings."""
+"""Work against precision at 128², beside rkstiff's exponential integrators. One thread, and the same transforms.
 
+Each rival gets its best linear shift, and ours only a tolerance. `--plot` redraws docs/work-precision.png.
+"""
+
+import sys
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 
 from common import header, row, seconds
 
 import numpy as np
-import pde
 from rkstiff.etd4 import ETD4
-from scipy.integrate import solve_ivp
+from rkstiff.etd34 import ETD34
+from rkstiff.etd35 import ETD35
+from rkstiff.solveras import SolverConfig
 
 from gradflow_core import problems, schemes, solve
 from gradflow_core.problems import Field
 
-GOAL = 1e-5
-Method = Callable[[], np.ndarray]
+Outcome = tuple[list[np.ndarray], int]  # the states at the times, and the FFTs taken
+Method = Callable[[], Outcome]
+RUNG = 2**-0.25  # from one tolerance to the next; in cost that is about 5%, as between step counts
 
 
-def fewest_steps(error: Callable[[int], float]) -> int:
-    high = 2
-    while not error(high) <= GOAL:
-        high *= 2
-    low = high // 2
-    while high - low > 1:
-        middle = (low + high) // 2
-        low, high = (low, middle) if error(middle) <= GOAL else (middle, high)
-    return high
+@dataclass(frozen=True)
+class Race:
+    title: str
+    field: Field
+    times: list[float]
+    goal: float
+    target: float
+    shifts: Sequence[float]
+    by_energy: bool = False
+
+    def error(self, states: list[np.ndarray], reference: list[np.ndarray]) -> float:
+        if self.by_energy:
+            pairs = zip(states, reference, strict=True)
+            return float(np.max([abs(self.field.energy(u) / self.field.energy(true) - 1) for u, true in pairs]))
+        return self.field.norm(states[-1] - reference[-1])
 
 
-def etd4(field: Field, shift: float, steps: int) -> Method:
-    """With our transforms and an in-place W′. `shift` · u moves from the nonlinear part to the linear one."""
-    drain = -field.mobility[::2]
+class Split:
+    """The flow for rkstiff, with an in-place W′. `shift` · u moves from the nonlinear part to the linear one."""
 
-    def nonlinear(waves: np.ndarray) -> np.ndarray:
-        u = field.to_values(waves.view(float))
+    def __init__(self, field: Field, shift: float) -> None:
+        self.field, self.shift, self.drain, self.transforms = field, shift, -field.mobility[::2], 0
+        self.linear = self.drain * (field.stiffness[::2] + shift)
+
+    def start(self) -> np.ndarray:
+        self.transforms = 1
+        return self.field.to_modes(self.field.initial).view(complex)
+
+    def values(self, waves: np.ndarray) -> np.ndarray:
+        self.transforms += 1
+        return self.field.to_values(waves.view(float))
+
+    def nonlinear(self, waves: np.ndarray) -> np.ndarray:
+        u = self.values(waves)
         slope = 4 * u
         slope -= 6
         slope *= u
-        slope += 2 - shift
+        slope += 2 - self.shift
         slope *= u
-        result = field.grid.forward(slope).view(complex)
-        result *= drain
+        self.transforms += 1
+        result = self.field.grid.forward(slope).view(complex)
+        result *= self.drain
         return result
 
-    solver, k = ETD4(drain * (field.stiffness[::2] + shift), nonlinear), field.t_end / steps
-    solver.step(field.to_modes(field.initial).view(complex), k)  # its set-up is not counted
 
-    def run() -> np.ndarray:
-        waves = field.to_modes(field.initial).view(complex)
+def etd4(race: Race, shift: float, steps: float) -> Method:
+    split, steps = Split(race.field, shift), round(steps)
+    solver, k = ETD4(split.linear, split.nonlinear), race.times[-1] / steps
+    solver.step(split.start(), k)  # its set-up is not counted
+
+    def run() -> Outcome:
+        waves = split.start()
         solver._method.n1_init(waves)
         for _ in range(steps):
             waves = solver.step(waves, k)
-        return field.to_values(waves.view(float))
+        return [split.values(waves)], split.transforms
 
     return run
 
 
-def ours(field: Field, preset: str, tol: float | None, steps: int) -> Method:
-    return lambda: solve(field, schemes.get(preset), steps, tol=tol, max_frames=2).final
+def adaptive_etd(kind: type, race: Race, shift: float, epsilon: float) -> Method:
+    split = Split(race.field, shift)
+    # By default it heeds only modes above 1% of the largest, which from noise leaves none that moves.
+    config = SolverConfig(epsilon=epsilon, adapt_cutoff=1e-9 if race.by_energy else 0.01)
+    solver = kind(split.linear, split.nonlinear, config, loglevel="CRITICAL")
+
+    def run() -> Outcome:
+        solver.reset()
+        waves, time, k, states = split.start(), 0.0, 0.1, []
+        for stop in race.times:
+            while time < stop * (1 - 1e-12):
+                waves, taken, wanted = solver.step(waves, min(k, stop - time))
+                time, k = time + taken, wanted if k < stop - time else max(k, wanted)
+            states.append(split.values(waves))
+        return states, split.transforms
+
+    return run
 
 
-def tuned(field: Field, reference: np.ndarray, makers: dict[str, Callable[[int], Method]]) -> tuple[str, Method]:
-    """The fastest setting, each at its fewest steps."""
-    best = []
-    for setting, make in makers.items():
-        steps = fewest_steps(lambda steps, make=make: field.norm(make(steps)() - reference))
-        best.append((seconds(make(steps), 3), f"{setting}, {steps} steps", make(steps)))
-    return min(best, key=lambda entry: entry[0])[1:]
+def ours(preset: str, race: Race, tolerance: float) -> Method:
+    def run() -> Outcome:
+        done = solve(race.field, scheme, t_end=race.times[-1], rtol=tolerance, atol=tolerance, t_eval=race.times)
+        return list(done.frames), done.work.transforms
+
+    scheme = schemes.get(preset)
+    return run
 
 
-def scipy_explicit(field: Field, method: str, tol: float, t_end: float) -> np.ndarray:
-    def velocity(_: float, u: np.ndarray) -> np.ndarray:
-        return -field.gradient(u.reshape(field.initial.shape)).ravel()
+@dataclass
+class Entry:
+    label: str
+    setting: str
+    ladder: list[tuple[float, float, int]]  # error, seconds and FFTs at each rung
+    method: Method  # the first rung that meets the goal, as do the next two
 
-    result = solve_ivp(velocity, (0, t_end), field.initial.ravel(), method, t_eval=[t_end], rtol=tol, atol=tol)
-    return result.y[:, -1].reshape(field.initial.shape)
+
+def climb(
+    race: Race, reference: list[np.ndarray], make: Callable[[float], Method], first: float, factor: float
+) -> tuple[float, list[tuple[float, float, int]], Method]:
+    """Three rungs in a row must meet the goal, so that nobody wins by errors that happen to cancel."""
+    ladder, value = [], first
+    while len(ladder) < 3 or not all(error <= race.goal for error, _, _ in ladder[-3:]):
+        outcomes: list[Outcome] = []
+        method = make(value := first * factor ** len(ladder))
+        time = seconds(lambda method=method, outcomes=outcomes: outcomes.append(method()))
+        ladder.append((race.error(outcomes[0][0], reference), time, outcomes[0][1]))
+    return value / factor**2, ladder, make(value / factor**2)
 
 
-def report_scipy(field: Field, reference: np.ndarray, baseline: float) -> None:
-    """Explicit methods only: the implicit ones would factor a dense Jacobian of order 16,384."""
-    if field.conserves_mass:  # millions of steps, all at the limit of stability
-        share = 5e-4
-        time = seconds(lambda: scipy_explicit(field, "RK23", 1e-6, share * field.t_end)) / share
-        row(
-            "solve_ivp",
-            f"RK23, extrapolated from {share:.2%} of the run",
-            "not run",
-            f"{time:.0f}",
-            f"{time / baseline:.0f}",
+def entries(race: Race, reference: list[np.ndarray]) -> list[Entry]:
+    def at_best_shift(label: str, make: Callable[..., Method], first: float, factor: float, unit: str) -> Entry:
+        tried = []
+        for shift in race.shifts:
+            value, ladder, method = climb(race, reference, partial(make, race, shift), first, factor)
+            tried.append(Entry(label, f"shift {shift}, {unit.format(value)}", ladder, method))
+        return min(tried, key=lambda entry: seconds(entry.method, 3))
+
+    loosest = 3e-3 if race.by_energy else 3e-4
+    found = [] if race.by_energy else [at_best_shift("ETD4", etd4, 48, 1.05, "{:.0f} steps")]
+    for kind in (ETD34, ETD35):
+        found.append(at_best_shift(kind.__name__, partial(adaptive_etd, kind), loosest, RUNG, "ε = {:.1e}"))
+    for preset in ("order3-fast", "order3"):
+        value, ladder, method = climb(
+            race, reference, partial(ours, preset, race), (30 if race.by_energy else 5) * loosest, RUNG
         )
-        return
-    for tol in (1e-6, 1e-7, 1e-8, 1e-9):
-        results: list[np.ndarray] = []
-        time = seconds(lambda tol=tol, results=results: results.append(scipy_explicit(field, "RK23", tol, field.t_end)))
-        if (error := field.norm(results[0] - reference)) <= GOAL:
-            break
-    row("solve_ivp", f"RK23, tol {tol:g}", f"{error:.1e}", f"{time:.2f}", f"{time / baseline:.0f}")
+        found.append(Entry(preset, f"rtol = atol = {value:.1e}", ladder, method))
+    return found
 
 
-def report_py_pde(field: Field, reference: np.ndarray, baseline: float) -> None:
-    """Finite differences, so its error on this grid is that of space, whatever the step."""
-    h = 20 / 128
-    grid = pde.CartesianGrid([(-10 - h / 2, 10 - h / 2)] * 2, 128, periodic=True)  # cell centres on our nodes
-    force = "laplace(u) - u * (2 + u * (4 * u - 6))"
-    equation = pde.PDE({"u": f"-laplace({force})" if field.conserves_mass else force})
-    k = 0.9 * 2 / ((8 / h**2 + 2) * (8 / h**2 if field.conserves_mass else 1))
-    state = pde.ScalarField(grid, field.initial)
-    stepper = pde.solvers.EulerSolver(equation, adaptive=False).make_stepper(state, k)
-    stepper(state.copy(), 0, k)  # compiling is not counted
-    time = seconds(lambda: stepper(state, 0, field.t_end))
-    row(
-        "py-pde",
-        "Euler at its stability limit; misses the goal",
-        f"{field.norm(state.data - reference):.1e}",
-        f"{time:.2f}",
-        f"{time / baseline:.0f}",
-    )
+def draw(results: list[tuple[Race, list[Entry]]]) -> None:
+    from matplotlib.figure import Figure
 
-
-def interleaved(methods: Iterable[Method]) -> list[float]:
-    """In turns, so that a slow spell of the machine hits all alike."""
-    methods = list(methods)
-    return list(np.min([[seconds(method) for method in methods] for _ in range(15)], axis=0))
+    figure = Figure((12, 3.8), layout="constrained")
+    colours = {"ETD4": "#6b7785", "ETD34": "#cc79a7", "ETD35": "#e69f00", "order3-fast": "#0072b2"}
+    colours["order3"] = "#56b4e9"
+    for axes, (race, found) in zip(figure.subplots(1, len(results)), results, strict=True):
+        for entry in found:
+            errors, times, _ = np.array(entry.ladder).T
+            axes.loglog(
+                times, errors, "s--" if "ETD" in entry.label else "o-", c=colours[entry.label], ms=3, label=entry.label
+            )
+        axes.axhline(race.goal, color="k", linewidth=0.6)
+        axes.set(title=race.title, xlabel="seconds", ylim=(race.goal / 12, race.goal * 60))
+        axes.set_ylabel("relative error of the energy" if race.by_energy else "L² error at T")
+        axes.xaxis.set_minor_formatter(lambda x, _: f"{x:g}" if f"{x:e}"[0] in "25" else "")
+        axes.xaxis.set_major_formatter("{x:g}")
+    figure.axes[0].legend(fontsize=8, ncols=2)
+    figure.savefig(Path(__file__).parents[1] / "docs/work-precision.png", dpi=90)
 
 
 def main() -> None:
-    for name in ("allen-cahn-2d", "cahn-hilliard-2d"):
-        field = problems.get(name)
-        reference = solve(field, schemes.get("order4"), 200, tol=1e-12, max_frames=2).final
-        contenders = {
-            "ETD4": {"Δ as the linear part": partial(etd4, field, 0.0)},
-            "ETD4, tuned": {f"shift {shift}": partial(etd4, field, shift) for shift in (0.25, 0, -0.25, -0.4, -0.5)},
-            "Gradflow, tuned": {
-                f"order4-tuned, tol {tol:g}": partial(ours, field, "order4-tuned", tol)
-                for tol in (1e-6, 3e-6, 1e-5, 3e-5, 1e-4)
-            },
-            **{
-                f"Gradflow {preset}": {"default tol": partial(ours, field, preset, None)}
-                for preset in ("order4-tuned", "order4", "order3")
-            },
-        }
-        best = {label: tuned(field, reference, makers) for label, makers in contenders.items()}
-        times = interleaved(method for _, method in best.values())
-        header(name, "setting", "error", "seconds", "× ETD4, tuned")
-        for (label, (setting, method)), time in zip(best.items(), times, strict=True):
-            row(label, setting, f"{field.norm(method() - reference):.1e}", f"{time:.3f}", f"{time / times[1]:.2f}")
-        report_scipy(field, reference, times[1])
-        report_py_pde(field, reference, times[1])
+    shifts, spinodal = (0, -0.25, -0.4, -0.5), problems.get("spinodal-2d", points=128)
+    races = [
+        Race("Allen–Cahn", problems.get("allen-cahn-2d"), [20], 1e-5, 0.8, shifts),
+        Race("Cahn–Hilliard", problems.get("cahn-hilliard-2d"), [20], 1e-5, 0.5, shifts),
+        Race("Spinodal decomposition", spinodal, [1, 10, 100, 1000, 10_000], 1e-3, 0.5, (0.8, 1, 1.25, 1.5), True),
+    ]
+    results = []
+    for race in races:
+        reference = adaptive_etd(ETD35, race, *((1, 3e-5) if race.by_energy else (0, 1e-9)))()[0]
+        results.append((race, found := entries(race, reference)))
+        # In turns, so that a slow spell of the machine hits all alike.
+        times = np.min([[seconds(e.method) for e in found] for _ in range(5 if race.by_energy else 15)], axis=0)
+        best = min(time for entry, time in zip(found, times, strict=True) if "ETD" in entry.label)
+        header(race.title, "setting", "error", "FFTs", "seconds", f"× best rival (target {race.target})")
+        for entry, time in zip(found, times, strict=True):
+            error, _, transforms = entry.ladder[-3]
+            row(entry.label, entry.setting, f"{error:.1e}", transforms, f"{time:.3f}", f"{time / best:.2f}")
+    if "--plot" in sys.argv:
+        draw(results)
 
 
 if __name__ == "__main__":
