@@ -118,20 +118,19 @@ def ours(preset: str, race: Race, tolerance: float) -> Method:
 class Entry:
     label: str
     setting: str
-    ladder: list[tuple[float, float, int]]  # error, seconds and FFTs at each rung
+    ladder: list[tuple[float, int]]  # the error and the FFTs at each rung
     method: Method  # the first rung that meets the goal, as do the next two
+    seconds_a_transform: float = 0.0  # on that rung; single timings of the others would be too noisy to draw
 
 
 def climb(
     race: Race, reference: list[np.ndarray], make: Callable[[float], Method], first: float, factor: float
-) -> tuple[float, list[tuple[float, float, int]], Method]:
+) -> tuple[float, list[tuple[float, int]], Method]:
     """Three rungs in a row must meet the goal, so that nobody wins by errors that happen to cancel."""
     ladder, value = [], first
-    while len(ladder) < 3 or not all(error <= race.goal for error, _, _ in ladder[-3:]):
-        outcomes: list[Outcome] = []
-        method = make(value := first * factor ** len(ladder))
-        time = seconds(lambda method=method, outcomes=outcomes: outcomes.append(method()))
-        ladder.append((race.error(outcomes[0][0], reference), time, outcomes[0][1]))
+    while len(ladder) < 3 or not all(error <= race.goal for error, _ in ladder[-3:]):
+        states, transforms = make(value := first * factor ** len(ladder))()
+        ladder.append((race.error(states, reference), transforms))
     return value / factor**2, ladder, make(value / factor**2)
 
 
@@ -143,13 +142,13 @@ def entries(race: Race, reference: list[np.ndarray]) -> list[Entry]:
             tried.append(Entry(label, f"shift {shift}, {unit.format(value)}", ladder, method))
         return min(tried, key=lambda entry: seconds(entry.method, 3))
 
-    loosest = 3e-3 if race.by_energy else 3e-4
+    loosest = 3e-3 if race.by_energy else 8e-4
     found = [] if race.by_energy else [at_best_shift("ETD4", etd4, 48, 1.05, "{:.0f} steps")]
     for kind in (ETD34, ETD35):
         found.append(at_best_shift(kind.__name__, partial(adaptive_etd, kind), loosest, RUNG, "ε = {:.1e}"))
     for preset in ("order3-fast", "order3"):
         value, ladder, method = climb(
-            race, reference, partial(ours, preset, race), (30 if race.by_energy else 5) * loosest, RUNG
+            race, reference, partial(ours, preset, race), (30 if race.by_energy else 2) * loosest, RUNG
         )
         found.append(Entry(preset, f"rtol = atol = {value:.1e}", ladder, method))
     return found
@@ -163,7 +162,8 @@ def draw(results: list[tuple[Race, list[Entry]]]) -> None:
     colours["order3"] = "#56b4e9"
     for axes, (race, found) in zip(figure.subplots(1, len(results)), results, strict=True):
         for entry in found:
-            errors, times, _ = np.array(entry.ladder).T
+            errors, transforms = np.array(entry.ladder).T
+            times = transforms * entry.seconds_a_transform
             axes.loglog(
                 times, errors, "s--" if "ETD" in entry.label else "o-", c=colours[entry.label], ms=3, label=entry.label
             )
@@ -192,7 +192,8 @@ def main() -> None:
         best = min(time for entry, time in zip(found, times, strict=True) if "ETD" in entry.label)
         header(race.title, "setting", "error", "FFTs", "seconds", f"× best rival (target {race.target})")
         for entry, time in zip(found, times, strict=True):
-            error, _, transforms = entry.ladder[-3]
+            error, transforms = entry.ladder[-3]
+            entry.seconds_a_transform = time / transforms
             row(entry.label, entry.setting, f"{error:.1e}", transforms, f"{time:.3f}", f"{time / best:.2f}")
     if "--plot" in sys.argv:
         draw(results)
