@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Callable
 
 import ipywidgets as widgets
 
@@ -25,25 +26,8 @@ class StepControls:
         self._session, self._notice = session, notice
         self._stretched: tuple[float, float] | None = None  # T as the user chose it, and as a large k made it
         self._offers_auto, self._last_tolerance = True, _FIRST_TOLERANCE
-        # Whole notches: a float slider echoes a rounded value, which would count as an edit.
-        self._slider = control(
-            widgets.IntSlider,
-            "Step k",
-            self._slide,
-            "gf-grow gf-k-slider",
-            min=-4 * _NOTCHES,
-            max=4 * _NOTCHES,
-            readout=False,
-        )
-        self._dial = control(
-            widgets.IntSlider,
-            "Tolerance",
-            self._turn,
-            "gf-grow gf-k-slider",
-            min=-8 * _NOTCHES,
-            max=-_NOTCHES,
-            readout=False,
-        )
+        self._slider = _powers_of_ten("Step k", self._slide, -4, 4)
+        self._dial = _powers_of_ten("Tolerance", self._turn, -8, -1)
         self._limit, self._label = html("gf-k-limit"), html()
         self._value = text_field("=", self._type, "gf-number gf-k")
         self._auto = control(
@@ -163,6 +147,12 @@ class StepControls:
         self._stretched = chosen, t_end
         if t_end != chosen:
             self._notice.say(f"T was raised from {chosen:g} to hold {_FEWEST_STEPS} steps.", error=False)
+
+
+def _powers_of_ten(label: str, moved: Callable[[], None], low: int, high: int) -> widgets.IntSlider:
+    """In whole notches: a float slider echoes a rounded value, which would count as an edit."""
+    ends = {"min": low * _NOTCHES, "max": high * _NOTCHES}
+    return control(widgets.IntSlider, label, moved, "gf-grow gf-k-slider", readout=False, **ends)
 
 
 def _notch_value(notch: int) -> float:
