@@ -42,7 +42,6 @@ class EnergyPlot(Plot):
         self._curve = self.line(BLUE)
         self._steps = self.points(BLUE, "steps", size=7)
         self._rises = self.points(RED, "rise", size=14, marker="triangle")
-        self._true_drawn: np.ndarray | None = None
         self._now = self.points(BLUE, size=15)
         self._law = self.line(ORANGE, "law of slope −1/3", dashed=True) if log == "xy" else None
 
@@ -74,9 +73,7 @@ class EnergyPlot(Plot):
             shown = np.append(shown, readable(ghost.energies, energies))
         else:
             self._ghost.set()
-        if true is not self._true_drawn:
-            self._true_drawn = true
-            self._true.set(*(() if true is None else true))
+        self._true.set(*(() if true is None else true))
         if true is not None:
             shown = np.append(shown, readable(true[1], energies))
         if rises.size and (calm := np.minimum.accumulate(shown[: len(energies)]))[-1] < calm[0]:
