@@ -234,7 +234,9 @@ class Tab:
         """Wait until nothing is stale or computing, and every visible plot is on its canvas."""
         self.find(".gf-root").first.wait_for(timeout=120_000)  # a kernel may have to start first
         self.answered()
-        self.until(lambda: not self.find(".gf-stale").count() + self.page.locator(".gf-working").count(), 120)
+        self.until(
+            lambda: not self.find(".gf-stale, .gf-progress").count() + self.page.locator(".gf-working").count(), 120
+        )
         self.until(lambda: self.find(".gf-canvas:not(:has(.bk-Figure))").count() == 0)
         self.page.wait_for_function("(window.Bokeh?.documents ?? []).every((doc) => doc.is_idle)")
         return self
