@@ -9,6 +9,9 @@ from .canvas import Canvas
 from .loop import on_home_loop
 from .widgets import beside, shared_layout
 
+# A later sheet overrides an earlier one.
+_STYLE_SHEETS = ("base", "controls", "header", "explore", "verdict", "dialogs", "lessons", "window")
+
 
 class BrowserWidget(anywidget.AnyWidget):
     """A message {"type": "x", …} from the script calls the method `heard_x` with the message."""
@@ -27,7 +30,7 @@ class Bridge(BrowserWidget):
     """One for each displayed view: it brings the style sheet and BokehJS, and saves files."""
 
     _esm = beside(__file__, "patience.js") + beside(__file__, "bridge.js")
-    _css = beside(__file__, "style.css")
+    _css = "\n".join(beside(__file__, f"style/{sheet}.css") for sheet in _STYLE_SHEETS)
 
     def __init__(self) -> None:
         super().__init__("gf-hidden")

@@ -52,7 +52,7 @@ class Panel(View):
     session
         Holds the experiment, and tells of its edits.
     classes
-        CSS classes, from kit/style.css.
+        CSS classes, from kit/style/.
     lane
         The worker that its job waits for. See kit/scheduler.py.
     """

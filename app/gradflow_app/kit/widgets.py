@@ -1,4 +1,4 @@
-"""Plain widgets in the house style. Looks and layout are CSS classes in style.css."""
+"""Plain widgets in the house style. Looks and layout are CSS classes in style/."""
 
 import re
 import threading
@@ -30,7 +30,7 @@ _assigning = _Assigning()
 
 def beside(module_file: str, name: str) -> str:
     """The text of the file `name` in the folder of `module_file`."""
-    return Path(module_file).with_name(name).read_text(encoding="utf-8")
+    return (Path(module_file).parent / name).read_text(encoding="utf-8")
 
 
 @cache
