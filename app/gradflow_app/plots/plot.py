@@ -19,17 +19,17 @@ from ..kit.widgets import html, shared_layout
 from .axes import linear_span, log_span, log_ticks
 from .series import Series
 
-# Okabe and Ito's colours, which stay apart under the common kinds of colour blindness.
-BLUE = "#0072b2"
-ORANGE = "#e69f00"
-GREEN = "#009e73"
-RED = "#d55e00"
-PURPLE = "#cc79a7"
-SKY = "#56b4e9"
+# Okabe and Ito's colours, which stay apart under the common kinds of colour blindness. Each means one thing everywhere.
+BLUE = "#0072b2"  # the user's scheme
+SKY = "#56b4e9"  # its stages, and the way that it came
+PURPLE = "#cc79a7"  # how a stage is made: its centre, its pulls and its parabola
+RED = "#d55e00"  # a rise of the energy, or what allows one
+GREEN = "#009e73"  # what is certified or proved
+ORANGE = "#e69f00"  # a rival method
 
-INK = "#1d2733"
-GREY = "#6b7785"
-FAINT = "#b9c2cc"
+INK = "#1d2733"  # the true solution, and other lines from theory
+GREY = "#6b7785"  # the landscape
+FAINT = "#b9c2cc"  # what is kept for comparison: the start, or a pinned scheme
 WHITE = "#ffffff"
 _GRID = "#edf0f3"
 
