@@ -22,6 +22,10 @@ TIPS = {
     "global minimiser": "The lowest point anywhere, and not just the bottom of the nearest valley.",
     "order": "A method of order p divides its error by 2ᵖ when the step is halved. At order 0 the error stays.",
     "β₁": "How much time a step really covers, in units of k. It must be 1, or the method solves the wrong equation.",
+    "speed": "A step of size k must cover the time k, and this γ covers β₁·k. So it solves the wrong equation, however "
+    "small k is. Almost any edit of γ does this.",
+    "parabola": "A stage pushes this parabola up from below, and lands where it first touches the landscape. Its top "
+    "is over the centre v, the mean of the earlier stages that this row of γ gives.",
     "order conditions": "The Taylor coefficients β of one step must equal those of the true solution. One must match "
     "for order 1, two for order 2, and four for order 3.",
     "margin": "How far the test is from failing: the least eigenvalue of Q, the matrix of running sums of γ's rows.",
@@ -31,8 +35,9 @@ TIPS = {
     "k": "The step size: how much time one step covers.",
     "tolerance": "The error allowed in one step, as a share of the solution's size. Each step estimates its error from "
     "its own stages. If that is too large the step is taken again, shorter; if it is small the next one is longer.",
-    "law": "Theory says that, once two substances have unmixed, their patches grow like t^(1/3). The energy is the "
-    "length of their edges, so it falls like t^(−1/3). The line has that slope; its height is fitted to the run.",
+    "law": "Theory says that, once two substances have unmixed, their patches grow like t^(1/3). The energy is "
+    "proportional to the length of their edges, so it falls like t^(−1/3). The line has that slope; its height is "
+    "fitted to the run.",
     "W": "A field's energy is E = ∫ κ|∇u|²/2 + W(u). W makes some values of u cheaper than others, and the first "
     "term charges for edges.",
     "Keep order": "After each edit, work out the last row again so that the method stays as accurate as it was.",

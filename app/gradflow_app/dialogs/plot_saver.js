@@ -38,6 +38,7 @@ async function picture(caption, kind) {
   const [plot] = copy.roots();
   plot.setv({ sizing_mode: "fixed", ...SLIDE, output_backend: kind === "svg" ? "svg" : "canvas" });
   plot.toolbar_location = null;
+  for (const axis of [...plot.below, ...plot.left]) axis.visible = true; // the page hides those of a field
   const image = plot.renderers.find((renderer) => renderer.glyph.type === "Image");
   if (plot.match_aspect && image) frameOnImage(plot, image);
   addCaption(plot, caption);

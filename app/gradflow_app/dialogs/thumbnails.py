@@ -11,7 +11,7 @@ from gradflow_core.studies.stability_map import stability_map
 
 from ..plots.hops import ground_under, landings
 from ..plots.legend import SAFETY_PALETTE
-from ..plots.plot import BLUE, GREY, PURPLE, RED
+from ..plots.plot import BLUE, GREY, ORANGE, RED
 from ..plots.sketch import Sketch, padded
 from ..plots.solution import opening_frame, plot_kind
 
@@ -47,7 +47,7 @@ def leap(experiment: Experiment, moment: float | None) -> Sketch:
     problem = experiment.problem
     profile = plot_kind(problem).profile(problem)
     assert profile
-    runs = {PURPLE: run_rival("richardson", problem, k=experiment.k, t_end=experiment.t_end), BLUE: experiment.run()}
+    runs = {ORANGE: run_rival("richardson", problem, k=experiment.k, t_end=experiment.t_end), BLUE: experiment.run()}
     sketch = _ground(*ground_under(profile, runs.values()))
     for colour, run in runs.items():
         u, energies = landings(run)

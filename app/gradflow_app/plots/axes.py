@@ -76,12 +76,16 @@ def log_ticks(low: float, high: float) -> list[float]:
     return [10.0**power for power in powers if power % stride == 0]
 
 
-def value_range(run: Run) -> Span:
-    """The range of the frames of `run` before any rise, in round numbers so that axes and colours hold still."""
+def calm_extremes(run: Run) -> Span:
+    """The least and the greatest value in the frames of `run` before any rise."""
     first_rise = run.rises[0] if run.rises.size else math.inf
     calm = [frame for frame, step in zip(run.frames, run.frame_steps, strict=True) if step < first_rise]
-    low = min(frame.min() for frame in calm)
-    high = max(frame.max() for frame in calm)
+    return float(min(frame.min() for frame in calm)), float(max(frame.max() for frame in calm))
+
+
+def value_range(run: Run) -> Span:
+    """The `calm_extremes` of `run` in round numbers, so that axes and colours hold still."""
+    low, high = calm_extremes(run)
     size = max(high - low, _LEAST_RELATIVE_RANGE * abs(high), _LEAST_RANGE)
     unit = 10.0 ** np.floor(np.log10(size / 5))  # the range is then 5 to 50 units long
     slack = size / 100  # an overshoot too slight to see moves neither end

@@ -6,7 +6,7 @@ from gradflow_core import Experiment, Run
 from gradflow_core.stepping.run import rounding_levels
 
 from .axes import MOST_POINTS, Span, readable, thinned
-from .plot import BLUE, FAINT, GREEN, GREY, INK, ORANGE, RED, SKY, Plot
+from .plot import BLUE, FAINT, GREEN, GREY, INK, RED, SKY, Plot
 
 _MOST_MARKERS = 150  # more would run together into a thick line
 
@@ -45,7 +45,7 @@ class EnergyPlot(Plot):
         self._steps = self.points(BLUE, "steps", size=7)
         self._rises = self.points(RED, "rise", size=14, marker="triangle")
         self._now = self.points(BLUE, size=15)
-        self._law = self.line(ORANGE, "law of slope −1/3", dashed=True) if log == "xy" else None
+        self._law = self.line(INK, "law of slope −1/3", dashed=True) if log == "xy" else None
 
     def show(self, experiment: Experiment, run: Run, ghost: Run | None, true: np.ndarray | None) -> None:
         """`ghost` is the pinned scheme's run, and `true` holds the true solution's times and energies."""

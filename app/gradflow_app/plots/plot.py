@@ -34,7 +34,12 @@ WHITE = "#ffffff"
 _GRID = "#edf0f3"
 
 _SIGNS = {"circle": "●", "triangle": "▲", "x": "✕", "diamond": "◆", "square": "■"}
-_EXPLAINED_LABELS = ("true", "law", "promised", "R(z)", "poles")  # a label that starts with one gets its tip
+_EXPLAINED_LABELS = ("true", "law", "promised", "R(z)", "poles", "parabola")  # a label that starts so gets its tip
+_LABEL_PLACES = {
+    "lower left": {"text_align": "right", "text_baseline": "top", "x_offset": -7, "y_offset": 3},
+    "above": {"text_align": "center", "text_baseline": "bottom", "y_offset": -6},
+    "right": {"text_align": "left", "text_baseline": "middle", "x_offset": 10},
+}
 _FONT_PIXELS = 13
 _FONT_GROWTH = 0.75  # type grows as this power of the scale, so that it leaves room for the data
 
@@ -162,12 +167,18 @@ class Plot(widgets.Box):
         self._points_by_label[label] = series
         return series
 
-    def labels(self, colour: str = INK) -> Series:
-        """A series of words in `colour`, each to the lower left of its point. Its `set` takes them as `text`."""
+    def labels(self, colour: str = INK, place: str = "lower left") -> Series:
+        """A series of words in `colour`, which `set` takes as `text`. `place` is lower left, above or right."""
         glyph = models.Text(x="x", y="y", text="text", text_color=colour)
-        glyph.update(text_align="right", text_baseline="top", x_offset=-7, y_offset=3)
+        glyph.update(**_LABEL_PLACES[place])
         self._fonts.append((glyph, "text_font_size"))
         return self._add(glyph, columns=["text"])
+
+    def arrowheads(self, colour: str) -> Series:
+        """A series of arrowheads in `colour`. Its `set` takes their `angle`, in radians anticlockwise from upward."""
+        glyph = models.Scatter(x="x", y="y", angle="angle", marker="triangle", line_color=None, fill_color=colour)
+        self._sizes.append(_Size(glyph, "size", 13))
+        return self._add(glyph, columns=["angle"])
 
     def image(self, palette: Sequence[str], low: float = 0, high: float = 1, bar: bool = False) -> Series:
         """A series for an image whose values from `low` to `high` run through `palette`, with a colour `bar` or not."""
@@ -226,9 +237,9 @@ class Plot(widgets.Box):
         self.figure.toolbar.active_drag = None
         self.add_class("gf-clickable")
 
-    def count_along_x(self) -> None:
-        """Put the ticks of the x axis at whole numbers only."""
-        self.figure.xaxis[0].ticker.min_interval = 1
+    def count_along_x(self, counts: bool = True) -> None:
+        """Put the ticks of the x axis at whole numbers only, if it `counts` something."""
+        self.figure.xaxis[0].ticker.min_interval = 1 if counts else 0
 
     def label_axes(self, x_label: str, y_label: str) -> None:
         """Write `x_label` and `y_label` on the axes."""

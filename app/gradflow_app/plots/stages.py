@@ -15,15 +15,21 @@ from gradflow_core.notation import subscript
 from gradflow_core.stepping.run import ROUNDING, rises
 
 from ..wording import figure_text
-from .plot import BLUE, GREY, INK, ORANGE, RED, SKY, Plot
+from .axes import Span
+from .plot import BLUE, GREY, INK, PURPLE, RED, SKY, Plot
+from .pulls import PullLane, pulls_on_centre
 
 Height = Callable[[np.ndarray], np.ndarray]  # of points stacked along the first axis
 
 _ARM_DEPTH = 0.2  # how far a parabola is drawn below the point where it touches, as a share of the landscape's depth
 _PARABOLA_SAMPLES = 31
-_SECTION_SAMPLES = 700
+_SECTION_SAMPLES = 400
 _ROOM = 0.2  # on each side of the stages, as a share of their spread
-_NAME_WIDTH = 0.08  # of a stage's name, likewise
+_NAME_WIDTH = 0.06  # of a stage's name, as a share of the view
+# Above the highest stage, under the lowest ground, and then for the pulls, as shares of the heights between.
+_HEADROOM = 0.3
+_FOOTROOM = 0.2
+_LANE = 0.7
 
 
 def stage_centre(scheme: Scheme, stages: np.ndarray, m: int) -> np.ndarray:
@@ -32,19 +38,36 @@ def stage_centre(scheme: Scheme, stages: np.ndarray, m: int) -> np.ndarray:
     return np.array(weights) @ stages[:m]
 
 
-def _stage_tau(scheme: Scheme, k: float, m: int) -> float:
-    _, share = scheme.stage_rules[m - 1]
-    return k * share
+class Making(NamedTuple):
+    """Stage `m` of a step of size `k`, with all the `stages` of that step and their `energies`."""
 
+    scheme: Scheme
+    k: float
+    stages: np.ndarray
+    energies: np.ndarray
+    m: int
 
-def parabola(scheme: Scheme, k: float, stages: np.ndarray, energies: np.ndarray, m: int, depth: float) -> np.ndarray:
-    """The parabola of stage `m` on a line whose landscape is `depth` deep, as rows of u and E that end in nan."""
-    centre = stage_centre(scheme, stages, m)[0]
-    tau = _stage_tau(scheme, k, m)
-    top = energies[m] + (stages[m, 0] - centre) ** 2 / (2 * tau)
-    half_width = np.sqrt(2 * tau * (top - energies[m] + _ARM_DEPTH * depth))
-    u = centre + half_width * np.append(np.linspace(-1, 1, _PARABOLA_SAMPLES), np.nan)
-    return np.array([u, top - (u - centre) ** 2 / (2 * tau)])
+    @property
+    def centre(self) -> np.ndarray:
+        """The point v, over which the parabola has its top."""
+        return stage_centre(self.scheme, self.stages, self.m)
+
+    @property
+    def tau(self) -> float:
+        _, share = self.scheme.stage_rules[self.m - 1]
+        return self.k * share
+
+    def parabola_at(self, points: np.ndarray) -> np.ndarray:
+        """The heights over `points` of the parabola that touches the landscape at the stage."""
+        centre = self.centre
+        further_out = np.square(points - centre).sum(axis=-1) - np.square(self.stages[self.m] - centre).sum()
+        return self.energies[self.m] - further_out / (2 * self.tau)
+
+    def parabola_on_line(self, depth: float) -> np.ndarray:
+        """Rows of u and E for a landscape that is `depth` deep. They end in nan, so that several can be joined."""
+        drop = self.parabola_at(self.centre) - self.energies[self.m] + _ARM_DEPTH * depth
+        u = self.centre[0] + np.sqrt(2 * self.tau * drop) * np.append(np.linspace(-1, 1, _PARABOLA_SAMPLES), np.nan)
+        return np.array([u, self.parabola_at(u[:, None])])
 
 
 class _Section(NamedTuple):
@@ -76,12 +99,16 @@ class StagePlot(Plot):
 
     def __init__(self, title: str, classes: str = "") -> None:
         super().__init__(title, "u", "E", classes=classes)
-        self._level = self.line(INK, "E(u₀)", width=1, dashed=True)
-        self._landscape = self.line(GREY, width=2.5)
+        self._level = self.line(INK, width=1, dashed=True)
+        self._landscape = self.line(GREY, width=3.5)
         self.read_out(self._landscape, "E")
-        self._parabola = self.line(ORANGE, "parabola", width=2.5)
+        # It is thinner than the landscape, which a worst case cuts to lie right along it.
+        self._parabola = self.line(PURPLE, "parabola", width=2)
+        self._lane = PullLane(self)
         self._earlier = self.points(SKY, size=10)
+        self.read_out(self._earlier, "earlier stages")
         self._ball = self.points(BLUE, size=15)
+        self.read_out(self._ball, "this stage")
         self._rise = self.points(RED, "rise", size=18, marker="triangle")
         self._names = self.labels()
 
@@ -92,35 +119,40 @@ class StagePlot(Plot):
         if around is None:
             around = stages
         section = _section_through(stages, m)
-        covered = section.places_of(around)
-        spread = np.ptp(covered) or 1.0
-        along = np.linspace(covered.min() - _ROOM * spread, covered.max() + _ROOM * spread, _SECTION_SAMPLES)
-        points = section.points_at(along)
+        places = section.places_of(stages)
+        along = _places_to_draw(section, scheme, stages, m, around)
         with np.errstate(all="ignore"):
-            heights = height(points)
+            heights = height(section.points_at(along))
             energies = height(stages)
         ground = heights[np.isfinite(heights)]
         self._landscape.set(along, heights)
         self._level.set([along[0], along[-1]], [energies[0], energies[0]])
 
+        # The view is framed on the stages and not on the walls between them, or a small rise would be lost.
+        lane, ceiling = _lane_and_ceiling(np.append(height(around), ground.min(initial=np.inf)))
         if m == 0:
             self._parabola.hide()
+            self._lane.hide()
         else:
-            centre = stage_centre(scheme, stages, m)
-            further_out = np.square(points - centre).sum(axis=1) - np.square(stages[m] - centre).sum()
-            arms = energies[m] - further_out / (2 * _stage_tau(scheme, k, m))
-            self._parabola.set(along, arms, label=f"parabola of stage {m}")
+            self._show_making(Making(scheme, k, stages, energies, m), section, along, lane)
 
-        places = section.places_of(stages)
-        self._show_stages(places, energies, section.stage_numbers, _NAME_WIDTH * spread)
+        self._show_stages(places, energies, section.stage_numbers, _NAME_WIDTH * np.ptp(along))
         rose = m == scheme.stages and rises(energies[[0, m]], ROUNDING * np.ptp(ground)).size > 0
         self._ball.set_if(not rose, places[m], energies[m])
-        self._rise.set_if(rose, places[m], energies[m], label=f"{figure_text(energies[m] - energies[0])} above E(u₀)")
-
-        # The view is framed on the stages and not on the walls between them, or a small rise would be lost.
-        self._frame_on(along, np.append(height(around), ground.min(initial=np.inf)))
+        self._rise.set_if(rose, places[m], energies[m], label=f"rise of {figure_text(energies[m] - energies[0])}")
+        self.frame(x=along, y=[*lane, ceiling], pad=0)
         self.label_axes(section.label, "E")
         self.flush()
+
+    def _show_making(self, making: Making, section: _Section, along: np.ndarray, lane: Span) -> None:
+        """Draw the stage's parabola, and under it the pulls that put its centre there."""
+        scheme, _, stages, energies, m = making
+        arms = making.parabola_at(section.points_at(along))
+        _, lane_top = lane
+        self._parabola.set(along, np.where(arms > lane_top, arms, np.nan), label=f"parabola of stage {m}")
+        shifts = {pull.words: float(pull.shift @ section.direction) for pull in pulls_on_centre(scheme, stages, m)}
+        last = float(section.places_of(stages[m - 1])), energies[m - 1]
+        self._lane.show(last, shifts, arms.max(), lane)
 
     def _show_stages(self, places: np.ndarray, energies: np.ndarray, numbers: list[int], name_width: float) -> None:
         earlier = numbers[:-1]
@@ -132,7 +164,24 @@ class StagePlot(Plot):
                 named.append(j)
         self._names.set(places[named], energies[named], text=[f"U{subscript(j)}" for j in named])
 
-    def _frame_on(self, along: np.ndarray, levels: np.ndarray) -> None:
-        levels = levels[np.isfinite(levels)]
-        spread = np.ptp(levels) or 1.0
-        self.frame(x=along, y=[levels.min() - 0.35 * spread, levels.max() + 0.5 * spread], pad=0)
+
+def _places_to_draw(section: _Section, scheme: Scheme, stages: np.ndarray, m: int, around: np.ndarray) -> np.ndarray:
+    """Evenly spaced places that cover `around` and the pulls, and those of the stages, where there may be corners."""
+    covered = [*around]
+    # On a line the view holds still through the whole step. Elsewhere each stage has a section of its own.
+    for j in range(1, scheme.stages + 1):
+        if j == m or stages.shape[1] == 1:
+            shifts = [pull.shift for pull in pulls_on_centre(scheme, stages, j)]
+            covered += list(np.cumsum([stages[j - 1], *shifts], axis=0))
+    places = section.places_of(np.array(covered))
+    room = _ROOM * (np.ptp(places) or 1.0)
+    even = np.linspace(places.min() - room, places.max() + room, _SECTION_SAMPLES)
+    return np.union1d(even, section.places_of(stages[section.stage_numbers]))
+
+
+def _lane_and_ceiling(levels: np.ndarray) -> tuple[Span, float]:
+    """The heights between which the pulls are drawn, under all the `levels`, and the top of the view."""
+    levels = levels[np.isfinite(levels)]
+    spread = np.ptp(levels) or 1.0
+    lane_top = levels.min() - _FOOTROOM * spread
+    return (lane_top - _LANE * spread, lane_top), levels.max() + _HEADROOM * spread

@@ -4,11 +4,11 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from bokeh.palettes import Blues256
+from bokeh.palettes import Greys256
 
 from .axes import Span
 
-TERRAIN = Blues256[70:250:9]
+TERRAIN = Greys256[130:256:9]  # pale enough for a path in any colour to show
 _BAND_SAMPLES = 220  # along each side
 _LOWLAND_BIAS = 1.6  # a power above 1 gives the low ground, where runs end, more bands than the high
 _HIGHEST = 1e100  # the side of a pole is left out above this, as it would flatten all the rest

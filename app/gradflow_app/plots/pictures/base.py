@@ -2,12 +2,14 @@
 
 from collections.abc import Iterable, Iterator
 
+import ipywidgets as widgets
 import numpy as np
 
 from gradflow_core import Flow, Run, Scheme
 from gradflow_core.problems import Problem
 from gradflow_core.studies.reference import Path
 
+from ..axes import Span
 from ..plot import Plot
 from ..sketch import Size, Sketch
 from ..terrain import Profile
@@ -41,13 +43,13 @@ class SolutionPlot(Plot):
     square : bool
         Whether both axes have the same unit and fit themselves to the data. Its thumbnail is then square too.
     hint : str
-        A sentence under the plot on what a click does.
+        A sentence beside Play on what a click does.
     moves_start : bool
         Whether a click sets the start, through `touched`.
     paints : bool
         Whether a drag paints the initial state, through `touched`.
     needs_ink : bool
-        Whether painting needs a value to be typed, as the pointer gives none.
+        Whether painting needs a value, as the pointer gives none. It is typed, or comes from `contrast_at`.
     first_frame_after : float
         The seconds after which a run that is still going is shown unfinished.
     problem : Problem
@@ -101,14 +103,27 @@ class SolutionPlot(Plot):
         """Draw `self.run.frames[index]`."""
         raise NotImplementedError(f"{type(self).__name__} must define show(index).")
 
+    def fit_card_to(self, x: Span, y: Span) -> None:
+        """Make the card just as wide as an image over the spans `x` and `y` needs, when it fills the card's height."""
+        aspect = np.ptp(x) / np.ptp(y)
+        width = f"calc((var(--tall) - var(--above-and-below)) * {aspect:.4f} + var(--beside))"
+        if "gf-fitted" not in self._dom_classes:
+            self.layout = widgets.Layout()  # Until now it has shared one with every other widget.
+            self.add_class("gf-fitted")
+        self.layout.flex = f"0 0 {width}"
+
     def true_state(self, index: int) -> np.ndarray | None:
         """The true solution at the time of the frame `index`, or None where it is not known."""
         if self.true is None:
             return None
         return self.true(self.run.frame_times[index])
 
+    def contrast_at(self, x: float, y: float) -> float:
+        """A value that would show if it were painted at `x` and `y`, for a plot that `needs_ink`."""
+        return 0.0
+
     def touched(self, flow: Flow, x: float, y: float, ink: float) -> Flow:
-        """What `flow` becomes after a click at `x` and `y`. `ink` is the value typed for a plot that `needs_ink`."""
+        """What `flow` becomes after a click at `x` and `y`. `ink` is the value to paint, if the plot `needs_ink`."""
         return flow
 
     @classmethod

@@ -12,26 +12,21 @@ from gradflow_core import Flow, Run, Stroke
 from gradflow_core.problems import Field, Problem
 
 from ...wording import figure_text
-from ..axes import readable, value_range
+from ..axes import calm_extremes, readable, value_range
 from ..plot import BLUE, FAINT, INK
 from ..sketch import Size, Sketch, padded
-from .base import SolutionPlot
+from .base import SolutionPlot, frame_energies
 
 _MOST_PIXELS = 256  # along each side; a finer image would take too long to send
 _LARGEST_PIXEL = 1e30  # images are sent in single precision, which a blow-up would overflow
+_BLANK = 0.02  # of the initial range of values; a field that varies by less looks like one colour
+_FLAT = 1e-3  # A field that varies by less than this share of its size has no other value to offer as paint.
 
 
 class _FieldPlot(SolutionPlot):
     problem: Field
     paints = True
     brushes_across: int  # the width of the domain, in radii of the brush
-
-    def _title(self, index: int) -> str:
-        if not self.problem.conserves_mass:
-            return self.heading
-        mass = self.problem.mass(self.run.frames[index])
-        drift = mass - self.problem.mass(self.run.frames[0])
-        return f"{self.heading} · mass {figure_text(mass, 6)}, drift {figure_text(drift, 1)}"
 
     def _dabbed(self, flow: Flow, at: tuple[float, ...], value: float) -> Flow:
         left, right = self.problem.grid.domain[0]
@@ -71,7 +66,6 @@ class CurvePlot(_FieldPlot):
             self._exact.hide()
         else:
             self._exact.set(x, exact)
-        self.title = self._title(index)
         self.flush()
 
     def touched(self, flow: Flow, x: float, y: float, ink: float) -> Flow:
@@ -100,18 +94,40 @@ class ImagePlot(_FieldPlot):
     def __init__(self) -> None:
         super().__init__()
         self._image = self.image(Cividis256, bar=True)
+        self.figure.axis.visible = False  # The field needs the room, and the caption gives its domain.
+        self.add_class("gf-image")
 
     def load(self, problem: Problem, run: Run) -> None:
         super().load(problem, run)
         self.colours.low, self.colours.high = value_range(run)
+        domain = self.problem.grid.domain
+        sides = [f"[{figure_text(low)}, {figure_text(high)}]" for low, high in domain]
+        self.title = f"Solution on {' × '.join(sides)}"
+        self.fit_card_to(*domain)
 
     def show(self, index: int) -> None:
         grid = self.problem.grid
         x_stride, y_stride = (math.ceil(count / _MOST_PIXELS) for count in grid.shape)
         pixels = np.clip(self.run.frames[index][::x_stride, ::y_stride].T, -_LARGEST_PIXEL, _LARGEST_PIXEL)
         self._image.set_image(pixels.astype(np.float32), *grid.domain)
-        self.title = self._title(index)
         self.flush()
+
+    @classmethod
+    def opening_frame(cls, run: Run) -> int:
+        """A field that ends in one plain colour opens where half of its energy's fall is done."""
+        if np.ptp(run.frames[-1]) >= _BLANK * np.ptp(run.frames[0]):
+            return super().opening_frame(run)
+        energies = frame_energies(run)
+        return int(np.argmax(energies <= (energies[0] + energies[-1]) / 2))
+
+    def contrast_at(self, x: float, y: float) -> float:
+        """Of the least and the greatest value that the run reached, the one further from the initial state there."""
+        x_axis, y_axis = self.problem.grid.axes
+        under = float(self.problem.initial[np.abs(x_axis - x).argmin(), np.abs(y_axis - y).argmin()])
+        low, high = calm_extremes(self.run)
+        if high - low <= _FLAT * abs(high):
+            return under / 2 if under else 1.0
+        return low if under - low > high - under else high
 
     def touched(self, flow: Flow, x: float, y: float, ink: float) -> Flow:
         return self._dabbed(flow, (x, y), ink)

@@ -12,13 +12,13 @@ from gradflow_core.stepping.stepper import Step
 
 from ...wording import figure_text
 from ..axes import readable
-from ..plot import BLUE, GREY, INK, ORANGE, RED, SKY
+from ..plot import BLUE, GREY, INK, PURPLE, SKY
 from ..sketch import Size, Sketch, padded
-from ..stages import parabola
+from ..stages import Making
 from ..terrain import TERRAIN, Profile, terrain_bands
 from .base import SolutionPlot, frame_energies, has_blown_up
 
-_PALE_ORANGE = "#f3cf80"
+_PALE_PURPLE = "#e8c4d8"
 _MOST_PARABOLAS = 6  # more would hide the landscape, so then only the chosen stage's is drawn
 _SAMPLES = 400  # of a smooth landscape
 _REFINEMENT = 3  # a landscape with fine detail, such as a staircase, gets this many times the samples
@@ -48,12 +48,14 @@ class LinePlot(_LandscapePlot):
         super().__init__()
         self._landscape = self.line(GREY, width=2)
         self.read_out(self._landscape, "E")
-        self._trail = self.points(SKY, size=7)
-        self._all_parabolas = self.line(_PALE_ORANGE, width=1.5)
-        self._chosen_parabola = self.line(ORANGE, "parabola", width=3)
+        self._trail = self.points(BLUE, size=6)
+        self._all_parabolas = self.line(_PALE_PURPLE, width=1.5)
+        self._chosen_parabola = self.line(PURPLE, "parabola", width=3)
+        self._centre = self.points(PURPLE, "centre v", size=13, marker="diamond")
         self._exact = self.points(INK, "true", size=23, hollow=True)
         self._ball = self.points(BLUE, "u", size=15)
-        self._stages = self.points(ORANGE, "next stages", size=8)
+        self._stages = self.points(SKY, size=8)
+        self.read_out(self._stages, "next stages")
 
     def load(self, problem: Problem, run: Run) -> None:
         super().load(problem, run)
@@ -81,17 +83,18 @@ class LinePlot(_LandscapePlot):
         scheme = self.scheme
         step = self._step_after(index, scheme) if scheme else None
         if scheme is None or step is None:
-            for series in (self._stages, self._chosen_parabola, self._all_parabolas):
+            for series in (self._stages, self._chosen_parabola, self._all_parabolas, self._centre):
                 series.hide()
             return
-        parabolas = [
-            parabola(scheme, step.k, step.stages, step.stage_energies, m, self._depth)
-            for m in range(1, scheme.stages + 1)
-        ]
-        chosen = min(self.chosen_stage, scheme.stages)
+        makings = [Making(scheme, step.k, step.stages, step.stage_energies, m) for m in range(1, scheme.stages + 1)]
+        chosen = makings[min(self.chosen_stage, scheme.stages) - 1]
         self._stages.set(step.stages[1:, 0], step.stage_energies[1:])
-        self._chosen_parabola.set(*parabolas[chosen - 1], label=f"parabola {chosen}")
-        self._all_parabolas.set_if(scheme.stages <= _MOST_PARABOLAS, *np.hstack(parabolas))
+        self._chosen_parabola.set(*chosen.parabola_on_line(self._depth), label=f"parabola of stage {chosen.m}")
+        self._centre.set(chosen.centre, chosen.parabola_at(chosen.centre))
+        if scheme.stages <= _MOST_PARABOLAS:
+            self._all_parabolas.set(*np.hstack([making.parabola_on_line(self._depth) for making in makings]))
+        else:
+            self._all_parabolas.hide()
 
     def _step_after(self, index: int, scheme: Scheme) -> Step | None:
         """A run keeps no stages, so the step that follows this frame is taken again."""
@@ -162,10 +165,10 @@ class PlanePlot(_LandscapePlot):
     def __init__(self) -> None:
         super().__init__()
         self._terrain = self.image(TERRAIN)
-        self._path = self.line(INK, width=1.5)
-        self._trail = self.points(INK, "earlier steps", size=6)
+        self._path = self.line(BLUE, width=1.5)
+        self._trail = self.points(BLUE, "steps", size=6)
         self._exact = self.points(INK, "true", size=23, hollow=True)
-        self._ball = self.points(RED, "u", size=15)
+        self._ball = self.points(BLUE, "u", size=15)
         self._drawn_height: object = None
 
     def load(self, problem: Problem, run: Run) -> None:
@@ -174,6 +177,7 @@ class PlanePlot(_LandscapePlot):
         if height is not self._drawn_height:
             self._drawn_height = height
             self._terrain.set_image(terrain_bands(height, window), *window)
+            self.fit_card_to(*window)
 
     def show(self, index: int) -> None:
         x, y = np.transpose(self.run.frames[: index + 1])
@@ -199,6 +203,6 @@ class PlanePlot(_LandscapePlot):
             x, y = np.transpose(run.frames[: index + 1])
             sketch = Sketch(x_span, y_span, size, "x", "y")
             sketch.shade(bands, TERRAIN)
-            sketch.line(x, y, INK, width=2)
-            sketch.dot(x[-1], y[-1], RED)
+            sketch.line(x, y, SKY)
+            sketch.dot(x[-1], y[-1], BLUE)
             yield sketch

@@ -14,7 +14,7 @@ from ...glossary import term
 from ...kit.panel import Panel
 from ...kit.widgets import box, html, table
 from ...plots.axes import Span
-from ...plots.plot import BLUE, FAINT, INK, ORANGE, RED, WHITE, Plot
+from ...plots.plot import BLUE, FAINT, INK, RED, WHITE, Plot
 from ...session import Session
 from ...wording import figure_text
 
@@ -62,7 +62,7 @@ class Linear(Panel):
         super().__init__(session, "gf-linear")
         self._axis = Plot("On the real axis", "z, for the test equation u′ = (z/k) u", "factor per step")
         self._bounds = self._axis.line(FAINT, "±1", width=1.5)
-        self._exact = self._axis.line(ORANGE, "exp(z)", dashed=True)
+        self._exact = self._axis.line(INK, "exp(z)", width=1.5, dashed=True)
         self._factor = self._axis.line(BLUE, "R(z)")
         self._growing = self._axis.line(RED, "|R| > 1", width=5)
         self._plane = Plot("In the complex plane", "Re z", "Im z")

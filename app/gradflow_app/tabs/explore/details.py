@@ -4,6 +4,7 @@ from fractions import Fraction
 
 from gradflow_core import Experiment, Run, Scheme
 from gradflow_core.notation import short_text, subscript, to_float
+from gradflow_core.problems import Field, Problem
 from gradflow_core.schemes.accuracy import MAX_ORDER
 
 from ...glossary import term
@@ -36,6 +37,14 @@ def _miss(miss: Fraction) -> str:
     return f"{figure_text(to_float(miss), 2)} {mark(miss == 0)}"
 
 
+def _mass_html(problem: Problem, run: Run) -> str:
+    if not (isinstance(problem, Field) and problem.conserves_mass):
+        return ""
+    masses = [problem.mass(frame) for frame in run.frames]
+    drift = max(masses) - min(masses)
+    return f"<p>The mass ∫u is {figure_text(masses[0], 6)}, and varies by {figure_text(drift, 1)}.</p>"
+
+
 class Details(View):
     def __init__(self) -> None:
         super().__init__("gf-plots gf-short")
@@ -46,4 +55,4 @@ class Details(View):
     def show(self, experiment: Experiment, run: Run) -> None:
         self._drop.show(experiment, run)
         margin = f"<p>The test's {term('margin')} is {figure_text(experiment.scheme.stability.margin)}.</p>"
-        self._conditions.value = conditions_table(experiment.scheme) + margin
+        self._conditions.value = conditions_table(experiment.scheme) + margin + _mass_html(experiment.problem, run)

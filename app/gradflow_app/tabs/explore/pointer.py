@@ -7,7 +7,7 @@ import ipywidgets as widgets
 
 from gradflow_core.limits import finite_numbers
 
-from ...kit.widgets import Notice, button, control, html, number_in, set_visible, text_field
+from ...kit.widgets import Notice, button, control, html, number_in, set_class, set_visible, text_field
 from ...plots.solution import SolutionPlot, plot_kind
 from ...session import Session
 
@@ -22,20 +22,24 @@ class PointerTools:
         self._paint = control(
             widgets.ToggleButton, "Paint", toggled, tooltip="Drag on the solution to change its initial state"
         )
-        self._ink = text_field("with u =", classes="gf-number", value="1")
+        self._ink = text_field("with u =", classes="gf-number gf-ink")
+        self._ink.placeholder = "opposite"
+        self._contrast: tuple[int, float] | None = None  # the latest gesture, and the value that it paints
         self._wipe = button("Clear paint", self._clear_paint)
-        self.widgets = [self._hint, self._paint, self._ink, self._wipe]
+        self.widgets = [self._hint, self._wipe, self._ink, self._paint]
 
     @property
     def is_painting(self) -> bool:
         return bool(self._paint.value) and plot_kind(self._session.experiment.problem).paints
 
     def offer_for(self, plot: SolutionPlot) -> None:
-        """Show the tools that work on this `plot`."""
-        self._hint.value = "Drag on the solution." if self.is_painting else plot.hint
+        """Show the tools that work on this `plot`. Each keeps its place while it is unseen, so that none moves."""
+        self._hint.value = plot.hint
         set_visible(self._paint, plot.paints)
-        set_visible(self._ink, self.is_painting and plot.needs_ink)
-        set_visible(self._wipe, bool(self._session.experiment.flow.strokes))
+        set_visible(self._wipe, plot.paints)
+        set_visible(self._ink, plot.needs_ink)
+        set_class(self._wipe, "gf-unseen", not self._session.experiment.flow.strokes)
+        set_class(self._ink, "gf-unseen", not self.is_painting)
 
     def touch(self, plot: SolutionPlot, x: float, y: float, gesture: int) -> None:
         """Edit the flow for the pointer at (x, y) on `plot`. All the points of one drag have the same `gesture`."""
@@ -45,11 +49,16 @@ class PointerTools:
         if not (plot.moves_start or self.is_painting):
             return
         with self._notice.catching():
-            ink = self._ink_value() if plot.needs_ink else 0.0
+            ink = self._ink_value(plot, x, y, gesture) if plot.needs_ink else 0.0
             flow = plot.touched(experiment.flow, x, y, ink)
             self._session.edit(experiment.but(flow=flow), ("touch", id(plot), gesture))
 
-    def _ink_value(self) -> float:
+    def _ink_value(self, plot: SolutionPlot, x: float, y: float, gesture: int) -> float:
+        """The typed value, or with none one that contrasts with the place where this drag began."""
+        if not self._ink.value.strip():
+            if self._contrast is None or self._contrast[0] != gesture:
+                self._contrast = gesture, plot.contrast_at(x, y)
+            return self._contrast[1]
         name = "The paint's value"
         (value,) = finite_numbers(number_in(self._ink.value, name), name, [1])
         return value

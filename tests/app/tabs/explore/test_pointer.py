@@ -20,7 +20,7 @@ def plot_of(flow):
 def touched(flow, plot, paint=False, ink="1"):
     session = Session(Experiment.of(flow=flow))
     tools = PointerTools(session, Notice(), lambda: None)
-    _, paint_button, ink_field, _ = tools.widgets
+    *_, ink_field, paint_button = tools.widgets
     paint_button.value = paint
     ink_field.value = ink
     tools.touch(plot, 0.5, 0.25, gesture=1)
@@ -39,3 +39,15 @@ def test_a_click_moves_a_point_but_not_from_the_plot_of_another_flow():
 )
 def test_a_field_takes_paint_and_only_an_image_reads_the_ink(flow, paint, ink, values):
     assert [stroke.value for stroke in touched(flow, plot_of(flow), paint, ink).strokes] == values
+
+
+@pytest.mark.parametrize(("x", "opposite"), [(0, 0), (9, 1)])
+def test_untyped_paint_contrasts_with_where_the_drag_began(x, opposite):
+    disc = Flow("allen-cahn-2d", {"points": 32})
+    session = Session(Experiment.of(flow=disc))
+    tools = PointerTools(session, Notice(), lambda: None)
+    tools.widgets[-1].value = True
+    plot = plot_of(disc)
+    for at in (x, 9 - x):
+        tools.touch(plot, at, 0, gesture=1)
+    assert [stroke.value for stroke in session.experiment.flow.strokes] == pytest.approx([opposite] * 2, abs=0.02)
