@@ -130,7 +130,8 @@ class Student:
     async def edit(self) -> Latency | None:
         """None if the verdict or the plots never came."""
         text = self._next_entry()
-        *_, expected = accuracy_text(schemes.get("order2").with_entries({(1, 0): text})).split("=")
+        accuracy = accuracy_text(schemes.get("order2").with_entries({(1, 0): text}))
+        *_, expected = accuracy.split(" by ")  # What comes before may hold the markup of a tip.
         while not self._inbox.empty():  # These belong to the edit before.
             self._inbox.get_nowait()
         start = time.perf_counter()

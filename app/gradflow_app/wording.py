@@ -1,24 +1,29 @@
 """How numbers and orders are put into words, on the page and on the command line alike."""
 
 import math
+from collections.abc import Iterable
 from fractions import Fraction
+from typing import NamedTuple
 
 from gradflow_core import Scheme, problems, schemes
 from gradflow_core.notation import subscript, to_float
 from gradflow_core.problems import Problem
 from gradflow_core.safety.guarantee import Guarantee, rounded_down
-from gradflow_core.schemes.accuracy import MAX_ORDER
+from gradflow_core.schemes.accuracy import MAX_ORDER, Condition
 from gradflow_core.studies.paper import Table
 from gradflow_core.studies.reference import Reference
 
 ROUNDED = "Irrational entries were rounded to about 16 digits, so the order holds only to within that."
 LANDSCAPES = {  # by the kind of worst case
     "quadratic": "the plain parabola E = u²/2",
-    "convex": "a convex bowl",
-    "staircase": "a staircase built against it",
-    "hills": "hills built against it",
+    "convex": "a convex bowl built against this γ",
+    "staircase": "a staircase built against this γ",
+    "hills": "hills built against this γ",
 }
 _FLOAT_ROUNDING = 1e-14  # entries given as floats miss the order conditions by less than this
+# The paper's matrices, printed with two decimals, miss their order conditions by less than this share of each target.
+_ROUNDING_SHARE = Fraction(1, 200)
+_ROUNDING_SPREAD = 5
 _SLIGHT_MISS = 0.1  # a wrong speed within this share of the right one is given in per cent, and not as a factor
 
 
@@ -41,12 +46,51 @@ def is_off_by_rounding(scheme: Scheme) -> bool:
     return accuracy.approximate_order > accuracy.order and accuracy.within < _FLOAT_ROUNDING
 
 
+class NearMiss(NamedTuple):
+    order: int
+    miss: float  # the largest, among the conditions up to that order
+
+
+def near_miss(scheme: Scheme) -> NearMiss | None:
+    """The order, from 2 up, that it misses only as narrowly as rounded entries would. None if there is no such order.
+
+    Rounding spoils the low orders about as much as the high ones. So a scheme of exact order 2 is not rounded, and a
+    miss that is far larger than those of the first two orders is the scheme's own.
+    """
+    accuracy = scheme.accuracy
+    if accuracy.approximate_order > max(accuracy.order, 1):
+        return NearMiss(accuracy.approximate_order, accuracy.within)
+    if accuracy.order > 1 or not accuracy.betas:
+        return None
+    conditions = [*accuracy.conditions(1), *accuracy.conditions(2)]
+    low_orders_miss = _largest_share(conditions)
+    if low_orders_miss > _ROUNDING_SHARE:
+        return None
+    order = 2
+    while order < MAX_ORDER and _largest_share(accuracy.conditions(order + 1)) < _ROUNDING_SPREAD * low_orders_miss:
+        order += 1
+        conditions += accuracy.conditions(order)
+    return NearMiss(order, max(to_float(abs(condition.miss)) for condition in conditions))
+
+
+def _largest_share(conditions: Iterable[Condition]) -> Fraction:
+    return max(abs(condition.miss / condition.target) for condition in conditions)
+
+
 def order_text(scheme: Scheme) -> str:
     accuracy = scheme.accuracy
     if is_off_by_rounding(scheme):
         return f"Order {accuracy.approximate_order} to within {accuracy.within:.1e}, the rounding of its entries"
     if accuracy.approximate_order > accuracy.order:
-        return f"Order {accuracy.approximate_order} to within {accuracy.within:.1e}, exactly order {accuracy.order}"
+        return (
+            f"Order {accuracy.approximate_order} to within {accuracy.within:.1e}, as if its entries were rounded: "
+            "only errors that small will show it"
+        )
+    near = near_miss(scheme)
+    if near:
+        return (
+            f"Order {accuracy.order}: it misses order {near.order} by {near.miss:.1e}, as if its entries were rounded"
+        )
     if accuracy.order == 0 and accuracy.betas:
         return f"Order 0: β₁ − 1 = {figure_text(to_float(accuracy.betas[0].miss))}"
     if accuracy.order == MAX_ORDER:
@@ -57,9 +101,10 @@ def order_text(scheme: Scheme) -> str:
 def accuracy_text(scheme: Scheme) -> str:
     """The order, in words first."""
     accuracy = scheme.accuracy
-    if accuracy.order and accuracy.order == accuracy.approximate_order and scheme.stability.certified:
+    near = near_miss(scheme)
+    if accuracy.order and not near and scheme.stability.certified:
         return f"{order_text(scheme)}: on a smooth energy, halving a small k divides the error by {2**accuracy.order}."
-    if accuracy.approximate_order:
+    if accuracy.approximate_order or near:
         return f"{order_text(scheme)}."
     return _wrong_speed_text(accuracy.conditions(1)[0].value)
 
@@ -67,16 +112,16 @@ def accuracy_text(scheme: Scheme) -> str:
 def _wrong_speed_text(beta: Fraction) -> str:
     """For a scheme of order 0, whose step covers the time β₁·k and not k."""
     if beta < 0:
-        return f"Runs backward in time (β₁ = {figure_text(to_float(beta))})."
+        return "Runs backward in time."
     if beta == 0:
-        return "Hardly moves (β₁ = 0)."
+        return "Hardly moves."
     miss = to_float(beta - 1)
     if abs(miss) < _SLIGHT_MISS:
         how_much = f"{figure_text(100 * abs(miss), 2)}%"
     else:
         how_much = f"{figure_text(to_float(max(beta, 1 / beta)))} times"
     way = "fast" if beta > 1 else "slow"
-    return f"Runs {how_much} too {way} (β₁ − 1 = {figure_text(miss)})."
+    return f"Runs {how_much} too {way}."
 
 
 def table_heading(table: Table) -> str:

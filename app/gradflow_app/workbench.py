@@ -6,7 +6,7 @@ import ipywidgets as widgets
 
 from .controls.flow import FlowControls
 from .controls.scheme import SchemeControls
-from .controls.verdict import VerdictLine
+from .controls.verdict_line import VerdictLine
 from .dialogs.frame import Dialogs
 from .kit.panel import View
 from .kit.widgets import box

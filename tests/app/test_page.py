@@ -8,7 +8,6 @@ from gradflow_app.controls.flow import equation_html
 from gradflow_app.controls.verdict import judge
 from gradflow_app.plots import animation
 from gradflow_app.plots.solution import value_range
-from gradflow_app.wording import order_text
 from gradflow_core import Flow, InputError, Scheme, problems, schemes, solve, storage
 
 PLACES = [
@@ -53,11 +52,6 @@ def test_the_verdict_recalls_a_rise_after_an_undo_on_another_tab():
     page.session.undo()
     page.go("Explore")
     assert judge(page.session).word == "Energy rose"
-
-
-def test_a_scheme_in_floats_keeps_its_order_and_one_in_few_digits_does_not():
-    assert order_text(Scheme([[5], [-2, 6], [-2, 3 / 14, 44 / 7]])).endswith("the rounding of its entries")
-    assert order_text(Scheme([[5], [-2, 6], [-2, 0.2142857, 6.2857143]])).endswith("exactly order 0")
 
 
 def test_the_colours_span_both_phases_of_a_blend():

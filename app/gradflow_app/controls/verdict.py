@@ -1,19 +1,21 @@
-"""The verdict line. It keeps apart what is proved, what happened in a run, and a failure of the solver."""
+"""What the verdict says. It keeps apart what is proved, what happened in a run, and a failure of the solver.
+
+Its headline says what this γ can do on any energy, and its detail what holds for the flow on show.
+"""
 
 import math
-from dataclasses import dataclass
-from html import escape
+from dataclasses import dataclass, replace
 
-from gradflow_core import Cause, Experiment, Run, Scheme
-from gradflow_core.adjust import rescale_to_first_order
+from gradflow_core import Cause, Experiment, Run
 
-from ..glossary import explained
-from ..kit.panel import View
-from ..kit.widgets import Notice, box, button, html, set_visible
 from ..session import Assessment, Session
-from ..wording import accuracy_text, bound_text, counted, figure_text, flow_name, guarantee_text, is_off_by_rounding
-from .assessor import Assessor
+from ..wording import bound_text, counted, figure_text, flow_name, guarantee_text
 
+_CLIMBS_ON = {  # by the energies that the scheme is safe for
+    "convex": "some hilly landscapes",
+    "quadratic": "some convex bowls",
+    "none": "a plain parabola",
+}
 _ROUNDING_IN_A_STEP = 1e-9  # A step that was held to a limit may pass it by this share, as times are rounded.
 
 
@@ -23,7 +25,8 @@ class Verdict:
     sign: str
     word: str
     headline: str
-    detail: str
+    detail: str = ""
+    aside: str = ""  # what a projector may leave out
 
 
 def judge(session: Session) -> Verdict:
@@ -34,21 +37,20 @@ def judge(session: Session) -> Verdict:
         return Verdict("cannot-run", "⊘", "Cannot run", "", scheme.obstacle)
     run = session.run
     k = _longest_step(experiment, run)
-    proved = _proved(experiment, session.assessment, k)
     safe_step = session.assessment.safe_step if session.assessment else None
-    known = "The scheme is certified." if scheme.stability.certified else proved.detail
+    certified = scheme.stability.certified
+    known = "The scheme is certified." if certified else "Not certified."
     if safe_step and safe_step < k:
-        known += f" This flow is safe for k ≤ {bound_text(safe_step)}."
+        known += f" On {flow_name(experiment.problem)} only k ≤ {bound_text(safe_step)} is proved safe."
 
     if run and run.rises.size:
-        is_ruled_out = scheme.stability.certified or (safe_step is not None and k <= safe_step)
+        is_ruled_out = certified or (safe_step is not None and k <= safe_step)
         return _rise(run, is_ruled_out, known)
     if run and _solver_failed(run):
-        detail = f"{run.failure} This is no sign of an unstable scheme. {known}"
-        return Verdict("failed", "◆", "Solver failed", "", detail)
-    if session.rise_elsewhere and not scheme.stability.certified:
+        return Verdict("failed", "◆", "Solver failed", "This is no sign of an unstable scheme.", str(run.failure))
+    if session.rise_elsewhere and not certified:
         return Verdict("rose", "▲", "Energy rose", session.rise_elsewhere, known)
-    return proved
+    return _proved(session, k)
 
 
 def _longest_step(experiment: Experiment, run: Run | None) -> float:
@@ -68,99 +70,65 @@ def _rise(run: Run, is_ruled_out: bool, known: str) -> Verdict:
     step = run.rises[0]
     first = f"first at step {step}, by {figure_text(-run.drops[step - 1])}"
     if is_ruled_out:
-        detail = f"A stage was solved too poorly to keep the guarantee, {first}. {known}"
-        return Verdict("failed", "◆", "Solver failed", "", detail)
+        detail = f"A stage was solved too poorly to keep the guarantee, {first}."
+        return Verdict("failed", "◆", "Solver failed", "A proof rules this rise out.", detail)
     headline = f"In {run.rises.size} of {counted(run.steps, 'step')}, {first}."
     detail = f"{run.failure} {known}" if _solver_failed(run) else known
     return Verdict("rose", "▲", "Energy rose", headline, detail)
 
 
-def _proved(experiment: Experiment, assessment: Assessment | None, k: float) -> Verdict:
+def _proved(session: Session, k: float) -> Verdict:
+    experiment = session.experiment
     scheme = experiment.scheme
+    assessment = session.assessment
     solves_the_flow = scheme.accuracy.approximate_order > 0
     if scheme.stability.certified:
         if solves_the_flow:
-            return Verdict("certified", "✓", "Certified", "No energy rises, on any landscape, at any step size.", "")
-        return Verdict("wrong", "≠", "Certified", "No energy rises, but it solves the wrong equation.", "")
+            return Verdict("certified", "✓", "Certified", "No energy rises, on any landscape, at any step size.")
+        return Verdict("wrong", "≠", "Certified", "No energy rises, but it solves the wrong equation.")
     if assessment is None:
         headline = f"The check fails in row {scheme.stability.failed_stage}."
-        detail = "That alone is no proof that the energy can rise."
-        return Verdict("uncertified", "?", "Not certified", headline, detail)
+        return Verdict("uncertified", "?", "Not certified", headline, "That alone is no proof that energy can rise.")
     found = assessment.guarantee
-    detail = f"Not certified. {guarantee_text(found)}"
     if found.holds_for is None:
-        return Verdict("uncertified", "?", "Undecided", "", detail)
-    here = _on_this_flow(experiment, assessment, k)
+        return Verdict("uncertified", "?", "Undecided", "Not certified.", guarantee_text(found))
+    here = _on_this_flow(experiment, assessment, k, session.run)
     if found.holds_for != "all":
-        return Verdict("can-rise", "▲", "Can rise", here, detail)
-    if assessment.safe_step == math.inf:
-        headline = f"No rise on {flow_name(experiment.problem)}, at any step size."
-        if solves_the_flow:
-            return Verdict("safe", "✓", "Safe", headline, detail)
-        return Verdict("wrong", "≠", "Safe", headline, detail)
-    return Verdict("uncertified", "?", "Not certified", here, f"{guarantee_text(found)} This flow's may not be.")
+        headline = f"Not certified: it climbs on {_CLIMBS_ON[found.holds_for]}."
+        return Verdict("can-rise", "▲", "Can rise", headline, here, _beyond_the_limit(assessment))
+    if assessment.safe_step != math.inf:
+        headline = "Yet safe if each stage is a global minimiser."
+        return Verdict("uncertified", "?", "Not certified", headline, here)
+    headline = "Not certified, but a wider proof covers it."
+    detail = f"No rise on {flow_name(experiment.problem)}, at any step size."
+    safe = Verdict("safe", "✓", "Safe", headline, detail)
+    return safe if solves_the_flow else replace(safe, kind="wrong", sign="≠")
 
 
-def _on_this_flow(experiment: Experiment, assessment: Assessment, k: float) -> str:
+def _on_this_flow(experiment: Experiment, assessment: Assessment, k: float, run: Run | None) -> str:
     flow = flow_name(experiment.problem)
     safe = assessment.safe_step
     if safe == math.inf:
         shape = "quadratic" if experiment.problem.quadratic else "convex"
-        return f"But not on {flow}, whose energy is {shape}."
-    if safe:
-        promise = f"Safe on {flow} for k ≤ {bound_text(safe)}."
-        if k <= safe:
-            return promise
-        if experiment.adaptive:
-            return f"{promise} Auto took longer steps."
-        return f"{promise} Your k has no such promise."
+        return f"Not on {flow}, whose energy is {shape}."
+    if safe and k <= safe:
+        return f"Not in your run: {flow} is proved safe for k ≤ {bound_text(safe)}."
     estimate = assessment.estimated_step
-    if estimate:
-        reach = "at any k" if estimate == math.inf else f"up to k ≈ {figure_text(estimate, 2)}"
-        return f"Likely safe on {flow} {reach}: an estimate, from a sample of its curvature."
-    return f"Nothing is promised for {flow}."
+    if safe:
+        known = f"on {flow} only k ≤ {bound_text(safe)} is proved safe"
+    elif estimate:
+        reach = "any k" if estimate == math.inf else f"k up to about {figure_text(estimate, 2)}"
+        known = f"on {flow} {reach} is likely safe, from a sample of its curvature"
+    else:
+        known = f"nothing is proved for {flow}"
+    if run and not run.failure:
+        return f"Your run did not rise; {known}."
+    return f"{known[0].upper()}{known[1:]}."
 
 
-def _verdict_html(verdict: Verdict, scheme: Scheme) -> str:
-    accuracy = "" if scheme.obstacle else accuracy_text(scheme)
-    accuracy_class = "" if scheme.accuracy.approximate_order else "gf-order"
-    detail_class = "gf-aside" if verdict.headline else ""
-    return (
-        f"<div class='gf-verdict gf-{verdict.kind}' role='status'>"
-        f"<span class='gf-sign' aria-hidden='true'>{verdict.sign}</span>"
-        f"<div><b>{explained(verdict.word)}.</b> <span class='gf-headline'>{escape(verdict.headline)}</span>"
-        f"<p><span class='{detail_class}'>{explained(verdict.detail)}</span> "
-        f"<span class='{accuracy_class}'>{explained(accuracy)}</span></p></div></div>"
-    )
-
-
-def _rescaling_would_help(scheme: Scheme) -> bool:
-    """Whether it runs forward in time at the wrong speed."""
-    if scheme.obstacle or scheme.accuracy.order or is_off_by_rounding(scheme):
-        return False
-    (speed,) = scheme.accuracy.conditions(1)
-    return speed.value > 0
-
-
-class VerdictLine(View):
-    def __init__(self, session: Session) -> None:
-        super().__init__("gf-column gf-verdict-row")
-        self._session = session
-        self._text = html("verdict")
-        self._notice = Notice()
-        self._rescale = button(
-            "Fix the speed", self._fix_speed, "gf-rescale", "Multiply γ by β₁. What is certified stays so"
-        )
-        session.watch(self._show, findings=True)
-        self._show()
-        self.children = [box("gf-verdict-box", self._text, self._rescale), self._notice, Assessor(session)]
-
-    def _show(self) -> None:
-        scheme = self._session.experiment.scheme
-        self._text.value = _verdict_html(judge(self._session), scheme)
-        set_visible(self._rescale, _rescaling_would_help(scheme))
-
-    def _fix_speed(self) -> None:
-        experiment = self._session.experiment
-        with self._notice.catching():
-            self._session.edit(experiment.but(scheme=rescale_to_first_order(experiment.scheme)))
+def _beyond_the_limit(assessment: Assessment) -> str:
+    """The end of a proof is not the start of a rise, and nobody should hunt for one there."""
+    limit = assessment.safe_step or assessment.estimated_step
+    if assessment.guarantee.holds_for == "convex" and limit and limit < math.inf:
+        return "A larger k need not rise."
+    return ""
