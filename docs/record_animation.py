@@ -13,6 +13,13 @@ sys.path.insert(0, str(DOCS.parent / "tests"))
 from driving import Server, Tab, launch  # noqa: E402
 
 
+def _milliseconds_for(stage: int) -> int:
+    """The first step is slow, so that its pulls can be read, and the last frame is held."""
+    if stage <= 3:
+        return 1100
+    return 110 if stage < 36 else 2500
+
+
 def record(tab: Tab) -> list[tuple[Image.Image, int]]:
     """Frames, each with its milliseconds."""
     frames = []
@@ -27,7 +34,7 @@ def record(tab: Tab) -> list[tuple[Image.Image, int]]:
         shoot(450)
     for stage in range(37):
         tab.find(".worst-case .gf-player input").fill(str(stage))
-        shoot(130 if stage < 36 else 2500)
+        shoot(_milliseconds_for(stage))
     return frames
 
 

@@ -21,13 +21,11 @@ class BrowserHistory:
         self.is_paused = False
         self._current = Visit(changes=0)
 
-    def record(self, visit: Visit) -> bool:
-        """Begin a new entry, unless the current one stands for this `visit`. Returns whether one was begun."""
-        if visit == self._current:
-            return False
-        self.entry += 1
-        self._current = visit
-        return True
+    def record(self, visit: Visit) -> None:
+        """Begin a new entry, unless the current one stands for this `visit`."""
+        if visit != self._current:
+            self.entry += 1
+            self._current = visit
 
     def adopt(self, visit: Visit) -> None:
         """Note a `visit` for which the browser has an entry already, as after Back or a link."""

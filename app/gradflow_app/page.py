@@ -2,8 +2,6 @@
 
 import os
 from functools import partial
-from html import escape
-from typing import TYPE_CHECKING
 from urllib.parse import urlencode
 
 import ipywidgets as widgets
@@ -12,7 +10,8 @@ from gradflow_core import Experiment, InputError, storage
 from gradflow_core.limits import PAGE_BUDGET
 
 from .controls.address import Address
-from .controls.guide import Guide, Move
+from .controls.guide import Guide
+from .demo import Demo
 from .kit import JOIN_ADDRESS
 from .kit.browser import Bridge
 from .kit.loop import on_home_loop
@@ -21,11 +20,9 @@ from .kit.widgets import Notice, box, button, control, html, set_class
 from .navigation import BrowserHistory, Visit
 from .plots.plot import Plot
 from .session import FIRST_ENTRY, Session
+from .tabs.explore.lead import Pair
 from .tabs.explore.panel import Explore
 from .workbench import Workbench
-
-if TYPE_CHECKING:
-    from .dialogs.gallery import Demo
 
 _PROJECTOR_SCALE = 1.4
 _FIRST_SECTION = "first"  # No tab has a section of this name, so `go` falls back on the tab's first.
@@ -53,9 +50,8 @@ class Dashboard(View):
         if owns_page and os.environ.get(JOIN_ADDRESS):
             dialogs = {"Join": self._join, **dialogs}
         self._bench = Workbench(session, self.tabs, more_dialogs=dialogs)
-        self._title = html("gf-title")
         self._notice = Notice("gf-page-notice")
-        self._guide = Guide(self._make_move)
+        self._guide = Guide(self._open_demo)
         self._present = control(
             widgets.ToggleButton, "Present", self._set_presenting, tooltip="Large type and thick lines"
         )
@@ -70,13 +66,14 @@ class Dashboard(View):
         self._bench.wake()
         self.tabs.bar.observe(on_home_loop(lambda _: self._moved()), "value")
         session.watch(self._edited)
+        self._guide.follow(experiment, ("Explore",))
 
     def _header(self, dialogs: list[str]) -> widgets.Box:
         toggle = self._bench.dialogs.toggle
         openers = [button(name, partial(toggle, name), f"gf-opens-{name.lower()}") for name in dialogs]
         tools = box("gf-row gf-nowrap", self._fold, *openers, self._present)
         brand = html(value="<span class='gf-brand'>Gradflow</span>")
-        return box("gf-row gf-header", brand, self.tabs.bar, self._title, tools)
+        return box("gf-row gf-header", brand, self.tabs.bar, tools)
 
     def go(self, tab: str, section: str = "") -> View:
         """Show a tab, and the section of that name, or its first if it has none so named."""
@@ -115,8 +112,9 @@ class Dashboard(View):
         self._bench.follow_view()
         if self._history.is_paused:
             return
-        if self._history.record(visit):
-            self._guide.drop_caption(on_explore=self.tabs.bar.value == "Explore")
+        self._history.record(visit)
+        place = (self.tabs.bar.value, visit.section) if visit.section else (self.tabs.bar.value,)
+        self._guide.follow(self.session.experiment, place)
         if self._address:
             fields = self._address_fields()
             if self.session.experiment == self._first:
@@ -125,7 +123,6 @@ class Dashboard(View):
 
     def _edited(self) -> None:
         self._notice.say("")
-        self._title.value = escape(self.session.experiment.title)
         self._moved()
 
     def _arrive(self, experiment: Experiment, tab: str, section: str = "", from_history: bool = False) -> View:
@@ -139,7 +136,6 @@ class Dashboard(View):
             self.tabs.wake()
         if from_history:
             self._history.adopt(self._visit())
-            self._guide.drop_caption(on_explore=tab == "Explore")
         self._moved()
         return view
 
@@ -152,7 +148,11 @@ class Dashboard(View):
             self._notice.say(f"{error} This is the {shown} experiment.")
             return
         tab = fields["tab"] if fields.get("tab") in self.tabs.names else "Explore"
-        self._arrive(experiment, tab, fields.get("at") or _FIRST_SECTION, from_history=True)
+        view = self._arrive(experiment, tab, fields.get("at") or _FIRST_SECTION, from_history=True)
+        if not self._guide.caption_holds:
+            self._guide.close()
+            if isinstance(view, Explore):
+                view.open_at()
 
     def _experiment_in(self, token: str | None) -> Experiment:
         if not token:
@@ -170,22 +170,24 @@ class Dashboard(View):
         set_class(self, "gf-folded", folded)
         self._fold.description = "Show controls" if folded else "Hide controls"
 
-    def _make_move(self, move: Move) -> None:
+    def show_demo(self, demo: Demo) -> None:
+        """Open an entry of the Gallery, or any other `demo` on its own."""
+        from .dialogs.gallery import DEMOS
+
+        demos = DEMOS if demo in DEMOS else (demo,)
+        self._guide.go_to(demos, demos.index(demo))
+
+    def _open_demo(self, demo: Demo) -> None:
         self._bench.dialogs.shut()
         self.session.choose_cell(FIRST_ENTRY)
-        explore = self._arrive(move.experiment, "Explore")
-        if move.plays:
-            explore.play_worst_case()
-
-    def show_demo(self, demo: "Demo") -> None:
-        self._bench.dialogs.shut()
         tab, *sections = demo.place
         view = self._arrive(demo.experiment, tab, sections[0] if sections else _FIRST_SECTION)
         if demo.case:
             view.load_case(demo.case)
         elif isinstance(view, Explore):
-            view.open_at(demo.moment)
-        self._guide.caption(demo.title, demo.watch)
+            view.open_at(demo.moment, Pair.RUN if demo.run_leads else None)
+            if demo.plays:
+                view.play_worst_case()
 
     def _with_sections(self, sections: Switcher) -> View:
         sections.bar.observe(on_home_loop(lambda _: self._moved()), "value")

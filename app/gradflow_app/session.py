@@ -8,7 +8,8 @@ from typing import NamedTuple
 from gradflow_core import Experiment, Run, Scheme, schemes
 from gradflow_core.limits import PAGE_BUDGET
 from gradflow_core.safety.guarantee import Guarantee
-from gradflow_core.safety.worst_case import Walk, WorstCase
+
+from .exhibit import Exhibit
 
 UNDO_DEPTH = 100
 
@@ -30,14 +31,6 @@ class Assessment:
     guarantee: Guarantee
     safe_step: float | None  # the longest step that is proved safe
     estimated_step: float | None  # a guess at it, where the flow's concavity could only be sampled
-
-
-@dataclass(frozen=True)
-class Exhibit:
-    """A landscape on which the scheme climbs, and what a certified scheme does there."""
-
-    case: WorstCase
-    certified: Walk
 
 
 class Session:

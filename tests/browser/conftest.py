@@ -64,7 +64,12 @@ def tab(shared_tab):
     yield tab
     complaints, tab.errors[:], tab.outside[:] = tab.errors + tab.outside, [], []
     tab.page.set_viewport_size({"width": 1366, "height": 768})
-    for leftover in (".gf-close", ".gf-keep input:checked", ".gf-row > .widget-toggle-button.mod-active"):
+    for leftover in (
+        ".gf-close",
+        ".gf-folded .gf-fold",
+        ".gf-keep input:checked",
+        ".gf-row > .widget-toggle-button.mod-active",
+    ):
         tab.page.evaluate(_CLICK_ALL, leftover)
     tab.go(e=storage.to_token(Experiment.of()), at=str(time.time()))
     tab.settled().find(".gamma-1-0 input").click()

@@ -20,6 +20,7 @@ def test_the_first_screen_fits_and_follows_an_edit(tab):
     tab.sees("Pinned: [5; -2 6; -2 3/14 44/7]", ".gf-pinned")
     tab.fill("gamma-1-0", "3")
     tab.sees("Not certified")
+    tab.click("Your run")
     tab.until(lambda: tab.plotted() == energies({(1, 0): 3}))
     assert tab.plotted(label="pinned") == energies()
 
@@ -111,7 +112,7 @@ def test_long_fractions_show_short_and_stay_exact(tab):
 def test_a_2d_flow_animates_and_takes_paint(tab):
     tab.choose("gf-flows", "Cahn–Hilliard, 2D (paper)")
     tab.sees("t = 20", ".gf-player")
-    tab.settled().sees("mass 62.73", ".gf-solution")
+    tab.settled()
     run = Experiment.of("order2", "cahn-hilliard-2d").run()
     assert tab.plotted(".gf-solution", "image") == pytest.approx(run.final.T.ravel(), abs=1e-6)
 
@@ -127,7 +128,7 @@ def test_a_2d_flow_animates_and_takes_paint(tab):
     tab.until(lambda: np.allclose(tab.plotted(".gf-solution", "image"), run.frames[0].T.ravel()))
 
     tab.click("Paint")
-    tab.sees("Drag on the solution", ".gf-timeline")
+    tab.find(".gf-ink").wait_for()
     area = tab.find(".gf-solution .gf-canvas").bounding_box()
     tab.page.mouse.move(area["x"] + 0.4 * area["width"], area["y"] + 0.15 * area["height"])
     tab.page.mouse.down()
@@ -165,7 +166,7 @@ def test_the_tour_ends_where_it_began_and_back_retraces_it(tab):
     tab.click("Show me")
     tab.click("Next")
     tab.sees("Can rise")
-    tab.sees("all 12 steps", ".worst-case")
+    tab.sees("Worst case", ".gf-miniature")
     tab.click("Next")
     tab.sees("Pause", ".worst-case")
     tab.click("Next")
@@ -186,6 +187,24 @@ def test_the_tour_ends_where_it_began_and_back_retraces_it(tab):
     tab.sees("Converge", ".gf-tabs .mod-active")
 
 
+def test_a_clicker_and_the_arrows_go_through_the_gallery(tab):
+    keys = tab.page.keyboard
+    tab.click("Gallery")
+    tab.click("The ball climbs")
+    tab.sees("all 12 steps", ".worst-case")
+    tab.find(".gf-track input").focus()
+    keys.press("ArrowRight")
+    tab.find(".gf-withdrawn").wait_for()
+    assert "The ball climbs" in tab.find(".gf-guide").inner_text()
+    keys.press("PageDown")
+    tab.sees("L-stable is not enough", ".gf-guide")
+    assert tab.settled().find(".gamma-1-0 input").input_value() == "4"
+    tab.find(".gf-brand").click()
+    keys.press("ArrowLeft")
+    tab.sees("walks up a staircase", ".gf-guide")
+    assert tab.settled().find(".gamma-1-0 input").input_value() == "2"
+
+
 def test_terms_and_rows_explain_themselves(tab):
     tab.find(".gf-verdict .gf-term").first.hover()
     tab.sees("every pivot", ".gf-tip")
@@ -194,7 +213,7 @@ def test_terms_and_rows_explain_themselves(tab):
     tab.sees("slope taken at the new point", ".gf-tip")
     tab.find(".gamma-2-1 input").click()
     tab.sees("Stage 2 is a backward Euler step of k/4 from −0.5 U₀ + 1.5 U₁", ".gf-formula")
-    tab.sees("parabola 2", ".gf-solution")
+    tab.sees("parabola of stage 2", ".gf-solution")
     tab.fill("gamma-1-0", "6")
     tab.sees("solves the wrong equation", ".gf-wrong")
     tab.click("Details")
@@ -246,7 +265,8 @@ def test_auto_chooses_the_steps_and_travels_in_the_link(tab):
     tab.choose("gf-preset", "Alexander's SDIRK2")
     tab.choose("gf-flows", "Double well")
     tab.fill("gf-t", "3")
-    tab.sees("Auto took longer steps")
+    tab.sees("Your run did not rise; on this double well only k ≤")
+    tab.click("Your run")
     tab.find(".gf-hold input").check()
     tab.until(lambda: max(sizes()) == pytest.approx(2 / (98 / 3), rel=1e-3))
     tab.click("Converge")

@@ -1,6 +1,6 @@
 """Every view, at every size that it is promised to fit."""
 
-from gradflow_core import Experiment, schemes, storage
+from gradflow_core import Experiment, Flow, schemes, storage
 
 ORDER2 = schemes.get("order2")
 BROKEN = Experiment.of(ORDER2.with_entries({(1, 0): 3}))
@@ -115,3 +115,57 @@ def test_forms_move_no_plot_and_controls_fold_away(tab):
     tab.sees("Stage 24", ".gf-formula")
     assert in_window(tab, ".gf-matrix-head > :nth-child(22)")
     assert in_window(tab, ".gf-matrix-row:last-child .gf-row-name")
+
+
+def test_on_a_projector_one_pair_leads_with_its_play_its_step_and_its_equation(tab):
+    tab.page.set_viewport_size({"width": 1280, "height": 720})
+    tab.click("Present")
+    for title, step in (("The ball climbs", "k = 1"), ("The heat equation blows up", "k = 0.00781")):
+        tab.click("Gallery")
+        tab.click(title)
+        tab.sees(step, ".gf-heading")
+        tab.find(".gf-heading .gf-equation mjx-container").first.wait_for()
+        heights = [canvas.bounding_box()["height"] for canvas in tab.settled().find(".gf-canvas").all()]
+        assert len(heights) == 2 and min(heights) >= 300
+        assert tab.find(".gf-play").count() == 1
+        assert in_window(tab, ".gf-play") and in_window(tab, ".gf-miniature")
+
+
+def test_a_field_fills_its_card(tab):
+    shares = """() => {
+      const id = document.querySelector(".gf-image [data-figure]").dataset.figure;
+      const { model } = Bokeh.index.roots.find((view) => view.model.id === id);
+      const { dw, dh } = model.renderers[0].data_source.data;
+      return [dw[0] / (model.x_range.end - model.x_range.start), dh[0] / (model.y_range.end - model.y_range.start)];
+    }"""
+    for points, domain in (([16, 16], [[0, 9], [0, 9]]), ([16, 24], [[0, 6], [0, 9]])):
+        options = {"potential": "(u^2-1)^2/4", "initial": "sin(x)", "points": points, "domain": domain}
+        tab.go(e=storage.to_token(Experiment.of("order2", Flow("phase-field", options))))
+        tab.sees(f"[0, {domain[0][1]}] × [0, 9]", ".gf-image")
+        tab.settled().until(lambda: min(tab.page.evaluate(shares)) > 0.93, 5)
+        assert tab.find(".gf-image .gf-canvas").bounding_box()["height"] > 400
+
+
+def test_neither_a_change_of_lead_nor_paint_moves_a_control(tab):
+    def places(*selectors):
+        return [tab.settled().find(selector).first.bounding_box() for selector in selectors]
+
+    tab.click("Present")
+    tab.click("Gallery")
+    tab.click("The ball climbs")
+    tab.sees("all 12 steps", ".worst-case")
+    steady = (".gf-track", ".gf-play", ".gf-next", ".gf-miniature")
+    before = places(*steady)
+    tab.fill("gamma-1-0", "2.5")
+    tab.click("Your run")
+    tab.sees("Worst case", ".gf-miniature")
+    assert places(*steady) == before
+
+    tab.go(e=storage.to_token(Experiment.of("order2", Flow("allen-cahn-2d", {"points": 32}))))
+    paint = ".gf-timeline button:text-is('Paint')"
+    before = places(paint, ".gf-player input")
+    tab.click("Paint")
+    ink = places(".gf-ink")
+    tab.find(".gf-image .gf-canvas").click()
+    tab.page.get_by_role("button", name="Clear paint").wait_for()
+    assert places(paint, ".gf-player input", ".gf-ink") == before + ink

@@ -8,8 +8,9 @@ from gradflow_core.problems import Problem
 from gradflow_core.safety.guarantee import Guarantee, guarantee
 from gradflow_core.safety.worst_case import worst_case
 
+from ..exhibit import Exhibit
 from ..kit.jobs import Job, Task
-from ..session import Assessment, Exhibit, Session, energy_key
+from ..session import Assessment, Session, energy_key
 
 _MOST_STAGES_TO_COMPARE = 10  # A longer scheme is slow to walk over the worst case's landscape.
 
@@ -58,7 +59,7 @@ class Assessor(Job):
             case = worst_case(found, task.checkpoint)
             if case is None:
                 return Findings(assessment)
-            return Findings(assessment, Exhibit(case, case.walk_of(certified)))
+            return Findings(assessment, Exhibit(scheme, case, case.walk_of(certified), _title_of(certified)))
 
         self.start(work, self._report)
 
@@ -72,6 +73,11 @@ def _certified_rival(origin: Scheme) -> Scheme:
     if origin.stability.certified and origin.stages <= _MOST_STAGES_TO_COMPARE:
         return origin
     return schemes.get("order2")
+
+
+def _title_of(scheme: Scheme) -> str:
+    name = schemes.name_of(scheme)
+    return schemes.preset(name).title if name else "the γ you started from"
 
 
 def _on_problem(found: Guarantee, problem: Problem, cancelled: Callable[[], bool]) -> Assessment:

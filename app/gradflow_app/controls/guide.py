@@ -1,14 +1,14 @@
-"""The line under the tabs: what the page is for, a Gallery entry's caption, or a move of the short tour."""
+"""The line under the tabs: what the page is for, a shared title, or the caption of a demonstration."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
 from html import escape
 
 from gradflow_core import Experiment
 
+from ..demo import Demo
 from ..glossary import term
 from ..kit.panel import View
-from ..kit.widgets import button, html, set_class, set_visible
+from ..kit.widgets import box, button, html, set_class, set_visible
 
 PAPER = (
     "<a href='https://arxiv.org/abs/1908.10246' target='_blank' rel='noopener' title='Variational Extrapolation of "
@@ -19,82 +19,99 @@ _PURPOSE = (
     f"<b>Change γ: when can its {term('energy')} go up?</b> <span class='gf-credit'>Paper: {PAPER}</span>"
 )
 
-
-@dataclass(frozen=True)
-class Move:
-    first_entry: int  # γ₁,₀ of the paper's second-order scheme
-    says: str
-    plays: bool = False  # whether it plays the worst case
-    on_own_run: bool = False  # whether it speaks of the user's own run, which a narrow page then puts first
-
-    @property
-    def experiment(self) -> Experiment:
-        start = Experiment.of()
-        return start.but(scheme=start.scheme.with_entries({(1, 0): self.first_entry}))
-
-
 TOUR = (
-    Move(
-        5,
-        "This step is three backward Euler solves. Each pushes an orange parabola up until it touches the landscape. "
-        "γ says where each parabola is centred. With the paper's γ, the energy can only fall.",
-        on_own_run=True,
+    Demo(
+        "One step",
+        "This step is three backward Euler solves. Each pushes a purple parabola up until it touches the landscape, "
+        "and γ says where its centre v is. With the paper's γ, no step can raise the energy.",
     ),
-    Move(
-        2,
+    Demo(
+        "One entry changed",
         "The top entry of γ is now 2, not 5. Stage 1 is held more loosely, so it jumps further. The check beside γ "
         "fails, and the ball runs ahead of the true one. But it still only goes down.",
-        on_own_run=True,
+        changes={(1, 0): "2"},
+        run_leads=True,
     ),
-    Move(
-        2,
-        "Now watch the same γ on its worst case. Stage 1 jumps into a valley. The negative entries push stages 2 and 3 "
-        "on the same way, up the next hill, and the step ends higher than it began.",
+    Demo(
+        "Its worst case",
+        "Stage 1 jumps into a valley. Then U₀, whose weight is negative, pushes each centre v on beyond the last "
+        "stage, like momentum. Stages 2 and 3 follow it uphill, and the step ends higher than it began.",
+        changes={(1, 0): "2"},
         plays=True,
     ),
-    Move(5, "Your turn. Drag the slider under γ out of the green, or click another entry and try that one."),
+    Demo(
+        "Your turn",
+        "Drag the slider under γ out of the green, or click another entry and try that one.",
+        invites_edits=True,
+    ),
 )
 
 
 class Guide(View):
-    def __init__(self, make_move: Callable[[Move], None]) -> None:
-        super().__init__("gf-row gf-nowrap gf-guide")
-        self._make_move = make_move
-        self._move: int | None = None
+    """`open_demo` shows a demonstration on the page. kit/bridge.js presses Back and Next for the keys of a clicker."""
+
+    def __init__(self, open_demo: Callable[[Demo], None]) -> None:
+        super().__init__("gf-guide")
+        self._open_demo = open_demo
+        self._demos: Sequence[Demo] = ()  # the list that is being gone through, if any
+        self._index = 0
+        self._place: tuple[str, ...] = ("Explore",)
+        self._experiment: Experiment | None = None
         self._text = html("gf-grow")
-        self._next = button("", self._advance, "gf-primary gf-tour")
-        self._skip = button("Skip", self.rest)
-        self.children = [self._text, self._next, self._skip]
-        self.rest()
+        self._start = button("Show me", lambda: self.go_to(TOUR, 0), "gf-primary gf-tour")
+        self._back = button("Back", lambda: self._turn(-1), "gf-back", "Page Up, or the left arrow")
+        self._next = button("Next", lambda: self._turn(1), "gf-primary gf-next", "Page Down, or the right arrow")
+        self._turns = box("gf-row gf-nowrap", button("Done", self.close), self._back, self._next)
+        self.children = [self._text, self._start, self._turns]
 
-    def rest(self) -> None:
-        self._show(None, _PURPOSE, resting=True)
+    def go_to(self, demos: Sequence[Demo], index: int) -> None:
+        """Open one of the `demos`, from which Back and Next then lead to the others."""
+        self._demos = demos
+        self._index = index
+        self._open_demo(demos[index])
+        self._show()
 
-    def caption(self, title: str, watch: str) -> None:
-        self._show(None, f"<b>{escape(title)}.</b> {escape(watch)}")
+    def close(self) -> None:
+        self._demos = ()
+        self._show()
 
-    def drop_caption(self, on_explore: bool) -> None:
-        """The tour stays while its tab does, since it invites edits."""
-        if self._move is None or not on_explore:
-            self.rest()
+    def follow(self, experiment: Experiment, place: tuple[str, ...]) -> None:
+        """Be told what the page now shows. `place` is the tab, with its section if that is not the first."""
+        self._experiment = experiment
+        self._place = place
+        self._show()
 
-    def _advance(self) -> None:
-        move = 0 if self._move is None else self._move + 1
-        if move == len(TOUR):
-            self.rest()
-            return
-        self._show(move, f"<b>{move + 1} of {len(TOUR)}.</b> {TOUR[move].says}")
-        self._make_move(TOUR[move])
+    @property
+    def caption_holds(self) -> bool:
+        """Whether the page is as the open demonstration left it."""
+        if not self._demos:
+            return False
+        demo = self._demos[self._index]
+        return self._place == demo.place and (demo.invites_edits or self._experiment == demo.experiment)
 
-    def _show(self, move: int | None, text: str, resting: bool = False) -> None:
-        self._move = move
-        self._text.value = f"<div role='status'>{text}</div>"
-        has_more_moves = move is not None and move < len(TOUR) - 1
-        if move is None:
-            self._next.description = "Show me"
+    def _turn(self, by: int) -> None:
+        if 0 <= self._index + by < len(self._demos):
+            self.go_to(self._demos, self._index + by)
+
+    def _show(self) -> None:
+        title = self._experiment.title if self._experiment else ""
+        asks_question = not (self._demos or title) and self._place == ("Explore",)
+        if self._demos:
+            text = self._caption()
         else:
-            self._next.description = "Next" if has_more_moves else "Done"
-        set_visible(self._next, resting or move is not None)
-        set_visible(self._skip, has_more_moves)
-        set_class(self, "gf-resting", resting)
-        set_class(self, "gf-on-own-run", move is not None and TOUR[move].on_own_run)
+            text = _PURPOSE if asks_question else f"<b class='gf-title'>{escape(title)}</b>"
+        self._text.value = f"<div role='status'>{text}</div>"
+        self._back.disabled = self._index == 0
+        self._next.disabled = self._index == len(self._demos) - 1
+        set_visible(self._start, asks_question)
+        set_visible(self._turns, bool(self._demos))
+        set_class(self, "gf-plays", bool(self._demos) and self._demos[self._index].plays)
+        set_class(self, "gf-resting", asks_question)
+        set_visible(self, self._place[0] != "Lessons" and bool(self._demos or title or asks_question))
+
+    def _caption(self) -> str:
+        """After an edit the sentence may be false. It is then unseen, but keeps its room, so that no control moves."""
+        demo = self._demos[self._index]
+        count = f"<span class='gf-muted'>{self._index + 1}/{len(self._demos)}</span>"
+        looks = "" if self.caption_holds else "gf-withdrawn"
+        return f"{count} <b>{escape(demo.title)}.</b> <span class='{looks}'><span>{escape(demo.watch)}</span></span>"

@@ -1,45 +1,19 @@
 """One-click demonstrations for a lecture."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
 from functools import cache, partial
 from html import escape
 
-from gradflow_core import Experiment, Flow, schemes
+from gradflow_core import Flow
 
+from ..demo import Demo
 from ..kit.jobs import Job, Task
 from ..kit.panel import View
 from ..kit.widgets import box, button, html
 from ..plots.animation import png_address
 from ..plots.sketch import Sketch
-from ..tabs.break_it.cases import Case, rising_case
+from ..tabs.break_it.cases import rising_case
 from . import thumbnails
-
-
-@dataclass(frozen=True)
-class Demo:
-    """An experiment, and where on the page it opens. A ready `case` of the rivals stands for all its settings."""
-
-    title: str
-    watch: str  # a sentence on what to look for
-    preset: str = "order2"
-    flow: str | Flow = "double-well"
-    changes: dict[tuple[int, int], str] = field(default_factory=dict)  # to the preset's entries
-    k: float | None = None
-    t_end: float | None = None
-    tolerance: float | None = None
-    place: tuple[str, ...] = ("Explore",)  # the tab, and its section
-    case: Case | None = None
-    moment: float | None = None  # the share of the run at which it opens
-    picture: Callable[[Experiment, float | None], Sketch] = thumbnails.solution
-
-    @property
-    def experiment(self) -> Experiment:
-        if self.case:
-            return self.case.experiment
-        start = Experiment.of(self.preset, self.flow, k=self.k, t_end=self.t_end, tolerance=self.tolerance)
-        return start.but(scheme=schemes.get(self.preset).with_entries(self.changes))
-
 
 DEMOS = (
     Demo(
@@ -56,13 +30,13 @@ DEMOS = (
     ),
     Demo(
         "The ball climbs",
-        "One entry is changed. The run on top still only goes down; under it, the same γ walks up a staircase.",
+        "One entry is changed. The ordinary run still only goes down, but the same γ walks up a staircase.",
         changes={(1, 0): "2"},
         picture=thumbnails.climb,
     ),
     Demo(
         "L-stable is not enough",
-        "This textbook method damps every quadratic energy. Under the run is a convex one that it raises.",
+        "This textbook method damps every quadratic energy. Here is a convex one that it raises.",
         "sdirk4",
         "cosh",
         picture=thumbnails.climb,
@@ -106,7 +80,7 @@ DEMOS = (
     Demo("A travelling wave", "Press Play: the front keeps pace with the true one.", flow="allen-cahn-1d", moment=0.5),
     Demo(
         "A shrinking disc",
-        "The energy is the length of the edge, so the disc shrinks. Press Play.",
+        "The energy is proportional to the length of the edge, so the disc shrinks. Press Play.",
         flow="allen-cahn-2d",
         moment=0.3,
     ),
@@ -122,11 +96,15 @@ DEMOS = (
 )
 
 
+def sketch_of(demo: Demo) -> Sketch:
+    draw = demo.picture or thumbnails.solution
+    return draw(demo.experiment, demo.moment)
+
+
 @cache
 def picture_of(index: int) -> str:
     """The thumbnail of DEMOS[index], as HTML."""
-    demo = DEMOS[index]
-    image = demo.picture(demo.experiment, demo.moment).image
+    image = sketch_of(DEMOS[index]).image
     return f"<img alt='' src='{png_address(image.quantize(128))}'>"
 
 

@@ -1,4 +1,20 @@
-// Loads BokehJS from the kernel where the page lacks it, saves files that the kernel sends, and shows tips.
+// Loads BokehJS from the kernel where the page lacks it, saves files that the kernel sends, shows tips, and hears
+// a lecturer's clicker.
+
+const TURNS = { PageDown: ".gf-next", PageUp: ".gf-back", ArrowRight: ".gf-next", ArrowLeft: ".gf-back" };
+
+// A clicker sends the paging keys, which must work wherever the focus was left. The arrows stay with a field or slider.
+function turnByKey(event) {
+  const { key, target } = event;
+  if (!TURNS[key] || event.repeat || event.altKey || event.ctrlKey || event.metaKey || event.shiftKey) return;
+  if (key.startsWith("Arrow") && target.matches("input, select, textarea, [role=slider]")) return;
+  const root = target.closest(".gf-root") ?? document.querySelector(".gf-page");
+  const button = root?.querySelector(`.gf-guide ${TURNS[key]}`);
+  if (!button?.offsetParent || root.querySelector(".gf-dialog:not(.gf-hidden)")) return;
+  event.preventDefault();
+  event.stopPropagation();
+  button.click();
+}
 
 function listenOnce() {
   if (document.querySelector(".gf-tip")) return;
@@ -33,6 +49,7 @@ function listenOnce() {
     if (tip.hidden && !target.matches(".gf-cell input")) document.querySelector(".gf-dialog:not(.gf-hidden) .gf-close")?.click();
     tip.hidden = true;
   });
+  document.addEventListener("keydown", turnByKey, true);
   document.addEventListener("click", ({ target }) => target.closest?.(".gf-turn")?.closest(".gf-main").scrollTo(0, 0));
 }
 

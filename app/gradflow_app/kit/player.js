@@ -5,6 +5,7 @@ function render({ model, el }) {
   let timer = null;
   let waiting = false;
   let wanted = null;
+  let due = false; // the next frame's time has come, but the last frame has not
 
   const seek = (index) => {
     wanted = waiting ? index : null;
@@ -12,14 +13,20 @@ function render({ model, el }) {
     waiting = true;
   };
   const pause = () => {
-    clearInterval(timer);
+    clearTimeout(timer);
     timer = null;
     button.textContent = "▶ Play";
   };
   const advance = () => {
     const { index, count } = model.get("view");
-    if (index >= count - 1 || !el.offsetParent) pause();
-    else if (!waiting) seek(index + 1);
+    if (waiting) return void (due = true);
+    if (index >= count - 1 || !el.offsetParent) return pause();
+    seek(index + 1);
+    wait();
+  };
+  const wait = () => {
+    due = false;
+    timer = setTimeout(advance, 1000 * model.get("view").delay);
   };
   const show = () => {
     const { index = 0, count = 0, label: text = "" } = model.get("view");
@@ -31,10 +38,10 @@ function render({ model, el }) {
 
   button.onclick = () => {
     if (timer !== null) return pause();
-    const { index, count, delay } = model.get("view");
+    const { index, count } = model.get("view");
     if (index >= count - 1) seek(0);
     button.textContent = "❚❚ Pause";
-    timer = setInterval(() => waiting || advance(), 1000 * delay);
+    wait();
   };
   slider.oninput = () => {
     pause();
@@ -43,6 +50,7 @@ function render({ model, el }) {
   model.on("msg:custom", () => {
     waiting = false;
     if (wanted !== null) seek(wanted);
+    else if (due && timer !== null) advance();
   });
   model.on("change:view", show);
   model.on("change:plays", () => timer === null && button.click());

@@ -15,7 +15,7 @@ class Player(BrowserWidget):
     plays = traitlets.Int().tag(sync=True)  # Adding one to this presses Play.
 
     def __init__(self, draw: Callable[[int], str], seconds_per_frame: float = 0.07) -> None:
-        """`draw(index)` shows a frame and returns its label."""
+        """`draw(index)` shows a frame and returns its label. It may set `seconds_per_frame` for the next ones."""
         super().__init__("gf-player")
         self._draw = draw
         self.seconds_per_frame = seconds_per_frame

@@ -10,9 +10,9 @@ from bokeh.palettes import Cividis256
 from PIL import Image, ImageColor
 from scipy.ndimage import distance_transform_edt
 
-from gradflow_app.dialogs.gallery import DEMOS, picture_of
+from gradflow_app.dialogs.gallery import DEMOS, picture_of, sketch_of
 from gradflow_app.plots.legend import SAFETY_KEYS
-from gradflow_app.plots.plot import BLUE, FAINT, GREY, INK, PURPLE, RED
+from gradflow_app.plots.plot import BLUE, FAINT, GREY, ORANGE, RED, SKY
 from gradflow_app.plots.terrain import TERRAIN
 from gradflow_core import Flow, guarantee, solve
 from gradflow_core.safety.chart import Safety
@@ -65,11 +65,11 @@ def frame_on_show(demo, run):
 def check_ball(demo, sketch):
     run = demo.experiment.run()
     x, y = np.transpose(run.frames)
-    assert_dots(sketch, x[-1], y[-1], RED)
-    assert_passes_through(sketch, x, y, INK, RED)
+    assert_dots(sketch, x[-1], y[-1], BLUE)
+    assert_passes_through(sketch, x, y, SKY, BLUE)
 
     x, y = (np.ravel(side) for side in np.meshgrid(*(np.linspace(*span, 14)[1:-1] for span in (sketch.x, sketch.y))))
-    bare = ~inked(sketch, INK, RED)[pixels_of(sketch, x, y)]
+    bare = ~inked(sketch, SKY, BLUE)[pixels_of(sketch, x, y)]
     bands = palette_indices(sketch, x[bare], y[bare], TERRAIN)
     from_low_to_high = bands[np.argsort(demo.experiment.problem.height(x[bare], y[bare]))]
     assert np.diff(from_low_to_high).min() >= -1  # a point on the edge of a band may fall to either side
@@ -126,7 +126,7 @@ def check_leap(demo, sketch):
     theirs = run_rival("richardson", experiment.problem, k=experiment.k, t_end=experiment.t_end)
     assert_passes_through(sketch, ours.frames, ours.energies, BLUE)
     leap = theirs.rises[0]
-    assert_passes_through(sketch, theirs.frames[leap], theirs.energies[leap], PURPLE)
+    assert_passes_through(sketch, theirs.frames[leap], theirs.energies[leap], ORANGE)
 
 
 def check_errors(demo, sketch):
@@ -174,13 +174,13 @@ SMALL_MAZE = Flow("spinodal-2d", {"points": 32, "length": 32})  # the Gallery's 
 def test_each_picture_shows_its_own_run(demo):
     if "spinodal" in str(demo.flow):
         demo = replace(demo, flow=SMALL_MAZE, t_end=200)
-    CHECKS[demo.title](demo, demo.picture(demo.experiment, demo.moment))
+    CHECKS[demo.title](demo, sketch_of(demo))
 
 
 def test_the_gallery_is_given_the_picture_of_its_entry_at_its_moment():
     index = list(CHECKS).index("A travelling wave")
     demo = DEMOS[index]
-    sketch = demo.picture(demo.experiment, demo.moment)
+    sketch = sketch_of(demo)
     encoded = picture_of(index).partition("base64,")[2].removesuffix("'>")
     sketch.image = Image.open(io.BytesIO(base64.b64decode(encoded))).convert("RGB")
     check_wave(demo, sketch)

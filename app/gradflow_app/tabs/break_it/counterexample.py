@@ -7,13 +7,15 @@ from gradflow_core import Scheme, schemes
 from gradflow_core.notation import subscript
 from gradflow_core.safety.counterexample import Witness, replay
 
+from ...exhibit import Exhibit
 from ...kit.panel import View
 from ...kit.player import Player
 from ...kit.widgets import box, control, html, set_class, set_visible
-from ...plots.plot import INK, RED, Plot
+from ...plots.plot import BLUE, PURPLE, SKY, Plot
+from ...plots.pulls import pulls_on_centre
 from ...plots.stages import StagePlot, stage_centre
 from ...plots.terrain import TERRAIN, terrain_bands
-from ...session import Exhibit, Session
+from ...session import Session
 from ...wording import LANDSCAPES, figure_text, guarantee_text
 
 _CERTIFIED = ("order2", "order3", "order4", "backward-euler")
@@ -27,9 +29,9 @@ class _Overview(Plot):
     def __init__(self) -> None:
         super().__init__("", "x", "y", square=True, classes="gf-overview")
         self._terrain = self.image(TERRAIN)
-        self._path = self.line(INK, width=1.5)
-        self._section = self.line(RED, "the section", width=3)
-        self._dots = self.points(INK)
+        self._path = self.line(SKY, width=2)
+        self._section = self.line(PURPLE, "the section", width=3)
+        self._dots = self.points(BLUE)
         self._names = self.labels()
 
     def load(self, witness: Witness) -> None:
@@ -118,9 +120,9 @@ class Counterexample(View):
         name = self._certified.value
         self._replay = replay(schemes.get(name), case.problem, case.k) if name else None
 
-        aside = "Each stage pushes a parabola up from below, and lands where it first touches. γ says where its top is."
+        aside = "Each stage pushes a parabola, centred at v, up from below, and lands where it first touches."
         if not case.problem.convex:
-            aside += " The hills are cut to fit these parabolas, with a tiny notch where each stage is to land."
+            aside += " The hills are cut to fit, with a tiny notch at each stage."
         self._summary.value = (
             f"<p><b class='gf-bad'>▲ One step of k = {case.k:g} raises E by {figure_text(witness.rise)}</b> on "
             f"{LANDSCAPES[case.kind]}. <span class='gf-aside'>{aside}</span></p>"
@@ -140,7 +142,7 @@ class Counterexample(View):
         if self._replay:
             certified = schemes.get(self._certified.value)
             as_far = round(m * certified.stages / last)
-            self._beside.title = f"Certified: E {_fall_text(self._replay)}"
+            self._beside.title = f"{schemes.preset(self._certified.value).title}: E {_fall_text(self._replay)}"
             self._beside.show(witness.problem.heights, certified, witness.k, self._replay.stages, as_far, around)
         if witness.dimension > 1:
             self._overview.show(m)
@@ -157,13 +159,28 @@ def _fall_text(step: Witness) -> str:
 
 
 def _stage_story(scheme: Scheme, witness: Witness, m: int) -> str:
-    aim = float(np.linalg.norm(stage_centre(scheme, witness.stages, m) - witness.stages[m - 1]))
     change = witness.energies[m] - witness.energies[m - 1]
     so_far = witness.energies[m] - witness.energies[0]
-    where = f"{figure_text(aim, 2)} away from" if aim > _SAME_POINT else "at"
     way = "<b class='gf-bad'>up</b>" if change > 0 else "down"
     side = "above" if so_far > 0 else "below"
     return (
-        f"<p>Stage {m}: γ puts the top {where} U{subscript(m - 1)}. E goes {way} by {figure_text(abs(change))}, "
+        f"<p>Stage {m}: {_centre_text(scheme, witness.stages, m)}. E goes {way} by {figure_text(abs(change))}, "
         f"to {figure_text(abs(so_far))} {side} the start.</p>"
     )
+
+
+def _centre_text(scheme: Scheme, stages: np.ndarray, m: int) -> str:
+    """Where the centre of stage `m` lies, seen from the stage before: ahead on the way from the start, or not."""
+    last = f"U{subscript(m - 1)}"
+    offset = stage_centre(scheme, stages, m) - stages[m - 1]
+    distance = float(np.linalg.norm(offset))
+    if distance <= _SAME_POINT:
+        return f"v is {last}"
+    causes = " and ".join(pull.words for pull in pulls_on_centre(scheme, stages, m))
+    if len(offset) > 1:
+        where = "away from"
+    elif offset @ (stages[m - 1] - stages[0]) > 0:
+        where = "beyond"
+    else:
+        where = "short of"
+    return f"{causes}, which puts v {figure_text(distance, 2)} {where} {last}"

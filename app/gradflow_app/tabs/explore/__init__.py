@@ -1,1 +1,1 @@
-"""The Explore tab: the run of the current experiment. runs.py computes it, and panel.py joins the views of it."""
+"""The Explore tab: the run of the current experiment, and the worst case for its γ. panel.py joins the two."""

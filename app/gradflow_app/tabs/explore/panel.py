@@ -1,153 +1,102 @@
-"""Explore: the run of the current experiment, streamed in behind the verdict."""
+"""Explore: one large pair of plots, of the user's run or of the worst case, with the other in miniature."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from functools import partial
 
-from gradflow_core import Experiment
+from gradflow_core import Run
 
-from ...kit.panel import Panel
-from ...kit.player import Player
-from ...kit.widgets import Notice, box, set_visible
-from ...plots.solution import SolutionPlot, opening_frame, plot_kind
-from ...session import Session, run_key
-from ...wording import figure_text
-from .history import History
-from .lower_row import LowerRow
-from .pointer import PointerTools
-from .runs import Request, Results, Runner
-
-_FIRST_FIVE_DIGIT_TIME = 9999.5  # From here on, four digits would need an exponent.
+from ...kit.panel import View
+from ...kit.widgets import set_visible
+from ...session import Session
+from .heading import Miniature
+from .lead import Pair, has_worst_case, leader
+from .run_view import RunView
+from .worst_case import WorstCaseView
 
 
-class Explore(Panel):
+class Explore(View):
     uses = ("scheme", "flow", "auto")
 
     def __init__(self, session: Session, details: bool = True, explain: Callable[[], object] | None = None) -> None:
         """`details` adds the worst case, which `explain` opens, and a button for the drops and order conditions."""
-        super().__init__(session, "gf-explore")
-        self._runner = Runner()
-        self._shown: Results | None = None
-        self._flow_name = ""  # of the flow for which the user last set the player and the time axis
-        self._history = History()
-        self._solutions: dict[type[SolutionPlot], SolutionPlot] = {}  # one of each kind that has been needed
-        self._plots = box("gf-plots gf-tall", self._history)
-        self._warnings = Notice("gf-warnings")
-        self._player = Player(self._show_frame)
-        self._pointer = PointerTools(session, self.job.notice, self._toggle_painting)
-        tools = [*self._pointer.widgets, self._history.log_time]
-        self._lower_row: LowerRow | None = None
-        if details:
-            self._lower_row = LowerRow(self, explain)
-            tools.append(self._lower_row.button)
-        self.results.children = [self._plots, self._warnings, box("gf-row gf-timeline", self._player, *tools)]
-        self.children = [self.job, self.results]
-        session.watch(self._show_findings, findings=True)
-
-    def depends_on(self, experiment: Experiment) -> Hashable:
-        return run_key(experiment), self.session.pinned
-
-    def refresh(self, experiment: Experiment) -> None:
-        if experiment.flow.name != self._flow_name:
-            self._flow_name = experiment.flow.name
-            self._player.held = None
-            self._history.forget_chosen_axis()
-        request = self._runner.request(experiment, self.session.pinned)
-        self.job.start(
-            request.compute,
-            partial(self._receive, request),
-            first_after=plot_kind(experiment.problem).first_frame_after,
-            inline=self._runner.is_quick(request),
-        )
+        super().__init__("gf-column gf-fills gf-explore")
+        self.session = session
+        self._explain = explain
+        self._with_worst_case = details
+        self._chosen: Pair | None = None
+        self._leader = Pair.RUN
+        self._plays_next = False
+        self._small_run = Miniature("Your run", partial(self._choose, Pair.RUN))
+        self._small_worst_case = Miniature("Worst case", partial(self._choose, Pair.WORST_CASE))
+        set_visible(self._small_worst_case, False)
+        self._run = RunView(session, self._small_worst_case, details)
+        self._worst_case: WorstCaseView | None = None  # until it first leads
+        self.children = [self._run]
+        session.watch(self.update, findings=True)
 
     def wake(self) -> None:
+        self._run.wake()
         super().wake()
-        if self._lower_row:
-            self._lower_row.update()
-        if self._shown and self._is_current(self._shown) and not self.job.running:
-            # Edits on another tab may have led back to this run, which the session has forgotten meanwhile.
-            self.session.report_run(self._shown.run)
 
-    def open_at(self, moment: float | None) -> None:
-        """From now on show this share of the way through the run, or with None the frame with most to show."""
-        self._player.held = moment
-        self._flow_name = self.session.experiment.flow.name
-        if self._shown:
-            run = self._shown.run
-            self._player.load(len(run.frames), opening_frame(self._shown.experiment.problem, run, moment))
+    def sleep(self) -> None:
+        super().sleep()
+        self._run.sleep()
+
+    def open_at(self, moment: float | None = None, lead: Pair | None = None) -> None:
+        """Forget what the user chose, and show this share of the way through the run, with this pair in the `lead`."""
+        self._run.open_at(moment)
+        self._chosen = lead
+        self._plays_next = False
+        self.update()
 
     def play_worst_case(self) -> None:
-        if self._lower_row:
-            self._lower_row.play_worst_case()
+        """Play it now, or as soon as it leads."""
+        self._plays_next = True
+        self.update()
 
-    def _receive(self, request: Request, results: Results, ended: bool) -> None:
-        self._draw(results)
-        if ended:
-            self._runner.keep(request, results)
-            self.session.report_run(results.run)
-
-    def _draw(self, results: Results) -> None:
-        self._shown = results
-        if self._lower_row:
-            self._lower_row.results = results
-        problem = results.experiment.problem
-        run = results.run
-        solution = self._solution_plot(results)
-        solution.scheme = results.experiment.scheme
-        solution.true = results.truth.path if results.truth else None
-        solution.load(problem, run)
-        self._warnings.say(" ".join(run.warnings))
-        self._history.show(results, self._safe_step)
-        frame = 0 if self._pointer.is_painting else opening_frame(problem, run, self._player.held)
-        self._player.load(len(run.frames), frame)
-        self._bring_forward(solution)
-
-    def _solution_plot(self, results: Results) -> SolutionPlot:
-        kind = plot_kind(results.experiment.problem)
-        if kind not in self._solutions:
-            plot = kind()
-            plot.on_point(partial(self._pointer.touch, plot))
-            self._solutions[kind] = plot
-        return self._solutions[kind]
-
-    def _bring_forward(self, solution: SolutionPlot) -> None:
-        if solution not in self._plots.children:
-            self._plots.children = (*self._plots.children, solution)
-        for plot in self._solutions.values():
-            set_visible(plot, plot is solution)
-        self._pointer.offer_for(solution)
-
-    def _show_frame(self, index: int) -> str:
-        assert self._shown
-        solution = self._solution_plot(self._shown)
-        solution.chosen_stage = self.session.cell.stage
-        solution.show(index)
-        step = self._shown.run.frame_steps[index]
-        self._history.point_at(step)
-        time = self._shown.run.times[step]
-        digits = 6 if time >= _FIRST_FIVE_DIGIT_TIME else 4
-        return f"t = {figure_text(time, digits)}"
-
-    def _show_findings(self) -> None:
-        """Follow the chosen stage and the proved limit, neither of which needs a new run."""
-        if self._shown is None:
+    def update(self) -> None:
+        if not (self.is_awake and self._with_worst_case):
             return
-        stage_has_changed = self._solution_plot(self._shown).chosen_stage != self.session.cell.stage
-        if stage_has_changed and self.is_awake and not self.job.running:
-            self._show_frame(self._player.index)
-        if self._is_current(self._shown):
-            self._history.show_limit(self._safe_step)
+        self._leader = leader(self.session, self._chosen, self._leader)
+        self._show_miniatures()
+        if self._leader is Pair.WORST_CASE:
+            self._show_worst_case()
+        if self._worst_case:
+            set_visible(self._worst_case, self._leader is Pair.WORST_CASE)
+        set_visible(self._run, self._leader is Pair.RUN)
 
-    def _toggle_painting(self) -> None:
-        """Paint goes on the initial state, so that is shown meanwhile."""
-        if self._shown:
-            self._pointer.offer_for(self._solution_plot(self._shown))
-            self._player.held = None
-            self._player.load(self._player.count, 0 if self._pointer.is_painting else None)
+    def _choose(self, pair: Pair) -> None:
+        """Going back to the pair that would lead anyway withdraws the choice."""
+        would_lead = leader(self.session, None, self._leader)
+        self._chosen = None if pair is would_lead else pair
+        self.update()
 
-    def _is_current(self, results: Results) -> bool:
-        return run_key(results.experiment) == run_key(self.session.experiment)
+    def _show_worst_case(self) -> None:
+        if self._worst_case is None:
+            self._worst_case = WorstCaseView(self.session, self._small_run, self._explain)
+            self.children = [self._run, self._worst_case]
+        self._worst_case.update()
+        if self._plays_next and self.session.exhibit:
+            self._plays_next = False
+            self._worst_case.play()
 
-    @property
-    def _safe_step(self) -> float | None:
-        assessment = self.session.assessment
-        return assessment.safe_step if assessment else None
+    def _show_miniatures(self) -> None:
+        run = self.session.run
+        if run:
+            self._small_run.show(run.energies, bool(run.rises.size), _outcome_of_run(run))
+        else:
+            self._small_run.mark_out_of_date()
+
+        exhibit = self.session.exhibit
+        if exhibit:
+            self._small_worst_case.show(exhibit.case.climb.step_energies, True, "E rises")
+        else:
+            self._small_worst_case.mark_out_of_date()
+        if exhibit or not has_worst_case(self.session):  # While the next one is sought, it stays as it was.
+            set_visible(self._small_worst_case, has_worst_case(self.session))
+
+
+def _outcome_of_run(run: Run) -> str:
+    if run.rises.size:
+        return "E rises"
+    return "stopped early" if run.failure else "E never rises"

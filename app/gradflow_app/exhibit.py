@@ -1,0 +1,26 @@
+"""The worst case for a γ, as the page shows it."""
+
+from dataclasses import dataclass
+
+from gradflow_core import Experiment, Flow, Scheme
+from gradflow_core.safety.worst_case import Walk, WorstCase
+
+
+@dataclass(frozen=True)
+class Exhibit:
+    """A landscape on which `scheme` climbs, and what a certified scheme does there."""
+
+    scheme: Scheme
+    case: WorstCase
+    certified: Walk
+    certified_title: str
+
+    def as_run_of(self, experiment: Experiment) -> Experiment:
+        """`experiment` with this landscape as its flow, and with these steps."""
+        case = self.case
+        flow = Flow(case.problem.name, case.problem.options)
+        return experiment.but(flow=flow, k=case.k, t_end=case.steps * case.k, tolerance=None)
+
+    def is_run_of(self, experiment: Experiment) -> bool:
+        """Whether the run of `experiment` is this very climb."""
+        return experiment.flow.name == self.case.problem.name and experiment == self.as_run_of(experiment)

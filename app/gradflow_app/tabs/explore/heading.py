@@ -1,0 +1,45 @@
+"""The line over a pair of plots: what it shows, with its equation and step size, and the other pair in miniature."""
+
+from collections.abc import Callable
+from html import escape
+
+import numpy as np
+
+from ...kit.panel import View
+from ...kit.widgets import box, button, html, math_html, set_class
+from ...plots.sparkline import sparkline
+
+
+class Miniature(View):
+    """The pair that does not lead, as the graph of its energy. A click anywhere on it calls `lead`."""
+
+    def __init__(self, name: str, lead: Callable[[], object]) -> None:
+        super().__init__("gf-miniature")
+        self._picture = html()
+        self._outcome = html("gf-note")
+        opener = button(name, lead, tooltip="Show this in the large plots")
+        self.children = [self._picture, box("gf-column", opener, self._outcome)]
+
+    def show(self, energies: np.ndarray, rose: bool, outcome: str) -> None:
+        self._picture.value = sparkline(energies, rose)
+        self._outcome.value = escape(outcome)
+        set_class(self, "gf-waiting", False)
+
+    def mark_out_of_date(self) -> None:
+        set_class(self, "gf-waiting", True)
+
+
+class Heading(View):
+    def __init__(self, other: Miniature | None) -> None:
+        super().__init__("gf-heading")
+        self._title = html("gf-pair-title")
+        self._equation = math_html("gf-equation")
+        self._steps = html("gf-pair-steps")
+        text = box("gf-row gf-grow", self._title, self._steps, self._equation)
+        self.children = [text, other] if other else [text]
+
+    def show(self, title: str, steps: str, equation: str) -> None:
+        """All three are HTML, and `equation` may hold LaTeX."""
+        self._title.value = title
+        self._steps.value = steps
+        self._equation.value = equation
