@@ -167,5 +167,5 @@ def test_neither_a_change_of_lead_nor_paint_moves_a_control(tab):
     tab.click("Paint")
     ink = places(".gf-ink")
     tab.find(".gf-image .gf-canvas").click()
-    tab.page.get_by_role("button", name="Clear paint").wait_for()
+    tab.find(".gf-palette button:enabled").wait_for()
     assert places(paint, ".gf-player input", ".gf-ink") == before + ink

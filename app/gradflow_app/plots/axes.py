@@ -10,7 +10,6 @@ from gradflow_core import Run
 Span = tuple[float, float]  # the low end and the high end
 
 MOST_POINTS = 1500  # of one series, which is more than a plot has pixels across
-_MOST_LOG_TICKS = 6
 _BLOW_UP_REACH = 1.5  # how far an axis follows a blow-up, in multiples of the trusted range
 # Larger values would overflow once an axis has been padded around them.
 _LARGEST_VALUE = 1e300
@@ -69,10 +68,10 @@ def _widened(low: float, high: float, pad: float) -> Span:
     return low - room, high + room
 
 
-def log_ticks(low: float, high: float) -> list[float]:
-    """A few evenly spaced powers of ten between `low` and `high`."""
+def log_ticks(low: float, high: float, most: int) -> list[float]:
+    """At most `most` evenly spaced powers of ten between `low` and `high`."""
     powers = range(math.ceil(math.log10(low)), math.floor(math.log10(high)) + 1)
-    stride = math.ceil(len(powers) / _MOST_LOG_TICKS)
+    stride = math.ceil(len(powers) / most)
     return [10.0**power for power in powers if power % stride == 0]
 
 

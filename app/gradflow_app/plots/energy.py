@@ -112,6 +112,8 @@ class EnergyPlot(Plot):
 
 
 class StepSizePlot(Plot):
+    most_log_ticks = 4  # It is only half as high as the other plots.
+
     def __init__(self, log: str) -> None:
         super().__init__("Step size", "time t", "k", log=log, classes="gf-sizes")
         self._limit = self.line(GREEN, "proved limit", dashed=True)

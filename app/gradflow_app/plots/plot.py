@@ -79,6 +79,7 @@ class Plot(widgets.Box):
     4.0
     """
 
+    most_log_ticks = 6
     _scale = 1.0
     _everyone: ClassVar["WeakSet[Plot]"] = WeakSet()
 
@@ -249,9 +250,17 @@ class Plot(widgets.Box):
     def frame(self, x: ArrayLike | None = None, y: ArrayLike | None = None, pad: float = 0.06) -> None:
         """Fit the axes around the values `x` and `y`, with the share `pad` to spare, or half of that along x."""
         if x is not None:
-            _fit(self.figure.x_range, self.figure.xaxis[0], x, pad / 2, log="x" in self._log)
+            self._fit(self.figure.x_range, self.figure.xaxis[0], x, pad / 2, log="x" in self._log)
         if y is not None:
-            _fit(self.figure.y_range, self.figure.yaxis[0], y, pad, log="y" in self._log)
+            self._fit(self.figure.y_range, self.figure.yaxis[0], y, pad, log="y" in self._log)
+
+    def _fit(self, extent: Any, axis: Any, values: ArrayLike, pad: float, log: bool) -> None:
+        low, high = log_span(values, pad) if log else linear_span(values, pad)
+        extent.update(start=low, end=high)
+        if isinstance(extent, models.Range1d):  # the other kind has no place for the Reset button to return to
+            extent.update(reset_start=low, reset_end=high)
+        if log:
+            axis.ticker.ticks = log_ticks(low, high, self.most_log_ticks)
 
     def clear(self) -> None:
         """Hide every series but the images."""
@@ -287,15 +296,6 @@ def _new_range(fits_itself: bool) -> Any:
     if fits_itself:
         return models.DataRange1d(range_padding=0)
     return models.Range1d(start=1, end=2)  # positive, as the axis may be logarithmic
-
-
-def _fit(extent: Any, axis: Any, values: ArrayLike, pad: float, log: bool) -> None:
-    low, high = log_span(values, pad) if log else linear_span(values, pad)
-    extent.update(start=low, end=high)
-    if isinstance(extent, models.Range1d):  # the other kind has no place for the Reset button to return to
-        extent.update(reset_start=low, reset_end=high)
-    if log:
-        axis.ticker.ticks = log_ticks(low, high)
 
 
 def _legend_key(series: Series) -> str:

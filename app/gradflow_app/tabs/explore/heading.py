@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from html import escape
 
+import ipywidgets as widgets
 import numpy as np
 
 from ...kit.panel import View
@@ -30,13 +31,13 @@ class Miniature(View):
 
 
 class Heading(View):
-    def __init__(self, other: Miniature | None) -> None:
+    def __init__(self, *beside: widgets.Widget) -> None:
         super().__init__("gf-heading")
         self._title = html("gf-pair-title")
         self._equation = math_html("gf-equation")
         self._steps = html("gf-pair-steps")
         text = box("gf-row gf-grow", self._title, self._steps, self._equation)
-        self.children = [text, other] if other else [text]
+        self.children = [text, *beside]
 
     def show(self, title: str, steps: str, equation: str) -> None:
         """All three are HTML, and `equation` may hold LaTeX."""

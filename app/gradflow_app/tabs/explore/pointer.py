@@ -7,39 +7,38 @@ import ipywidgets as widgets
 
 from gradflow_core.limits import finite_numbers
 
-from ...kit.widgets import Notice, button, control, html, number_in, set_class, set_visible, text_field
+from ...kit.widgets import Notice, box, button, control, html, number_in, set_visible, text_field
 from ...plots.solution import SolutionPlot, plot_kind
 from ...session import Session
 
 
 class PointerTools:
-    """`widgets` are for the owner to place. `toggled` is called when Paint is switched on or off."""
+    """`hint`, `paint` and `palette` are for the owner to place. `toggled` is called when Paint is switched on or off."""
 
     def __init__(self, session: Session, notice: Notice, toggled: Callable[[], None]) -> None:
         self._session = session
         self._notice = notice
-        self._hint = html("gf-note gf-hint")
-        self._paint = control(
+        self.hint = html("gf-note gf-hint")
+        self.paint = control(
             widgets.ToggleButton, "Paint", toggled, tooltip="Drag on the solution to change its initial state"
         )
         self._ink = text_field("with u =", classes="gf-number gf-ink")
         self._ink.placeholder = "opposite"
         self._contrast: tuple[int, float] | None = None  # the latest gesture, and the value that it paints
         self._wipe = button("Clear paint", self._clear_paint)
-        self.widgets = [self._hint, self._wipe, self._ink, self._paint]
+        self.palette = box("gf-row gf-palette gf-hidden", self._ink, self._wipe)
 
     @property
     def is_painting(self) -> bool:
-        return bool(self._paint.value) and plot_kind(self._session.experiment.problem).paints
+        return bool(self.paint.value) and plot_kind(self._session.experiment.problem).paints
 
     def offer_for(self, plot: SolutionPlot) -> None:
-        """Show the tools that work on this `plot`. Each keeps its place while it is unseen, so that none moves."""
-        self._hint.value = plot.hint
-        set_visible(self._paint, plot.paints)
-        set_visible(self._wipe, plot.paints)
+        """Show the tools that work on this `plot`."""
+        self.hint.value = plot.hint
+        set_visible(self.paint, plot.paints)
+        set_visible(self.palette, self.is_painting)
         set_visible(self._ink, plot.needs_ink)
-        set_class(self._wipe, "gf-unseen", not self._session.experiment.flow.strokes)
-        set_class(self._ink, "gf-unseen", not self.is_painting)
+        self._wipe.disabled = not self._session.experiment.flow.strokes
 
     def touch(self, plot: SolutionPlot, x: float, y: float, gesture: int) -> None:
         """Edit the flow for the pointer at (x, y) on `plot`. All the points of one drag have the same `gesture`."""

@@ -28,7 +28,6 @@ class RunView(Panel):
     def __init__(self, session: Session, worst_case: Miniature, details: bool) -> None:
         """`worst_case` stands in the heading. `details` adds a button for the drops and order conditions."""
         super().__init__(session, "gf-run")
-        self._heading = Heading(worst_case)
         self._runner = Runner()
         self._shown: Results | None = None
         self._flow_name = ""  # of the flow for which the user last set the player and the time axis
@@ -38,7 +37,8 @@ class RunView(Panel):
         self._warnings = Notice("gf-warnings")
         self._player = Player(self._show_frame)
         self._pointer = PointerTools(session, self.job.notice, self._toggle_painting)
-        tools = [*self._pointer.widgets, self._history.log_time]
+        self._heading = Heading(self._pointer.palette, worst_case)
+        tools = [self._pointer.hint, self._pointer.paint, self._history.log_time]
         self._details: Details | None = None  # until they are first asked for
         self._details_button = control(
             widgets.ToggleButton, "Details", self._show_details, tooltip="Drops and order conditions"

@@ -20,8 +20,8 @@ def plot_of(flow):
 def touched(flow, plot, paint=False, ink="1"):
     session = Session(Experiment.of(flow=flow))
     tools = PointerTools(session, Notice(), lambda: None)
-    *_, ink_field, paint_button = tools.widgets
-    paint_button.value = paint
+    ink_field, _ = tools.palette.children
+    tools.paint.value = paint
     ink_field.value = ink
     tools.touch(plot, 0.5, 0.25, gesture=1)
     return session.experiment.flow
@@ -46,7 +46,7 @@ def test_untyped_paint_contrasts_with_where_the_drag_began(x, opposite):
     disc = Flow("allen-cahn-2d", {"points": 32})
     session = Session(Experiment.of(flow=disc))
     tools = PointerTools(session, Notice(), lambda: None)
-    tools.widgets[-1].value = True
+    tools.paint.value = True
     plot = plot_of(disc)
     for at in (x, 9 - x):
         tools.touch(plot, at, 0, gesture=1)
