@@ -4,69 +4,21 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
 from ..errors import InputError, StageError, quoted
-from ..problems import Field, Problem, StageSolver
+from ..problems import Field, Landscape, Problem, StageSolver
+from ..schemes.runge_kutta import RungeKutta
+from ..schemes.scheme import Scheme
 from ..solvers.base import never
 from ..stepping.clock import Clock, clock_for
 from ..stepping.recording import record
 from ..stepping.run import Run
 from ..stepping.stepper import Step, check_bounded
+from .rival_steps import Advance, bdf2_steps, scheme_steps, tableau_steps
 
-Advance = Callable[[np.ndarray, float], np.ndarray]  # (state, k) → the next state, in the solver's coordinates
-
-_TOLERANCE = 1e-10  # Stages are solved this closely, so that no rival is blamed for its solver's error.
-
-
-def _implicit(solver: StageSolver, v: np.ndarray, tau: float, previous: np.ndarray) -> np.ndarray:
-    solver.work.solves += 1
-    return solver.minimise(v, tau, previous).state
-
-
-def _forward_euler(problem: Problem, solver: StageSolver) -> Advance:
-    return partial(problem.forward_euler, solver)
-
-
-def _crank_nicolson(problem: Problem, solver: StageSolver) -> Advance:
-    explicit = _forward_euler(problem, solver)
-    return lambda state, k: _implicit(solver, explicit(state, k / 2), k / 2, state)
-
-
-def _richardson(problem: Problem, solver: StageSolver) -> Advance:
-    def advance(state: np.ndarray, k: float) -> np.ndarray:
-        half = _implicit(solver, state, k / 2, state)
-        return 2 * _implicit(solver, half, k / 2, half) - _implicit(solver, state, k, state)
-
-    return advance
-
-
-class _PastStep(NamedTuple):
-    state: np.ndarray
-    force: np.ndarray
-    k: float
-
-
-def _bdf2(problem: Problem, solver: StageSolver) -> Advance:
-    """The paper's reference scheme: the Laplacian implicit, W′ extrapolated. The first step is first order."""
-    assert isinstance(problem, Field)
-    past: _PastStep | None = None
-
-    def advance(state: np.ndarray, k: float) -> np.ndarray:
-        nonlocal past
-        solver.work.transforms += 2
-        force = problem.bulk_force(state)
-        if past is None:
-            past = _PastStep(state, force, math.inf)
-        r = k / past.k  # This ratio is 1, except in the first step and in a short last one.
-        known = (1 + r) * state - r * r / (1 + r) * past.state
-        known -= k * problem.mobility * ((1 + r) * force - r * past.force)
-        past = _PastStep(state, force, k)
-        return known / ((1 + 2 * r) / (1 + r) + k * problem.mobility * problem.stiffness)
-
-    return advance
+_TOLERANCE = 1e-10  # of the initial state's norm; far below the errors that a race is about
 
 
 @dataclass(frozen=True)
@@ -93,21 +45,50 @@ class Rival:
     make: Callable[[Problem, StageSolver], Advance]
     needs_field: bool = False
 
+    @classmethod
+    def of(cls, title: str, method: RungeKutta | Scheme) -> "Rival":
+        """Enter a tableau or a scheme in the race. `run_rival` solves the stages of both alike.
+
+        Parameters
+        ----------
+        title
+            Its heading.
+        method
+            An explicit or diagonally implicit tableau, or a scheme.
+
+        Returns
+        -------
+        Rival
+
+        Examples
+        --------
+        >>> from gradflow_core import problems
+        >>> midpoint = Rival.of("Implicit midpoint", RungeKutta([["1/2"]], [1]))
+        >>> run_rival(midpoint, problems.get("cosh"), steps=8).work.solves
+        8
+        """
+        if isinstance(method, Scheme):
+            return cls(title, partial(scheme_steps, method))
+        if method.obstacle:
+            raise InputError(f"{method.obstacle} Give an explicit or diagonally implicit method.")
+        return cls(title, partial(tableau_steps, method))
+
     def applies_to(self, problem: Problem) -> bool:
         """Whether it can run on `problem`."""
         return isinstance(problem, Field) or not self.needs_field
 
 
 RIVALS = {
-    "forward-euler": Rival("Forward Euler", _forward_euler),
-    "crank-nicolson": Rival("Crank–Nicolson", _crank_nicolson),
-    "richardson": Rival("Richardson", _richardson),
-    "bdf2": Rival("Semi-implicit BDF2", _bdf2, needs_field=True),
+    "forward-euler": Rival.of("Forward Euler", RungeKutta([[0]], [1])),
+    "crank-nicolson": Rival.of("Crank–Nicolson", RungeKutta([[0], ["1/2", "1/2"]], ["1/2", "1/2"])),
+    # Its stages are one whole step and two half steps. It ends at twice the last of them, less the first.
+    "richardson": Rival.of("Richardson", RungeKutta([[1], [0, "1/2"], [0, "1/2", "1/2"]], [-1, 1, 1])),
+    "bdf2": Rival("Semi-implicit BDF2", bdf2_steps, needs_field=True),
 }
 
 
 def run_rival(
-    name: str,
+    name: str | Rival,
     problem: Problem,
     steps: int | None = None,
     t_end: float | None = None,
@@ -121,7 +102,7 @@ def run_rival(
     Parameters
     ----------
     name
-        One of the keys of `RIVALS`.
+        One of the keys of `RIVALS`, or a Rival of your own.
     problem
         The flow.
     steps, k
@@ -144,19 +125,45 @@ def run_rival(
     >>> run_rival("forward-euler", problems.get("cosh"), steps=1).rises.tolist()
     [1]
     """
-    if name not in RIVALS:
+    if not isinstance(name, Rival) and name not in RIVALS:
         raise InputError(f"There is no rival {quoted(name)}. Choose one of: {', '.join(RIVALS)}.")
-    if not RIVALS[name].applies_to(problem):
-        raise InputError(f"{RIVALS[name].title} splits off a Laplacian, and this flow has none. Choose a field.")
+    rival = name if isinstance(name, Rival) else RIVALS[name]
+    if not rival.applies_to(problem):
+        raise InputError(f"{rival.title} splits off a Laplacian, and this flow has none. Choose a field.")
     clock = clock_for(problem, steps, k, t_end)
-    solver = problem.solver(_TOLERANCE, cancelled)
-    taken = _march(RIVALS[name].make(problem, solver), solver, clock, problem.initial)
-    return record(problem, taken, clock.steps, 1, stride=stride)
+    return record(problem, _march(rival, problem, clock, cancelled), clock.steps, 1, stride=stride)
 
 
-def _march(advance: Advance, solver: StageSolver, clock: Clock, initial: np.ndarray) -> Iterator[Step]:
-    state = solver.encode(initial)
-    energy = first_energy = solver.energy(state)
+def stage_tolerance(problem: Problem) -> float:
+    """The error that `run_rival` allows every stage of every method.
+
+    Parameters
+    ----------
+    problem
+        The flow.
+
+    Returns
+    -------
+    float
+        In its norm. It is 0 on a landscape, whose stages are always solved to rounding.
+
+    Examples
+    --------
+    >>> from gradflow_core import problems
+    >>> f"{stage_tolerance(problems.get('heat-1d')):.0e}"
+    '1e-10'
+    """
+    if isinstance(problem, Landscape):
+        return 0.0
+    return _TOLERANCE * problem.norm(problem.initial)
+
+
+def _march(rival: Rival, problem: Problem, clock: Clock, cancelled: Callable[[], bool]) -> Iterator[Step]:
+    solver = problem.solver(stage_tolerance(problem) or None, cancelled)
+    meter = problem.solver()  # It measures the energy, which no method needs, and so none is charged for.
+    advance = rival.make(problem, solver)
+    state = solver.encode(problem.initial)
+    energy = first_energy = meter.energy(meter.encode(problem.initial))
     for n in range(1, clock.steps + 1):
         before = state
         energy_before = energy
@@ -164,11 +171,9 @@ def _march(advance: Advance, solver: StageSolver, clock: Clock, initial: np.ndar
             solver.check_cancelled()
             with np.errstate(all="ignore"):
                 state = advance(state, clock.size(n))
-                work = replace(solver.work)
-                energy = solver.energy(state)
-            solver.work.transforms = work.transforms  # These methods need no energy, so are not charged for it.
+                energy = meter.energy(state)
             check_bounded(energy, first_energy)
         except StageError as error:
             raise StageError(error.cause, f"Step {n}: {error}.") from None
         energies, states = np.array([energy_before, energy]) + solver.offset, np.array([before, state])
-        yield Step(n, clock.time(n), clock.size(n), energies, math.nan, work, states, solver)
+        yield Step(n, clock.time(n), clock.size(n), energies, math.nan, replace(solver.work), states, solver)
