@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from itertools import chain
 
 from ...errors import InputError, quoted
+from ...limits import MAX_STAGES
 from ..constants import Constant
 from ..numbers import read_constant
 from .brackets import bracketed_rows, without_asides
@@ -22,14 +23,33 @@ _ROW_SUMS = re.compile(
 )
 
 
-def joined(rows: list[list[str]], b: list[str] | None, c: list[str] | None) -> list[list[str]]:
+class Joined(list[list[str]]):
+    """A table made from named parts. It knows whether its first column is c, which a printed one leaves to guess."""
+
+    has_c: bool | None = None
+
+
+def joined(rows: list[list[str]], b: list[str] | None, c: list[str] | None) -> Joined:
     """The parts as one table, with c at the left and b below."""
     for name, vector in (("b", b), ("c", c)):
         if vector is not None and len(vector) != len(rows):
             raise InputError(f"{name} has {len(vector)} real entries and A has {len(rows)} rows. Give as many of each.")
+    table = Joined(rows)
+    if not (b or c):
+        return table
+    if len(rows) > MAX_STAGES:
+        raise InputError(f"A has {len(rows)} rows. Give at most {MAX_STAGES} stages, one row each.")
+    # With its zeros filled in, the matrix of an explicit method shows how many stages it has.
+    square = [[*row, *["0"] * (len(rows) - len(row))] for row in rows]
     if c:
-        rows = [[time, *row] for time, row in zip(c, rows, strict=True)]
-    return [*rows, b] if b else rows
+        table = Joined([time, *row] for time, row in zip(c, square, strict=True))
+        table.has_c = True
+    elif all(len(row) <= len(rows) for row in rows):
+        table = Joined(square)
+        table.has_c = False
+    if b:
+        table.append(b)
+    return table
 
 
 def not_gamma() -> InputError:

@@ -13,7 +13,7 @@ from ..spelling import NAME, plain_name
 from ..text import SIGNS, decode
 from .binary import binary_rows, is_binary
 from .brackets import bracketed_rows, is_bracketed, without_asides
-from .butcher import butcher_rows, joined
+from .butcher import Joined, butcher_rows, joined
 from .headings import DATE, WEIGHTS_LABEL
 from .json_object import is_json, json_rows
 from .latex import is_latex, latex_rows
@@ -60,7 +60,7 @@ def parse_scheme(source: str | bytes, tableau: bool = False, variable: str | Non
     values = [[cell.value for cell in row] for row in cells]
     if not tableau:
         return Scheme(values).marked_rounded([*rounded_places(cells), *marked_rounded])
-    scheme = scheme_of_tableau(values)
+    scheme = scheme_of_tableau(values, rows.has_c if isinstance(rows, Joined) else None)
     # Each entry of γ mixes several of A, so one rounded entry marks them all.
     return scheme.marked_rounded() if rounded_places(cells) else scheme
 

@@ -3,7 +3,6 @@
 import re
 
 from ...errors import InputError, quoted
-from ...notation import subscript
 from ..numbers import read_constant
 from .butcher import joined, not_gamma
 from .script import Entries, Script, rows_of_entries
@@ -48,21 +47,24 @@ def named_rows(script: Script, text: str, tableau: bool) -> list[list[str]]:
         raise InputError(f"The input has entries of {quoted(' and '.join(matrices))}. Give one matrix.")
     ((matrix, entries),) = matrices.items()
     _check_no_stray_name(script, text, entries)
-    rows = rows_of_entries({place: f"({name})" for place, name in entries.items()})
+    cells = {place: f"({name})" for place, name in entries.items()}
+    is_explicit = all(column < row for row, column in cells)
+    if tableau and is_explicit and min(cells) == (2, 1):  # Books start there, as the first row is zero.
+        cells[1, 1] = "0"
+    rows = rows_of_entries(cells)
 
     b = _vector(script, "b")
     if not tableau:
         if b and matrix.lower() == "a":
             raise not_gamma()
         return rows
-    for j, cell in enumerate(rows[0][1:], 2):
-        if cell != "0" and script.constants[cell.strip("()")].value:  # Further on, it could be taken to follow c₁.
-            raise InputError(f"a{subscript(1, j)} is above the diagonal and not 0. Give a diagonally implicit method.")
     c = _vector(script, "c")
     if b:
         b = dict.fromkeys(range(1, len(rows) + 1), "0") | b
     is_c_complete = len(c) >= len(rows)  # A part of c is passed over, as γ does not depend on it.
-    return joined(rows, _in_order(b) if b else None, _in_order(c) if is_c_complete else None)
+    table = joined(rows, _in_order(b) if b else None, _in_order(c) if is_c_complete else None)
+    table.has_c = is_c_complete
+    return table
 
 
 def with_named_weights(rows: list[list[str]], script: Script) -> list[list[str]]:

@@ -1,82 +1,80 @@
-"""A stiffly accurate DIRK tableau as a scheme. The column c, the row b and an embedded row may be there or not."""
+"""A Butcher tableau as a scheme, or the reason why it is none."""
 
 from fractions import Fraction
 from itertools import zip_longest
 
 from ...errors import InputError
-from ...notation import short_text, subscript
+from ...notation import subscript
+from ...schemes.runge_kutta import RungeKutta
 from ...schemes.scheme import Scheme, check_exact_work, gamma_row
-from ...schemes.stability import Rows
+from .tableau_layout import Parts, Table, parts_of
 
-_PRINTED = Fraction(1, 1000)  # Books print c rounded, so it need only be this close to the row sums.
 _LAST_DIGITS = Fraction(1, 10**13)  # Often b is typed and the last row computed, so they may differ by this much.
 
-Table = list[list[Fraction]]
+
+class NoGamma(InputError):
+    """A tableau that was read, and is no γ. `rival` is the method, if it can still be run.
+
+    Almost any numbers are some tableau. They are `convincing` if they look like a method that someone would use.
+    """
+
+    def __init__(self, message: str, rival: RungeKutta | None = None, convincing: bool = False) -> None:
+        super().__init__(message)
+        self.rival = rival
+        self.convincing = convincing
 
 
-def scheme_of_tableau(rows: Table) -> Scheme:
-    """The scheme of a table that holds Butcher's matrix. Its shape shows which other parts it has."""
-    if not rows or not all(rows):
-        raise InputError("The tableau has an empty row. Give Butcher's matrix, like [[1/4], [3/4, 1/4]].")
-    has_c = _starts_with_c(rows[0])
-    width = max(map(len, rows))
-    stages = width - 1 if has_c else width
-    weights = _weights(rows[stages:], stages)
-    rows = rows[:stages]
-    if has_c:
-        rows = _without_c(rows)
-    a = _lower_triangle(rows, has_c)
-    if weights:
-        pairs = zip_longest(weights, a[-1], fillvalue=Fraction(0))
-        if any(abs(b - last) > _LAST_DIGITS for b, last in pairs):
-            raise InputError("b differs from the last row of the matrix. Only a stiffly accurate method has a γ.")
+def scheme_of_tableau(rows: Table, has_c: bool | None = None) -> Scheme:
+    """The scheme of a table that holds Butcher's matrix. The column c and the row b may be there or not."""
+    parts = parts_of(rows, has_c)
+    reason = _why_no_gamma(parts)
+    if reason:
+        raise _refusal(parts, reason)
+    a = tuple(tuple(row[:m]) for m, row in enumerate(parts.a, 1))
     check_exact_work(a)
     return Scheme([gamma_row(a[:m], row) for m, row in enumerate(a)])
 
 
-def _starts_with_c(first_row: list[Fraction]) -> bool:
-    """Without c the second number is above the diagonal, and so zero. With c it is a₁,₁, which equals c₁."""
-    if len(first_row) < 2:
-        return False
-    first, second = first_row[:2]
-    return second != 0 and abs(first - second) <= _PRINTED
+def _explicit_stages(a: Table) -> list[int]:
+    return [m for m, row in enumerate(a, 1) if len(row) < m or row[m - 1] == 0]
 
 
-def _weights(rows_below: Table, stages: int) -> list[Fraction]:
-    """The row b among those under the matrix. It is empty if there are none."""
-    for row in rows_below:
-        if any(entry.denominator != 1 for entry in row[:-stages]):  # Only an order may stand under c.
-            raise InputError(
-                "The tableau has c₁ = a₁,₁ and a row too many, or an entry above the diagonal. Give a diagonally "
-                "implicit method, with nothing to the left of b."
-            )
-    if len(rows_below) > 2:
-        raise InputError(
-            f"The tableau has {len(rows_below)} rows under its matrix. Give b, and at most one embedded row."
+def _why_no_gamma(parts: Parts) -> str | None:
+    explicit = _explicit_stages(parts.a)
+    if any(any(row[m:]) for m, row in enumerate(parts.a, 1)):
+        return "it is fully implicit"
+    if len(explicit) == len(parts.a):
+        return "it is explicit, and every stage of a γ is a backward Euler solve"
+    if explicit:
+        m = explicit[0]
+        return f"a{subscript(m, m)} is 0, so stage {m} is explicit, and every stage of a γ is a backward Euler solve"
+    pairs = zip_longest(parts.weights, parts.a[-1], fillvalue=Fraction(0))
+    if any(abs(b - last) > _LAST_DIGITS for b, last in pairs):
+        return (
+            "b differs from the last row of the matrix, so its step does not end on its last solve, as that of a γ "
+            "does (it is not stiffly accurate)"
         )
-    return rows_below[0][-stages:] if rows_below else []
+    return None
 
 
-def _without_c(rows: Table) -> Table:
-    for m, (c, *entries) in enumerate(rows, 1):
-        if abs(c - sum(entries)) > _PRINTED:
-            raise InputError(f"c{subscript(m)} is {short_text(c)}, not the sum of its row. Correct one of them.")
-    return [row[1:] for row in rows]
-
-
-def _lower_triangle(rows: Table, has_c: bool) -> Rows:
-    a = []
-    for m, row in enumerate(rows, 1):
-        beyond = [j for j, entry in enumerate(row[m:], m + 1) if entry]
-        if beyond:
-            cure = "Give a diagonally implicit method"
-            if m == 1 and not has_c:
-                cure += ", and any c with c₁ = a₁,₁"
-            raise InputError(f"a{subscript(m, beyond[0])} is above the diagonal and not 0. {cure}.")
-        if len(row) < m or row[m - 1] == 0:
-            raise InputError(
-                f"a{subscript(m, m)} is 0 or missing, so stage {m} is explicit and no backward Euler solve. "
-                "Give a method with a non-zero diagonal."
-            )
-        a.append(tuple(row[:m]))
-    return tuple(a)
+def _refusal(parts: Parts, reason: str) -> InputError:
+    stages = len(parts.a)
+    # A table may be wider than its matrix, and a row of b may leave out its last zeros.
+    size = max(stages, *map(len, parts.a))
+    a = [*parts.a, *[[]] * (size - stages)]
+    method = RungeKutta(a, [*parts.weights, *[0] * (size - len(parts.weights))])
+    opening = f"This {stages}-stage tableau is no γ: {reason}."
+    if method.obstacle:
+        return NoGamma(
+            f"{opening} Nor can it be raced: {method.obstacle} Give an explicit or diagonally implicit method, with "
+            "nothing negative on its diagonal.",
+            convincing=parts.is_consistent,
+        )
+    if not parts.b and stages in _explicit_stages(parts.a):
+        is_triangle = stages > 1 and len(_explicit_stages(parts.a)) == stages
+        return NoGamma(f"{opening} To race it, add its weights b as a last row.", convincing=is_triangle)
+    if size > stages:
+        return InputError(f"The tableau has {stages} rows and {size} columns. Give one of each for every stage.")
+    if not parts.is_consistent:
+        return NoGamma(f"{opening} Check its weights b, which do not add up to 1.", method)
+    return NoGamma(opening, method, convincing=True)
