@@ -1,4 +1,4 @@
-"""Ready cases for the rivals: one in which each raises the energy and ours does not, and one in which it is cheaper."""
+"""Ready cases for the rivals: for each, one in which it raises the energy and ours does not, and one that suits it."""
 
 from dataclasses import dataclass
 
@@ -6,21 +6,25 @@ from gradflow_core import Experiment, Flow, InputError
 from gradflow_core.errors import quoted
 from gradflow_core.studies.rivals import RIVALS
 
+_RISES = "rises"
+
 
 @dataclass(frozen=True)
 class Case:
     rival: str
-    rises: bool  # whether the rival raises the energy here; if not, it is the cheaper method
+    outcome: str  # what the rival does here, after its name in the menu
     watch: str  # a sentence on what to look for
     flow: Flow
     k: float
     t_end: float
-    substeps: int = 1  # of the rival, for each step of ours
+
+    @property
+    def rises(self) -> bool:
+        return self.outcome == _RISES
 
     @property
     def label(self) -> str:
-        outcome = "rises" if self.rises else "is cheaper"
-        return f"{RIVALS[self.rival].title} {outcome}"
+        return f"{RIVALS[self.rival].title} {self.outcome}"
 
     @property
     def experiment(self) -> Experiment:
@@ -30,7 +34,7 @@ class Case:
 CASES = (
     Case(
         "forward-euler",
-        rises=True,
+        _RISES,
         watch="An explicit step overshoots the valley, further each time.",
         flow=Flow("cosh"),
         k=1.25,
@@ -38,7 +42,7 @@ CASES = (
     ),
     Case(
         "crank-nicolson",
-        rises=True,
+        _RISES,
         watch="Its explicit half throws the ball from well to well.",
         flow=Flow("double-well", start=(1.5,)),
         k=1,
@@ -46,15 +50,15 @@ CASES = (
     ),
     Case(
         "richardson",
-        rises=True,
-        watch="Its two solves land in different wells, and it extrapolates up the wall.",
-        flow=Flow("double-well", start=(0.7,)),
-        k=0.2,
-        t_end=1.6,
+        _RISES,
+        watch="The whole step and the half steps go to different wells. It leaps as far again, up the wall.",
+        flow=Flow("double-well", start=(0.3,)),
+        k=0.05,
+        t_end=0.4,
     ),
     Case(
         "bdf2",
-        rises=True,
+        _RISES,
         watch="W′ is treated explicitly, so a large step makes the wells ring.",
         flow=Flow("allen-cahn-2d", {"points": 64}),
         k=1,
@@ -62,38 +66,35 @@ CASES = (
     ),
     Case(
         "forward-euler",
-        rises=False,
-        watch="At a kink every method is first order, and this one solves nothing.",
+        "is cheaper",
+        watch="It solves nothing, and at this kink it errs only about twice as much as we do.",
         flow=Flow("nonsmooth"),
         k=2.5 / 64,
         t_end=2.5,
-        substeps=4,
     ),
     Case(
         "crank-nicolson",
-        rises=False,
-        watch="On a smooth linear flow, two of its steps beat one of ours with a solve to spare.",
+        "is cheaper",
+        watch="A third of our solves. Halve k, and it beats the error that we have here, still with fewer solves.",
         flow=Flow("heat-1d"),
         k=1 / 128,
         t_end=1 / 8,
-        substeps=2,
     ),
     Case(
         "richardson",
-        rises=False,
-        watch="At this step its errors happen to cancel: the same solves, less error. At k = 0.3 ours wins.",
-        flow=Flow("allen-cahn-2d", {"points": 64}),
+        "is more accurate",
+        watch="The same solves and more FFTs, for under half our error. At k = 0.3 ours is the more accurate.",
+        flow=Flow("cahn-hilliard-2d", {"points": 64}),
         k=1.25,
         t_end=20,
     ),
     Case(
         "bdf2",
-        rises=False,
-        watch="Small steps cost it one FFT pair each, and no iteration.",
+        "is cheaper",
+        watch="One FFT pair a step. At k = 0.05 it beats the error that we have here, with under a third of the FFTs.",
         flow=Flow("cahn-hilliard-2d", {"points": 64}),
-        k=1.25,
+        k=0.25,
         t_end=20,
-        substeps=8,
     ),
 )
 

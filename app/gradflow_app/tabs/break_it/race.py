@@ -1,58 +1,86 @@
-"""One flow run with the current scheme and with classical methods, and the error of each."""
+"""One flow run with the current scheme and with a classical method, on equal terms, and the error of each."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import partial
 
 from gradflow_core import Experiment, Run
-from gradflow_core.limits import PAGE_BUDGET
-from gradflow_core.studies.convergence import CLEARANCE, MOST_CHECKPOINTS, Errors, References
-from gradflow_core.studies.rivals import RIVALS, run_rival
+from gradflow_core.stepping.clock import Clock
+from gradflow_core.studies.convergence import CLEARANCE, Errors, References
+from gradflow_core.studies.rivals import RIVALS, Rival, run_rival, stage_tolerance
 
 from ...kit.jobs import Task
+from ...plots.hops import Leap
+from ...plots.solution import plot_kind
 from ...wording import against
 
 OURS = "Your scheme"
-_MOST_FRAMES = 200  # where the reference is known at every time; other references keep only a few checkpoints
+# Errors are measured at so many steps at most. A large flow's reference has to stop at each, and keep its state.
+_MOST_CHECKS = 200
+_MOST_CHECKS_IF_LARGE = 16
 _REFERENCE_REFINEMENT = 4  # a reference may take this many steps for each of ours
+_SHARE_OF_RUNS = 2 / 3  # of the work; the rest is the reference's
 
 
 @dataclass(frozen=True)
 class Race:
-    runs: dict[str, Run]  # by the method's title
-    errors: dict[str, str] = field(default_factory=dict)  # likewise, as text; empty until all runs have ended
-    footnote: str = ""  # on what the errors are measured from
+    title: str  # the rival's
+    ours: Run
+    theirs: Run
+    leap: Leap | None  # if the rival is Richardson, and climbs a landscape that can be drawn
+    errors: dict[str, str] = field(default_factory=dict)  # by the method's title; empty until they are known
+    footnote: str = ""  # on what they are measured from
+
+    @property
+    def runs(self) -> dict[str, Run]:
+        return {OURS: self.ours, self.title: self.theirs}
 
 
-def race(experiment: Experiment, rivals: Sequence[str], substeps: int, task: Task[Race]) -> Race:
-    """Run `experiment`, and then the named `rivals` with `substeps` steps for each of its own."""
+def race(experiment: Experiment, rival: Rival, task: Task[Race]) -> Race:
+    """Both take fixed steps of the experiment's k, even if it has a tolerance, and solve their stages alike."""
     problem = experiment.problem
-    rival_k = experiment.but(k=experiment.k / substeps).checked(PAGE_BUDGET).k
-    # Every run keeps its frames at the same times, at which the reference is known too.
-    frames = _MOST_FRAMES if problem.suits_radau else MOST_CHECKPOINTS + 1
-    stride = math.ceil(experiment.steps / (frames - 1))
-    parts = len(rivals) + 2  # of the work: our run, each rival's, and the reference
-
-    runs = {OURS: experiment.run(max_frames=frames, cancelled=task.checkpoint)}
-    for name in rivals:
-        task.post(lambda: Race(runs.copy()), len(runs) / parts)
-        runs[RIVALS[name].title] = run_rival(
-            name, problem, t_end=experiment.t_end, k=rival_k, cancelled=task.checkpoint, stride=stride * substeps
-        )
-    task.post(lambda: Race(runs.copy()), len(runs) / parts, always=True)
+    # Both keep their frames at the same times, at which the reference is known too.
+    stride = math.ceil(experiment.steps / (_MOST_CHECKS if problem.suits_radau else _MOST_CHECKS_IF_LARGE))
+    run = partial(
+        run_rival, problem=problem, t_end=experiment.t_end, k=experiment.k, cancelled=task.checkpoint, stride=stride
+    )
+    theirs = run(rival)
+    ours = run(Rival.of(OURS, experiment.scheme))
+    leap = None
+    if rival is RIVALS["richardson"] and theirs.rises.size and plot_kind(problem).profile(problem):
+        leap = _first_leap(experiment, int(theirs.rises[0]))
+    result = Race(rival.title, ours, theirs, leap)
+    task.post(lambda: result, _SHARE_OF_RUNS, always=True)
 
     times = [n * experiment.k for n in range(stride, experiment.steps, stride)]
     errors = Errors(problem, References(problem, experiment.t_end, task.checkpoint, times), along_path=True)
-    for run in runs.values():
-        errors.make_room_for(run, _REFERENCE_REFINEMENT * experiment.steps)
-    return Race(runs, {title: _error_text(errors, run) for title, run in runs.items()}, against(errors.reference))
+    for finished in (ours, theirs):
+        errors.make_room_for(finished, _REFERENCE_REFINEMENT * experiment.steps)
+    texts = {title: _error_text(errors, finished, stage_tolerance(problem)) for title, finished in result.runs.items()}
+    footnote = against(errors.reference)
+    if errors.reference and stride > 1:  # The largest error of all may lie between them.
+        footnote += f" Only {len(times) + 1} of the {experiment.steps:,} steps are checked."
+    return replace(result, errors=texts, footnote=footnote)
 
 
-def _error_text(errors: Errors, run: Run) -> str:
+def _first_leap(experiment: Experiment, step: int) -> Leap:
+    """Richardson's solves in this step. A run keeps no stages, and perhaps not the state before, so both are redone."""
+    problem = experiment.problem
+    start = problem.initial
+    if step > 1:
+        start = run_rival("richardson", problem, step - 1, (step - 1) * experiment.k).final
+    k = Clock.of(experiment.t_end, k=experiment.k).size(step)
+    half = problem.backward_euler(start, k / 2)
+    whole, halves = problem.backward_euler(start, k), problem.backward_euler(half, k / 2)
+    return Leap(step, start.item(), whole.item(), half.item(), halves.item())
+
+
+def _error_text(errors: Errors, run: Run, tolerance: float) -> str:
     error = errors.of(run)
     if math.isnan(error):
         return "–"
     floor, _ = errors.floor_under(run)
+    floor = max(floor, tolerance * math.sqrt(run.work.solves))  # No method is blamed for its solver's errors.
     if error > CLEARANCE * floor:
         return f"{error:.1e}"
     return f"under {(CLEARANCE + 1) * floor:.0e}"  # the measured error may itself be off by the floor

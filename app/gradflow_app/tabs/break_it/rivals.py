@@ -1,4 +1,4 @@
-"""Classical methods on the same flow, overlaid on the current scheme."""
+"""One classical method on the same flow, overlaid on the current scheme."""
 
 from collections.abc import Hashable
 from functools import partial
@@ -8,31 +8,31 @@ import ipywidgets as widgets
 import numpy as np
 
 from gradflow_core import Cause, Experiment, Run
-from gradflow_core.studies.rivals import RIVALS
+from gradflow_core.schemes.runge_kutta import RungeKutta
+from gradflow_core.studies.rivals import RIVALS, Rival
 
 from ...kit.panel import Panel
 from ...kit.widgets import assign, box, control, html, mark, set_visible, table
 from ...plots.axes import readable, thinned
 from ...plots.hops import HopsPlot
-from ...plots.plot import BLUE, GREEN, INK, ORANGE, PURPLE, RED, Plot
+from ...plots.plot import BLUE, ORANGE, RED, Plot
 from ...plots.solution import plot_kind
 from ...session import Session, run_key
 from ...wording import counted
 from .cases import CASES, Case
 from .race import OURS, Race, race
 
-_COLOURS = dict(zip((rival.title for rival in RIVALS.values()), (ORANGE, GREEN, PURPLE, INK), strict=True))
 _ENDINGS = {Cause.BLOW_UP: "blew up", Cause.CANCELLED: "stopped", Cause.CANNOT_RUN: "cannot run"}
 _NO_CASE = ""
+_PASTED = "Your tableau"
 _FARTHEST = 100  # heights of the plot; a blow-up is cut off there, so that its line can still be drawn
 
 
 class _EnergiesPlot(Plot):
     def __init__(self) -> None:
-        super().__init__("Energy", "time t", "E")
-        self._lines = {OURS: self.line(BLUE, OURS, width=5)}
-        for position, (title, colour) in enumerate(_COLOURS.items()):
-            self._lines[title] = self.line(colour, title, dashed=position % 2 == 1)
+        super().__init__("Energy", "time t", "E", classes="gf-energies")
+        self._ours = self.line(BLUE, OURS, width=5)  # wide enough to show under a rival that agrees with it
+        self._theirs = self.line(ORANGE, "rival")
         self._rises = self.points(RED, "rise", size=11, marker="triangle")
 
     def show(self, runs: dict[str, Run], t_end: float) -> None:
@@ -44,9 +44,10 @@ class _EnergiesPlot(Plot):
         top = in_view.max()
         far = _FARTHEST * (np.ptp(in_view) or 1.0)
         rises: list[tuple[float, float]] = []
-        for title, run in runs.items():
+        for line, (title, run) in zip((self._ours, self._theirs), runs.items(), strict=True):
             kept = thinned(len(run.times))
-            self._lines[title].set(run.times[kept], np.clip(run.energies[kept], top - far, top + far))
+            line.set(run.times[kept], np.clip(run.energies[kept], top - far, top + far), label=title)
+            line.renderer.name = title  # under the pointer
             risen = run.rises[thinned(run.rises.size)]
             rises += zip(run.times[risen], np.minimum(run.energies[risen], top), strict=True)
         self._rises.set_pairs(rises)
@@ -58,33 +59,29 @@ class Rivals(Panel):
     def __init__(self, session: Session) -> None:
         super().__init__(session, "gf-rivals")
         self._energies = _EnergiesPlot()
-        self._hops = HopsPlot({OURS: BLUE, **_COLOURS})
-        self._chosen = {
-            name: control(widgets.Checkbox, rival.title, self.update, value=True, indent=False)
-            for name, rival in RIVALS.items()
-        }
+        self._hops = HopsPlot(OURS)
+        self._rival = control(
+            widgets.Dropdown, "Rival", self.update, "gf-rival", options=_menu(), value=RIVALS["crank-nicolson"]
+        )
         cases = [("choose…", _NO_CASE), *((case.label, index) for index, case in enumerate(CASES))]
         self._cases = control(widgets.Dropdown, "Ready case", self._load_chosen_case, "gf-cases", options=cases)
-        steps = [("the same k", 1), *((f"k/{count}", count) for count in (2, 4, 8, 16))]
-        self._substeps = control(widgets.Dropdown, "Rivals use", self.update, options=steps)
         self._watch = html("gf-note gf-watch")
         self._table = html("gf-card gf-scroll")
         self.results.children = [box("gf-plots gf-medium", self._energies, self._hops), self._table]
-        self.children = [
-            box("gf-row gf-spaced", self._cases, self._substeps, *self._chosen.values()),
-            self._watch,
-            self.job,
-            self.results,
-        ]
+        self.children = [box("gf-row gf-spaced", self._rival, self._cases), self._watch, self.job, self.results]
 
     def depends_on(self, experiment: Experiment) -> Hashable:
-        return run_key(experiment), self._substeps.value, tuple(choice.value for choice in self._chosen.values())
+        return run_key(experiment), self._rival.value
+
+    def race(self, tableau: RungeKutta) -> None:
+        """Make `tableau` the rival. It stays in the menu until another takes its place."""
+        pasted = Rival.of(_PASTED, tableau)
+        assign(self._rival, options=_menu(pasted), value=pasted)
+        self.update()
 
     def load_case(self, case: Case) -> None:
         """Set the experiment and the controls to those of `case`."""
-        for name, choice in self._chosen.items():
-            assign(choice, value=name == case.rival)
-        assign(self._substeps, value=case.substeps)
+        assign(self._rival, value=RIVALS[case.rival])
         assign(self._cases, value=CASES.index(case))
         self._watch.value = escape(case.watch)
         self.session.load(case.experiment)
@@ -98,36 +95,32 @@ class Rivals(Panel):
         if self._cases.value == _NO_CASE:
             return
         case = CASES[self._cases.value]
-        if run_key(case.experiment) != run_key(experiment) or case.substeps != self._substeps.value:
+        if (run_key(case.experiment), RIVALS[case.rival]) != self.depends_on(experiment):
             assign(self._cases, value=_NO_CASE)
             self._watch.value = ""
 
     def refresh(self, experiment: Experiment) -> None:
         self._forget_case_if_edited(experiment)
-        entrants = []
-        for name, choice in self._chosen.items():
-            applies = RIVALS[name].applies_to(experiment.problem)
-            set_visible(choice, applies)
-            if applies and choice.value:
-                entrants.append(name)
-        work = partial(race, experiment, entrants, self._substeps.value)
-        self.job.start(work, lambda result, _: self._draw(experiment, result))
+        self.job.start(partial(race, experiment, self._rival.value), lambda result, _: self._draw(experiment, result))
 
     def _draw(self, experiment: Experiment, result: Race) -> None:
-        our_rises = result.runs[OURS].rises.size
+        our_rises = result.ours.rises.size
         if our_rises:
             self.session.report_rise(f"In {counted(our_rises, 'step')} of this run, under Rivals.")
         self._energies.show(result.runs, experiment.t_end)
-        problem = experiment.problem
-        profile = plot_kind(problem).profile(problem)
+        profile = plot_kind(experiment.problem).profile(experiment.problem)
         set_visible(self._hops, profile is not None)
         if profile is not None:
-            self._hops.show(profile, problem.initial, result.runs)
+            self._hops.show(profile, result.ours, result.theirs, result.leap)
         self._table.value = _results_table(result)
 
 
+def _menu(*more: Rival) -> list[tuple[str, Rival]]:
+    return [(rival.title, rival) for rival in (*RIVALS.values(), *more)]
+
+
 def _results_table(result: Race) -> str:
-    header = ["", "energy", "largest error", "solves"]
+    header = ["same steps and tolerance", "energy", "largest error", "solves"]
     counts_transforms = any(run.work.transforms for run in result.runs.values())
     if counts_transforms:
         header.append("FFTs")
