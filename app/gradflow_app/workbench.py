@@ -4,6 +4,8 @@ from collections.abc import Callable, Mapping
 
 import ipywidgets as widgets
 
+from gradflow_core.schemes.runge_kutta import RungeKutta
+
 from .controls.flow import FlowControls
 from .controls.scheme import SchemeControls
 from .controls.verdict_line import VerdictLine
@@ -17,7 +19,10 @@ OWN_FLOW = "Your own flow"
 
 
 class Workbench(View):
-    """`view`, beside the controls that edit the experiment of `session`. `scheme` and `flow` say which there are."""
+    """`view`, beside the controls that edit the experiment of `session`. `scheme` and `flow` say which there are.
+
+    With `race`, Paste offers to call it with a tableau that is no γ.
+    """
 
     def __init__(
         self,
@@ -27,10 +32,12 @@ class Workbench(View):
         scheme: bool = True,
         flow: bool = True,
         more_dialogs: Mapping[str, Callable[[], View]] | None = None,
+        race: Callable[[RungeKutta], object] | None = None,
     ) -> None:
         super().__init__("gf-bench")
         self.session = session
         self.view = view
+        self._race = race
         self.dialogs = Dialogs({PASTE: self._paste, OWN_FLOW: self._own_flow, **(more_dialogs or {})})
         side: list[widgets.Widget] = []
         main: list[widgets.Widget] = []
@@ -53,7 +60,7 @@ class Workbench(View):
     def _paste(self) -> View:
         from .dialogs.paste import Paste
 
-        return Paste(self.session, self.dialogs.shut)
+        return Paste(self.session, self.dialogs.shut, self._race)
 
     def _own_flow(self) -> View:
         from .dialogs.own_flow import OwnFlow

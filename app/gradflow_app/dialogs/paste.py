@@ -1,4 +1,4 @@
-"""γ by paste or upload."""
+"""γ by paste or upload. A tableau that is no γ is told why, and offered a race."""
 
 from collections.abc import Callable
 from functools import partial
@@ -7,6 +7,8 @@ import ipywidgets as widgets
 
 from gradflow_core import InputError, Scheme
 from gradflow_core.parsing.matrices.binary import WhichMatrix
+from gradflow_core.parsing.matrices.tableau import NoGamma
+from gradflow_core.schemes.runge_kutta import RungeKutta
 
 from ..kit.panel import View
 from ..kit.widgets import Notice, box, button, control, html
@@ -18,45 +20,74 @@ _LONGEST_SECOND_TRY = 10_000  # characters; longer input is not read again just 
 
 
 class Paste(View):
-    def __init__(self, session: Session, close: Callable[[], None]) -> None:
+    def __init__(
+        self, session: Session, close: Callable[[], None], race: Callable[[RungeKutta], object] | None = None
+    ) -> None:
         super().__init__("gf-column gf-paste")
         self._session = session
         self._close = close
+        self._race = race
         self._tableau = control(widgets.Checkbox, "It is a Butcher tableau", indent=False)
         self._notice = Notice()
-        self._variables = box("gf-row")
+        self._offers = box("gf-row")
         self.children = [
             html("gf-note", "Python, MATLAB, Julia, Mathematica, LaTeX, JSON, CSV, spreadsheet cells, .npy or .mat."),
             PasteBox("Use this matrix", "[[5], [-2, 6], [-2, 3/14, 44/7]]", self._read),
             box("gf-row", FilePicker("Open a file…", self._read), self._tableau),
             self._notice,
-            self._variables,
+            self._offers,
         ]
 
     def _read(self, source: str | bytes, variable: str | None = None) -> None:
-        self._variables.children = []
+        self._offers.children = []
         with self._notice.catching():
             try:
-                self._session.load_scheme(Scheme.parse(source, tableau=self._tableau.value, variable=variable))
+                if self._tableau.value:
+                    self._session.load_scheme(Scheme.parse(source, tableau=True, variable=variable))
+                else:
+                    self._session.load_scheme(_gamma(source, variable))
             except WhichMatrix as error:
-                self._variables.children = [
+                self._offers.children = [
                     button(name, partial(self._read, source, name)) for name in error.names[:_MOST_BUTTONS]
                 ]
                 raise
-            except InputError as error:
-                if self._tableau.value or not _is_tableau(source):
+            except NoGamma as error:
+                if not (error.rival and self._race):
                     raise
-                raise InputError(
-                    f"This reads as a Butcher tableau: if it is one, tick the box. As γ: {error}"
-                ) from None
-            self._close()
+                self._notice.say(str(error), error=False)
+                self._offers.children = [button("Race it under Rivals", partial(self._start_race, error.rival))]
+            else:
+                self._close()
+
+    def _start_race(self, tableau: RungeKutta) -> None:
+        assert self._race
+        self._close()
+        self._race(tableau)
 
 
-def _is_tableau(source: str | bytes) -> bool:
+def _gamma(source: str | bytes, variable: str | None) -> Scheme:
+    """Read γ, unless it makes better sense as a tableau."""
+    try:
+        scheme = Scheme.parse(source, variable=variable)
+    except WhichMatrix:
+        raise
+    except InputError as error:
+        if _converts_as_tableau(source, variable):
+            raise InputError(f"This reads as a Butcher tableau: if it is one, tick the box. As γ: {error}") from None
+        raise
+    if not any(scheme.gamma[0]):  # No γ that can run starts with a zero, and many a tableau does.
+        _converts_as_tableau(source, variable)
+    return scheme
+
+
+def _converts_as_tableau(source: str | bytes, variable: str | None) -> bool:
+    """Whether it is a tableau that has a γ. For a convincing one that has none, NoGamma is raised."""
     if len(source) >= _LONGEST_SECOND_TRY:
         return False
     try:
-        Scheme.parse(source, tableau=True)
-    except InputError:
+        Scheme.parse(source, tableau=True, variable=variable)
+    except InputError as error:
+        if isinstance(error, NoGamma) and error.convincing:
+            raise
         return False
     return True
