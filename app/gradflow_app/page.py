@@ -8,6 +8,7 @@ import ipywidgets as widgets
 
 from gradflow_core import Experiment, InputError, storage
 from gradflow_core.limits import PAGE_BUDGET
+from gradflow_core.schemes.runge_kutta import RungeKutta
 
 from .controls.address import Address
 from .controls.guide import Guide
@@ -49,7 +50,7 @@ class Dashboard(View):
         dialogs = {"Gallery": self._gallery, "Share": self._share, "Export": self._export}
         if owns_page and os.environ.get(JOIN_ADDRESS):
             dialogs = {"Join": self._join, **dialogs}
-        self._bench = Workbench(session, self.tabs, more_dialogs=dialogs)
+        self._bench = Workbench(session, self.tabs, more_dialogs=dialogs, race=self._race)
         self._notice = Notice("gf-page-notice")
         self._guide = Guide(self._open_demo)
         self._present = control(
@@ -192,6 +193,9 @@ class Dashboard(View):
     def _with_sections(self, sections: Switcher) -> View:
         sections.bar.observe(on_home_loop(lambda _: self._moved()), "value")
         return sections
+
+    def _race(self, tableau: RungeKutta) -> None:
+        self.go("Break it", "Rivals").race(tableau)
 
     def _break_it(self) -> View:
         from .tabs.break_it.sections import break_it_sections
