@@ -16,7 +16,7 @@ from ...kit.panel import Panel
 from ...kit.player import Player
 from ...kit.widgets import box, control
 from ...plots.pictures.fields import ImagePlot
-from ...plots.plot import BLUE, INK, ORANGE, Plot
+from ...plots.plot import BLUE, Plot
 from ...session import Session
 from ...wording import figure_text
 
@@ -29,15 +29,14 @@ _EDGE_STEEPNESS = 1.4  # about that of a settled edge between the two wells
 class _Metric(NamedTuple):
     name: str
     title: str
-    colour: str
     dashed: bool
     k: float
 
 
 # Carrying mass takes time, so the second flow is shown on a faster clock.
 _METRICS = (
-    _Metric("L2", "L²: Allen–Cahn", BLUE, dashed=False, k=1.0),
-    _Metric("H-1", "H⁻¹: Cahn–Hilliard", ORANGE, dashed=True, k=20.0),
+    _Metric("L2", "L²: Allen–Cahn", dashed=False, k=1.0),
+    _Metric("H-1", "H⁻¹: Cahn–Hilliard", dashed=True, k=20.0),
 )
 
 
@@ -77,12 +76,12 @@ def descend_both(start: str, cancelled: Callable[[], bool]) -> Results:
 
 
 class _ComparisonPlot(Plot):
-    """One quantity step by step, with a line for each metric."""
+    """One quantity step by step, with a line for each metric. Both are runs of one scheme, so both are blue."""
 
     def __init__(self, title: str, y_label: str) -> None:
         super().__init__(title, "step", y_label)
-        self._lines = [self.line(metric.colour, metric.title, dashed=metric.dashed) for metric in _METRICS]
-        self._now = self.points(INK, size=11, hollow=True)
+        self._lines = [self.line(BLUE, metric.title, dashed=metric.dashed) for metric in _METRICS]
+        self._now = self.points(BLUE, size=13)
 
     def load(self, rows: np.ndarray) -> None:
         self._rows = rows
