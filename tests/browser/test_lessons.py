@@ -1,5 +1,6 @@
 import json
 import re
+from functools import partial
 
 from driving import Server
 from gradflow_app.serve.environment import lesson_files
@@ -7,20 +8,37 @@ from gradflow_app.tabs.lessons.questions import EXERCISES
 from gradflow_core import Experiment, schemes
 from network import free_port
 
+OPENS_WITH_CODE = 8  # This lesson's first figure comes after the solver that it shows.
+
+
+def is_in_view(tab, element):
+    place = element.bounding_box()
+    return place["y"] >= 0 and place["y"] + place["height"] <= tab.page.viewport_size["height"]
+
 
 def test_every_lesson_in_the_dashboard(fresh_tab):
     tab = fresh_tab
     assert tab.page.get_by_role("button", name="Undo").is_disabled()
     tab.click("Lessons")
     for number, path in enumerate(lesson_files(), 1):
+        notebook = json.loads(path.read_text(encoding="utf-8"))
         tab.sees(f"{number}. ", "h1")
         tab.find(".gf-exercise").first.wait_for()
+        tab.settled()
+        assert is_in_view(tab, tab.find("h1"))
+        assert tab.find(".gf-contents").bounding_box()["height"] < 40  # one row
+        if number != OPENS_WITH_CODE:
+            assert is_in_view(tab, tab.find(".gf-plot, .gf-certificate").first)
+        if "**Play**" in "".join(notebook["cells"][0]["source"]):
+            assert is_in_view(tab, tab.find(".gf-play").first)
         figures = tab.find(".gf-lesson .gf-root").count()
         tab.find(".gf-prediction button").first.click()
         tab.until(lambda figures=figures: tab.find(".gf-lesson .gf-root").count() > figures)
         tab.settled()
         assert not tab.find(".gf-error").count()
-        tab.sees(json.loads(path.read_text(encoding="utf-8"))["metadata"]["title"], ".gf-sections .mod-active")
+        revealed = tab.find(".gf-prediction + .gf-root :is(.gf-plot, .gf-certificate)").first
+        tab.until(partial(is_in_view, tab, revealed))
+        assert tab.find(".gf-contents select").input_value() == notebook["metadata"]["title"]
         assert not re.search(r"\$|Run All|JupyterLab", "".join(tab.find(".gf-prose").all_inner_texts()))
 
         answer = tab.find(".gf-exercise input").first

@@ -11,9 +11,10 @@ from typing import Any
 import ipywidgets as widgets
 import mistune  # comes with Voilà
 
-from ...kit.panel import Switcher, View
-from ...kit.widgets import box, button, html, math_html
+from ...kit.panel import View
+from ...kit.widgets import html, math_html
 from ...serve.environment import lesson_files
+from .contents import Contents
 
 _ONLY_IN_JUPYTER = re.compile('<span class="in-jupyter">.*?</span>', re.DOTALL)
 _FORMULA = re.compile(r"\$\$.+?\$\$|\$.+?\$", re.DOTALL)
@@ -73,21 +74,5 @@ def _run(source: str, name: str, names: dict[str, Any]) -> Any:
     return eval(compile(ast.Expression(last.value), name, "eval"), names)
 
 
-def lesson_sections() -> Switcher:
-    paths = {_notebook(path)["metadata"]["title"]: path for path in lesson_files()}
-    titles = list(paths)
-
-    def turn_to(title: str, label: str, classes: str) -> widgets.Button:
-        return button(label, partial(lessons.choose, title), classes, tooltip=title)
-
-    def make(n: int) -> Lesson:
-        turns = []
-        if n > 0:
-            turns.append(turn_to(titles[n - 1], "← Previous", "gf-turn"))
-        if n + 1 < len(titles):
-            turns.append(turn_to(titles[n + 1], "Next →", "gf-turn gf-primary"))
-        return Lesson(paths[titles[n]], box("gf-row gf-prose gf-turns", *turns))
-
-    makers = {title: partial(make, n) for n, title in enumerate(titles)}
-    lessons = Switcher(makers, "gf-sections gf-lesson", with_bar=True)
-    return lessons
+def lesson_sections() -> Contents:
+    return Contents({_notebook(path)["metadata"]["title"]: partial(Lesson, path) for path in lesson_files()})
