@@ -486,7 +486,7 @@ def question(
     text
         The question. It may hold $LaTeX$.
     answer
-        A number or an expression, like "sqrt(2)". With `choices`, the right one of those.
+        A number or an expression, like "sqrt(2)", or a bound, like "k < 2". With `choices`, the right one of those.
     choices
         The answers to choose from. With none, the reader types a number.
     solution
@@ -509,13 +509,16 @@ def question(
     >>> typed = question("How long is the diagonal of a unit square?", "sqrt(2)", mistakes={2: "Take the root."})
     >>> chosen = question("Can backward Euler raise the energy?", "No", choices=["Yes", "No"])
     """
-    from .tabs.lessons.checks import Exercise, Question, number, read_number
+    from .tabs.lessons.answers import Relation, read_answer
+    from .tabs.lessons.checks import Exercise, Question, number
     from .tabs.lessons.quiz import Prediction, exercise_list
 
     if choices:
         if answer not in choices:
             raise InputError(f"The answer {quoted(answer)} is none of the choices. Write it exactly as it is there.")
         return Figure(Prediction(Question(text, tuple(map(str, choices)), str(answer), solution), reveal))
-    value = read_number(str(answer))
-    check = number(lambda: value, positive_number(within, "within"), mistakes)
+    _, relation, value = read_answer(str(answer))
+    # A bare number does not tell whether the question asks for a bound, so then either kind is taken.
+    bounds = list(Relation) if relation is Relation.VALUE else [relation]
+    check = number(lambda: value, positive_number(within, "within"), mistakes, bounds)
     return Figure(exercise_list({"Question.": Exercise(text, check, str(answer), solution, hint)}))

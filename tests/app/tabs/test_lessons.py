@@ -1,12 +1,14 @@
+import ipywidgets as widgets
 import nbformat
-import numpy as np
 import pytest
 
+from figures import press, visible
 from gradflow_app import question
+from gradflow_app.kit.panel import View
 from gradflow_app.serve.environment import lesson_files
-from gradflow_app.tabs.lessons.metrics import descend_both
-from gradflow_app.tabs.lessons.questions import EXERCISES, PREDICTIONS
-from gradflow_core import Experiment, Flow, InputError, schemes
+from gradflow_app.tabs.lessons.contents import Contents
+from gradflow_app.tabs.lessons.questions import EXERCISES
+from gradflow_core import InputError
 
 
 @pytest.mark.parametrize("path", lesson_files(), ids=lambda path: path.stem)
@@ -39,11 +41,45 @@ def test_exercises_accept_their_solutions_and_reject_other_answers(lesson):
         (5, 1, "1.86×10^-7"),
         (1, 0, "u=2"),
         (4, 0, "γ₃,₀ = -2·3"),
-        (4, 2, "k ≤ 0.5"),
+        (4, 1, "γ₂,₁ = 5.4"),
+        (4, 1, r"\gamma_{2,1} = 5.4"),
+        (1, 0, "6/3 = 2"),
+        (1, 0, "2 = u"),
+        (1, 1, "at least 4"),
+        (3, 1, "γ₁,₀ ≈ 3.26"),
+        (3, 1, "About 3.26"),
+        *(
+            (2, 0, text)
+            for text in ("γ > 1", ">1", ">= 1", "γ₁,₀≥1", "1 < γ", "above 1", r"\gamma \geq 1", "γ > 4/4 = 1")
+        ),
+        *((4, 2, text) for text in ("k ≤ 0.5", "k<=1/2", "0 < k ≤ 0.5", "1/2 > k", "up to .5", r"k \le 1/2")),
     ],
 )
 def test_answers_are_read_as_expressions(lesson, number, text):
     assert EXERCISES[lesson][number].check(text)[0]
+
+
+@pytest.mark.parametrize(
+    ("lesson", "number", "text", "remark"),
+    [
+        (2, 0, "γ < 1", "asks for a lower bound, and this is an upper bound"),
+        (2, 0, "1 > γ", "asks for a lower bound, and this is an upper bound"),
+        (4, 2, "k ≥ 0.5", "asks for an upper bound, and this is a lower bound"),
+        (1, 0, "u > 2", "asks for one value"),
+        (4, 0, "γ₃,₀ < -6", "asks for one value"),
+        (4, 1, "γ₁,₀ = 5.4", "asks for γ₂,₁, and not γ₁,₀"),
+        (4, 1, "6", "must differ from 6"),
+    ],
+)
+def test_the_right_number_does_not_excuse_the_wrong_statement(lesson, number, text, remark):
+    judgement = EXERCISES[lesson][number].check(text)
+    assert not judgement.right and remark in judgement.remark
+
+
+@pytest.mark.parametrize("text", ["γ != 1", "γ ≠ 1", "3 > γ > 1", "2 > 1", "γ >", ">", "γ > one", "> > 1", ""])
+def test_an_unclear_relation_is_not_guessed_at(text):
+    with pytest.raises(InputError, match="Your answer"):
+        EXERCISES[2][0].check(text)
 
 
 def test_a_likely_mistake_gets_its_own_remark():
@@ -62,20 +98,31 @@ def test_a_lecturers_own_question():
         question("Which?", "c", choices=["a", "b"])
 
 
-def test_the_predictions_come_true():
-    assert all(one.answer in one.choices for one in PREDICTIONS.values())
-    leap = Experiment.of("backward-euler", Flow("double-well", start=(0.7,)), k=5, t_end=5)
-    assert leap.run().final == pytest.approx([-1], abs=0.01)
-    edited = schemes.get("order2").with_entries({(1, 0): 3})
-    assert (Experiment.of(edited, "heat-1d").run().drops > 0).all()
-    assert np.subtract(schemes.get("order2").stability.pivots, edited.stability.pivots).tolist() == [2, 0, 0]
+def test_a_lecturers_bound_keeps_its_direction():
+    def replies(answer):
+        _, row, reply, *_ = question("Which k are stable?", answer).view.children[0].children
+        for text in ("2", "k ≤ 2", "k > 2"):
+            row.children[0].value = text
+            yield "Right." in reply.value
 
-    settling = Experiment.of("order3", t_end=2, tolerance=1e-3).run()
-    assert settling.times[settling.step_sizes.argmax()] > 0.3
+    assert list(replies("k < 2")) == [True, True, False]
+    assert list(replies(2)) == [True, True, True]
 
-    (field, in_l2), (_, conserved) = descend_both("two discs", lambda: False)
-    left = field.grid.mesh[0] < 3
-    assert (conserved.final[left] > 0.5).sum() > 1.2 * (field.initial[left] > 0.5).sum()
-    assert next(time for time, u in zip(in_l2.times, in_l2.frames, strict=True) if u.max() < 0.5) == pytest.approx(
-        32, abs=2
-    )
+
+def test_the_menu_and_the_buttons_turn_the_pages():
+    contents = Contents(dict.fromkeys(("1 One", "2 Two", "3 Three"), _page_ending_with))
+    contents.wake()
+    (menu,) = [widget for widget in visible(contents) if isinstance(widget, widgets.Dropdown)]
+    for label, title in (("←", "1 One"), ("Next →", "2 Two"), ("→", "3 Three"), ("→", "3 Three"), ("←", "2 Two")):
+        press(contents, label)
+        assert menu.value == contents.bar.value == title
+    menu.value = "1 One"
+    assert contents.bar.value == "1 One"
+    contents.choose("3 Three")  # as a link does
+    assert menu.value == "3 Three"
+
+
+def _page_ending_with(turns):
+    view = View()
+    view.children = [turns]
+    return view

@@ -2,16 +2,16 @@
 
 import math
 import re
-from collections.abc import Callable, Mapping
+import unicodedata
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
 from gradflow_core import Scheme
-from gradflow_core.notation import to_float
-from gradflow_core.parsing.numbers import to_fraction
+from gradflow_core.notation import cell_name, to_float
 
-from ...wording import accuracy_text, certificate_text
+from .answers import Answer, Relation, read_answer
 
 _NEAR_A_MISTAKE = 0.01  # relative; a wrong answer is often rounded too
 
@@ -24,6 +24,7 @@ class Judgement(NamedTuple):
 class Demand(NamedTuple):
     words: str  # what follows “It must”
     is_met: Callable[[Scheme], object]
+    instead: Callable[[Scheme], str] | None = None  # a sentence on a scheme that does not meet it
 
 
 Check = Callable[[str], Judgement]
@@ -46,22 +47,22 @@ class Exercise:
     hint: str = ""  # on the likely mistake
 
 
-def read_number(text: str) -> Fraction:
-    """A number or an expression, with or without a name and = before it.
-
-    >>> read_number("u = 3/14"), round(float(read_number("1/√2")), 3), float(read_number("1.86×10^-7"))
-    (Fraction(3, 14), 0.707, 1.86e-07)
-    """
-    return to_fraction(re.split("[=≈≤]", text)[-1], "Your answer")
-
-
 def number(
-    expected: Callable[[], Fraction | float], within: float = 1e-3, mistakes: Mapping[float, str] | None = None
+    expected: Callable[[], Fraction | float],
+    within: float = 1e-3,
+    mistakes: Mapping[float, str] | None = None,
+    bounds: Collection[Relation] = (),
 ) -> Check:
-    """Any number `within` a share of the `expected` one. `mistakes` has a remark for each likely wrong value."""
+    """Any number `within` a share of the `expected` one, given as a value or as one of these kinds of `bounds`.
+
+    `mistakes` has a remark for each likely wrong value.
+    """
 
     def check(text: str) -> Judgement:
-        answer = to_float(read_number(text))
+        given = read_answer(text)
+        if given.relation not in (Relation.VALUE, *bounds):
+            return _wrong_relation(given, next(iter(bounds), Relation.VALUE))
+        answer = to_float(given.value)
         if math.isclose(answer, float(expected()), rel_tol=within):
             return Judgement(right=True)
         for value, remark in (mistakes or {}).items():
@@ -77,14 +78,33 @@ def matrix(*demands: Demand) -> Check:
     return lambda text: _judge(Scheme.parse(text), demands)
 
 
-def entry(cell: tuple[int, int], base: Callable[[], Scheme], *demands: Demand) -> Check:
+def entry(cell: tuple[int, int], base: Scheme, *demands: Demand) -> Check:
     """Any value of one entry of `base` that meets the demands."""
-    return lambda text: _judge(base().with_entries({cell: read_number(text)}), demands)
+
+    def check(text: str) -> Judgement:
+        given = read_answer(text)
+        if given.relation is not Relation.VALUE:
+            return _wrong_relation(given, Relation.VALUE)
+        if _indices(given.name) not in ("", _indices(cell_name(*cell))):
+            return Judgement(right=False, remark=f"The question asks for {cell_name(*cell)}, and not {given.name}.")
+        return _judge(base.with_entries({cell: given.value}), demands)
+
+    return check
+
+
+def _indices(name: str) -> str:
+    """The digits in a name, whether or not they are subscripts."""
+    return re.sub(r"\D", "", unicodedata.normalize("NFKC", name))
+
+
+def _wrong_relation(given: Answer, wanted: Relation) -> Judgement:
+    return Judgement(right=False, remark=f"The question asks for {wanted.value}, and this is {given.relation.value}.")
 
 
 def _judge(scheme: Scheme, demands: tuple[Demand, ...]) -> Judgement:
-    facts = scheme.obstacle or f"{certificate_text(scheme)} {accuracy_text(scheme)}"
+    """The remark keeps to the first demand that is missed, so it needs no symbol that the question does not have."""
     for demand in demands:
         if not demand.is_met(scheme):
-            return Judgement(right=False, remark=f"It must {demand.words}. {facts}")
-    return Judgement(right=True, remark=facts)
+            instead = demand.instead(scheme) if demand.instead else ""
+            return Judgement(right=False, remark=f"It must {demand.words}. {instead}".strip())
+    return Judgement(right=True)

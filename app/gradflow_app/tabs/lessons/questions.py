@@ -10,6 +10,8 @@ from gradflow_core.schemes.estimate import error_estimate
 from gradflow_core.schemes.trees import trees_through
 from gradflow_core.studies.linear import amplification
 
+from ...wording import guarantee_text
+from .answers import Relation
 from .checks import Demand, Exercise, Question, entry, matrix, number
 
 PREDICTIONS = {
@@ -17,7 +19,7 @@ PREDICTIONS = {
         "The ball starts at u = 0.7, on the slope of the shallow well. Where does one step of k = 5 put it?",
         ("In the shallow well", "In the deep well", "Off to infinity"),
         "In the deep well",
-        "A large k flattens the parabola, so it touches the lowest point first. The true flow would stay in "
+        "A large k flattens the parabola, so it first touches near the lowest point. The true flow would stay in "
         "the shallow well: the step is stable, but not accurate.",
     ),
     "negative-weight": Question(
@@ -28,7 +30,7 @@ PREDICTIONS = {
         "part of the positive quadrant.",
     ),
     "which-pivots": Question(
-        "Lower γ₁,₀ from 5 to 3. Which pivots change?",
+        "In the paper's scheme, lower γ₁,₀ from 5 to 3. Which pivots change?",
         ("Only the top one", "Only the bottom one", "All three"),
         "Only the top one",
         "Work runs from the bottom up, and γ₁,₀ appears only in the top corner of Q. That pivot falls by exactly 2.",
@@ -43,7 +45,7 @@ PREDICTIONS = {
         "SDIRK4 never raises a quadratic energy. Is it also safe for every convex one?",
         ("Yes", "No"),
         "No",
-        "A bowl with a corner defeats it: see the worst case below. A test on linear equations cannot find that.",
+        "Its worst case is a bowl with a corner. A test on linear equations cannot find that.",
     ),
     "richardson": Question(
         "Richardson takes twice the result of two half steps, less that of one whole step. Each of the three lowers "
@@ -57,13 +59,15 @@ PREDICTIONS = {
         "error do as k → 0?",
         ("Falls like k²", "Falls like k", "Stops falling"),
         "Stops falling",
-        "β₁ is no longer 1, so the scheme follows the right path slightly too slowly. A smaller k does not help.",
+        "β₁ is no longer 1, so the scheme follows the right path slightly too slowly, and its error settles at 6e-4. "
+        "At the largest k, that lag happens to cancel most of the usual error.",
     ),
     "kink": Question(
         "The energy has a kink, and the flow crosses it. What order does the third-order scheme show?",
         ("3", "About 1, erratically", "0"),
         "About 1, erratically",
-        "The one step that meets the kink errs by a multiple of k, which depends on where in the step it falls.",
+        "The one step that meets the kink errs by a multiple of k, which depends on where in the step it falls. "
+        "So single halvings of k show orders from −1.6 to 5.2, and these average 1.",
     ),
     "two-discs": Question(
         "Start from a large disc and a small one. In H⁻¹, what happens to the large disc?",
@@ -75,11 +79,11 @@ PREDICTIONS = {
         "Order 3 has four conditions, and five stages have fifteen entries. Will the search find a certified one?",
         ("Yes, many", "No"),
         "No",
-        "Set Stages to 5 below and press Search, or press Compare stage counts. Many have order 3, but the search "
-        "finds none that is certified. That is evidence, and not a proof.",
+        "Set Stages to 5 and press Search. Five stages are enough for the order, as SDIRK4 shows, but the search "
+        "finds no such scheme that is certified. That is evidence, and not a proof.",
     ),
     "own-solver": Question(
-        "Your solver is first order. Unchanged, under the six-stage matrix, by what factor does halving k "
+        "Your solver is first order. Unchanged, under the paper's third-order matrix, by what factor does halving k "
         "cut the error?",
         ("2", "4", "8"),
         "8",
@@ -90,13 +94,18 @@ PREDICTIONS = {
         ("On the steepest slope", "At the bottom, once it has settled", "It takes equal steps"),
         "At the bottom, once it has settled",
         "The error comes from changes in the motion, and at rest there are none. An explicit method could not "
-        "lengthen its steps there: past k = 2/E″ it would shake the ball out of the well again.",
+        "lengthen its steps there: past k = 2/E″, forward Euler shakes the ball ever harder.",
     ),
 }
 
 _ORDER2 = partial(schemes.get, "order2")
-_CERTIFIED = Demand("be certified", lambda scheme: scheme.stability.certified)
-_RUNS = Demand("have positive row sums", lambda scheme: not scheme.obstacle)
+_EDITED = Scheme([[3], [-2, 6], [-2, "3/14", "44/7"]])  # that of lesson 4's figures
+_RUNS = Demand("have a positive sum in every row", lambda scheme: not scheme.obstacle)
+_CERTIFIED = Demand(
+    "be certified",
+    lambda scheme: scheme.stability.certified,
+    lambda scheme: f"Row {scheme.stability.failed_stage} does not cover what comes after it.",
+)
 _UNCERTIFIED = Demand("fail the certificate", lambda scheme: not scheme.stability.certified)
 _TWO_STAGES = Demand("have two stages", lambda scheme: scheme.stages == 2)
 
@@ -129,41 +138,44 @@ EXERCISES = {
             "Set the slope of E(u) + (u − 6)²/2k to zero.",
         ),
         Exercise(
-            "In that step, by how much at least does the inequality above say that the energy must fall?",
+            "A minimising movement with k = 2 goes from u = 6 to u = 2. By how much, at least, does this lesson's "
+            "inequality say that the energy falls?",
             number(
                 lambda: (6 - _in_a_bowl(6, 2)) ** 2 / (2 * 2),
-                mistakes={16: "That is how far it really fell.", 8: "You divided by k, and it is 2k."},
+                mistakes={16: "That is the squared distance. Divide it by 2k.", 8: "You divided by k, and it is 2k."},
+                bounds=[Relation.LOWER_BOUND],
             ),
             "4",
-            "The ball moved by 4, and 4²/2k = 4. It really fell from 18 to 2.",
+            "The ball moved by 4, and 4²/2k = 4. For E(u) = u²/2 it really falls further, from 18 to 2.",
             "The promise is the distance moved, squared, over 2k.",
         ),
     ),
     2: (
         Exercise(
-            "The second row is (−2, 6). Above which value of γ₁,₀ is the scheme certified?",
+            "A two-stage scheme has γ₂,₀ = −2 and γ₂,₁ = 6. Above which value of γ₁,₀ is it certified?",
             number(
                 lambda: 3 - (Scheme([[3], [-2, 6]]).stability.pivots[0] or 0),
                 mistakes={0.667: "Divide by the sum of the row, and not by γ₂,₁."},
+                bounds=[Relation.LOWER_BOUND],
             ),
             "1",
             "γ₂,₀²/(γ₂,₀ + γ₂,₁) = 4/4.",
             "Find where the bracket in the last inequality is zero.",
         ),
         Exercise(
-            "Give a certified two-stage scheme in which γ₂,₁ is negative. Type it like [[3], [-1, 3]].",
-            matrix(_TWO_STAGES, _CERTIFIED, Demand("have γ₂,₁ < 0", lambda scheme: scheme.gamma[-1][-1] < 0)),
+            "Give a certified two-stage scheme in which γ₂,₁ is negative. Type its rows like [[3], [-1, 3]].",
+            matrix(_TWO_STAGES, Demand("have γ₂,₁ < 0", lambda scheme: scheme.gamma[-1][-1] < 0), _RUNS, _CERTIFIED),
             "[[5], [2, -1]]",
-            "The row sums to 1, so γ₁,₀ must exceed 2²/1. Any row with a positive sum works under a stiff "
-            "enough first stage.",
+            "The second row sums to 1, so γ₁,₀ must exceed 2²/1. Any row with a positive sum works if γ₁,₀ is large "
+            "enough.",
             "The second row needs a positive sum, and γ₁,₀ must then exceed γ₂,₀² over that sum.",
         ),
         Exercise(
-            "Give a two-stage scheme with only positive entries that is not certified.",
+            "Give a two-stage scheme with only positive entries that is not certified. Type it like [[3], [1, 3]].",
             matrix(
                 _TWO_STAGES,
-                _UNCERTIFIED,
                 Demand("have only positive entries", lambda scheme: min(map(min, scheme.gamma)) > 0),
+                _UNCERTIFIED,
             ),
             "[[1], [4, 1]]",
             "Here 4²/5 exceeds 1: the second stage pulls back toward uₙ by more than the first stage has covered.",
@@ -185,7 +197,8 @@ EXERCISES = {
             "Write down Q first. Its second row holds the running sums of −3 and 9.",
         ),
         Exercise(
-            "In the paper's scheme, at which value of γ₁,₀ is the top pivot exactly zero? Three digits will do.",
+            "Change only γ₁,₀ in the paper's γ = [[5], [−2, 6], [−2, 3/14, 44/7]]. At which value is the top pivot "
+            "zero? Three digits will do.",
             number(
                 lambda: 5 - (_ORDER2().stability.pivots[0] or 0),
                 within=2e-3,
@@ -198,30 +211,38 @@ EXERCISES = {
     ),
     4: (
         Exercise(
-            "Find a value of γ₃,₀, in the paper's scheme, for which even a quadratic energy can rise.",
-            entry((3, 0), _ORDER2, _RUNS, Demand("let some quadratic energy rise", growing_mode)),
+            "The first figure opens with γ = [[3], [−2, 6], [−2, 3/14, 44/7]]. Change only γ₃,₀, to a value for which "
+            "even a quadratic energy can rise.",
+            entry((3, 0), _EDITED, _RUNS, Demand("let some quadratic energy rise", growing_mode)),
             "-6",
-            "The last row then sums to ½, so its stage overshoots. E = u²/2 rises for k from about 0.5 to 4.5.",
-            "Click γ₃,₀ in the first figure, and look for dark red on the slider.",
+            "The last row then sums to ½, so its stage overshoots. E = u²/2 rises for k from about 0.3 to 5.2.",
+            "Click γ₃,₀ in the first figure, and look for “not even quadratics” on the slider.",
         ),
         Exercise(
-            "Find a value of γ₂,₁ for which the scheme is safe for every convex energy, but not for every energy.",
+            "Start again from γ = [[3], [−2, 6], [−2, 3/14, 44/7]]. Change only γ₂,₁, to another value for which every "
+            "convex energy is safe, but not every energy.",
             entry(
                 (2, 1),
-                _ORDER2,
+                _EDITED,
+                Demand("differ from 6", lambda scheme: scheme != _EDITED),
                 _RUNS,
                 _UNCERTIFIED,
-                Demand("be safe for convex energies only", lambda scheme: guarantee(scheme).holds_for == "convex"),
+                Demand(
+                    "be safe for every convex energy, and not for all the others",
+                    lambda scheme: guarantee(scheme).holds_for == "convex",
+                    lambda scheme: guarantee_text(guarantee(scheme)),
+                ),
             ),
             "4",
-            "Click γ₂,₁ in the first figure, and take any value from the yellow part of the slider.",
-            "It must be outside the green part of the slider, but not far outside.",
+            "Any value from 3 up to 6 will do. At 6.5 the scheme is certified, and at 2.5 a convex bowl can rise.",
+            "Click γ₂,₁ in the first figure, and look for “convex ones” on the slider.",
         ),
         Exercise(
-            "Alexander's SDIRK2 has the limit 2. Up to which k is it safe on E = (u² − 1)²?",
+            "Alexander's scheme SDIRK2 has the limit 2 on k·λ. Up to which k does that make it safe on E = (u² − 1)²?",
             number(
                 lambda: guarantee(schemes.get("sdirk2")).safe_step(_two_wells()) or 0,
                 mistakes={8: "Divide the limit by λ; you multiplied.", 2: "That is the limit on k·λ."},
+                bounds=[Relation.UPPER_BOUND],
             ),
             "1/2",
             "E″ = 12u² − 4 is least at u = 0, so λ = 4. Then k·λ ≤ 2 means k ≤ 1/2.",
@@ -243,7 +264,7 @@ EXERCISES = {
             "On the cosh flow the third-order scheme errs by 1.19e-5 with 16 steps. Estimate its error with 64.",
             number(
                 partial(_cosh_error, 64),
-                within=0.05,
+                within=0.1,  # so that 2e-7 is right too
                 mistakes={
                     1.49e-06: "That is one halving, and from 16 to 64 steps there are two.",
                     7.44e-07: "That would be order 2.",
@@ -254,7 +275,7 @@ EXERCISES = {
             "At order 3, each halving of k divides the error by 2³.",
         ),
         Exercise(
-            "Multiply [[2], [−1, 3]] by the one factor that makes it first order. What is the factor?",
+            "Multiply γ = [[2], [−1, 3]] by the one factor that makes it first order. What is the factor?",
             number(
                 lambda: Scheme([[2], [-1, 3]]).accuracy.betas[0].value,
                 mistakes={0.8: "Multiplying γ by c divides β₁ by c, so the factor is β₁ itself."},
@@ -267,17 +288,18 @@ EXERCISES = {
     6: (
         Exercise(
             "Near u = ½, where W″ = −1, a ripple cos(qx) grows at the rate 1 − q² in L² and q²(1 − q²) in H⁻¹. "
-            "Which q grows fastest in H⁻¹? Two digits will do.",
+            "Which positive q grows fastest in H⁻¹? Two digits will do.",
             number(lambda: math.sqrt(0.5), within=0.015, mistakes={0.5: "That is q². Take its root."}),
             "0.707",
-            "q²(1 − q²) is largest at q² = ½. That wavelength, near 9, sets the size of the maze. In L², q = 0 wins.",
+            "q²(1 − q²) is largest at q² = ½. That wavelength, near 9, sets the size of the first pattern "
+            "that grows from noise. In L², q = 0 wins.",
             "Maximise q²(1 − q²) over q².",
         ),
         Exercise(
-            "In L², a disc's radius obeys R′ = −1/R. When does a disc of radius 8 vanish?",
+            "In L², a disc's radius R obeys R′ = −1/R. When does a disc of radius 8 vanish?",
             number(lambda: 8**2 / 2, mistakes={64: "R² falls at the rate 2, and not 1."}),
             "32",
-            "R² falls at the rate 2, from 64. Watch the large disc in the figure: it goes at about that time.",
+            "R² falls at the rate 2, from 64. Of the two discs in L², the large one goes at about that time.",
             "How fast does R² change?",
         ),
     ),
@@ -293,11 +315,16 @@ EXERCISES = {
             "Order 4 needs 8. Add the rooted trees with five nodes.",
         ),
         Exercise(
-            "Give a certified, exactly second-order scheme that is none of the presets. A search, or an edit with "
-            "“Keep order” on, will find one.",
+            "Give a certified scheme that meets the conditions for order 2 exactly, and is none of the presets. Type "
+            "its rows like [[3], [-1, 3]], with fractions.",
             matrix(
+                _RUNS,
                 _CERTIFIED,
-                Demand("have order 2 exactly", lambda scheme: scheme.accuracy.order >= 2),
+                Demand(
+                    "have order 2 or more",
+                    lambda scheme: scheme.accuracy.order >= 2,
+                    lambda scheme: f"Taken exactly as typed, it has order {scheme.accuracy.order}.",
+                ),
                 Demand("differ from the presets", lambda scheme: schemes.name_of(scheme) is None),
             ),
             "[[4], [-3/2, 6], [-229/92, 1, 567/92]]",
@@ -307,7 +334,7 @@ EXERCISES = {
     ),
     8: (
         Exercise(
-            "With the paper's second-order matrix and k = 0.9, what τ does the last call of your solver get?",
+            "With γ = [[5], [−2, 6], [−2, 3/14, 44/7]] and k = 0.9, what τ does the last call of your solver get?",
             number(
                 lambda: Fraction(9, 10) / _ORDER2().row_sums[-1],
                 mistakes={0.9: "That is k itself.", 0.18: "That is the first call."},
@@ -317,8 +344,8 @@ EXERCISES = {
             "A stage's τ is k over the sum of its row.",
         ),
         Exercise(
-            "For E = u²/2 the solver is v/(1 + τ). What does one step of that matrix give from u = 1 with "
-            "k = 1? Three digits.",
+            "For E = u²/2 the solver is v/(1 + τ). What does one step of γ = [[5], [−2, 6], [−2, 3/14, 44/7]] give "
+            "from u = 1 with k = 1? Three digits will do.",
             number(
                 lambda: float(amplification(_ORDER2(), -1.0)),
                 within=2e-3,
@@ -339,13 +366,14 @@ EXERCISES = {
             number(
                 lambda: 6 * 8 ** (-1 / error_estimate(schemes.get("order3")).power),
                 mistakes={0.75: "That would hold if the estimate shrank like k. It shrinks like k³."},
+                bounds=[Relation.UPPER_BOUND],
             ),
             "3",
             "The estimate shrinks like k³, so halving k divides it by 8.",
             "For order p the estimate is proportional to kᵖ.",
         ),
         Exercise(
-            "The energy is 300 at t = 1000. By the law, what is it at t = 8000?",
+            "A maze has the energy 300 at t = 1000. By the law of one third, what is it at t = 8000?",
             number(lambda: 300 * 8 ** (-1 / 3), mistakes={600: "The patches grow by that factor. The energy falls."}),
             "150",
             "Eight times as long makes the patches twice as wide, and leaves half as much edge.",
