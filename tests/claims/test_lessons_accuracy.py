@@ -292,7 +292,7 @@ def patches(u):
 
 
 def test_the_step_grows_as_the_maze_coarsens():
-    says(9, r"the time $t = 10\,000$", "watch $k$ grow from 0.01 to about 700", "coarsens ever more slowly")
+    says(9, r"the time $t = 10\,000$", "grows by itself from 0.01 to about 700", "coarsens ever more slowly")
     figure = opened(9, 1)
     times, energies = drawn(figure, "gf-energy", "steps")
     k = np.diff(times)

@@ -17,16 +17,19 @@ from lessons import enter, exercise, opened, play, predicts, revealed, says, ser
 
 PAPER = schemes.get("order2")
 EDITED = PAPER.with_entries({(1, 0): 3})
-U = np.linspace(-2, 2, 400_001)
+U = np.linspace(-2, 2, 40_001)
 
 
 def double_well(u):
     return 8 * u - 16 * u**2 - 8 / 3 * u**3 + 8 * u**4
 
 
+HEIGHTS = double_well(U)
+
+
 def movement(centre, tau):
     """On the double well, by trying every point."""
-    return U[np.argmin(double_well(U) + (U - centre) ** 2 / (2 * tau))]
+    return U[np.argmin(HEIGHTS + (U - centre) ** 2 / (2 * tau))]
 
 
 def stage_on_show(figure):
@@ -47,7 +50,8 @@ def damping(scheme, k):
 
 
 def test_no_minimising_movement_goes_uphill():
-    says(1, "from $U_0$ to $U_1$, where a parabola touches from below", "raise the step size $k$: no step goes uphill")
+    says(1, "from $U_0$ to $U_1$, where a parabola with centre $v = U_0$ touches the landscape")
+    says(1, "raise the step size $k$: no step goes uphill")
     says(1, "centre an upside-down parabola on $u_n$", "A small $k$ makes the parabola narrow, so it touches nearby")
     figure = opened(1, 1)
     first_moves = []
@@ -56,10 +60,11 @@ def test_no_minimising_movement_goes_uphill():
         ball = 0.0
         for label in play(figure):
             top, touch = stage_on_show(figure)
-            assert (top, touch) == approx((ball, movement(ball, figure.experiment.k)), abs=0.01)
+            landing = movement(ball, figure.experiment.k)
+            assert (top, touch) == approx((ball, landing), abs=0.01)
             before, after = energies_in_title(figure)
             assert after <= before and after == approx(double_well(touch), abs=0.1)
-            ball = movement(ball, figure.experiment.k)
+            ball = landing
             if label == "step 1":
                 first_moves.append(abs(ball))
     assert len(first_moves) == 4 and first_moves == sorted(first_moves)
@@ -69,7 +74,7 @@ def test_a_huge_step_leaves_the_shallow_well():
     predicts("huge-step", "starts at u = 0.7", "one step of k = 5", "The true flow would stay in the shallow well")
     figure = revealed(1, "huge-step", "In the deep well")
     assert figure.experiment.k == 5
-    assert stage_on_show(figure) == approx((0.7, U[double_well(U).argmin()]), abs=0.01)
+    assert stage_on_show(figure) == approx((0.7, U[HEIGHTS.argmin()]), abs=0.01)
     assert (np.diff(double_well(np.linspace(0.7, 1, 100))) < 0).all()  # downhill all the way to the shallow well
 
 
@@ -196,8 +201,8 @@ def test_the_edited_scheme_climbs_a_staircase_and_then_a_bowl():
     session = figure.view.session
     assert figure.experiment.scheme == EDITED and figure.experiment.flow.name == "double-well"
     assert judge(session).kind == "can-rise" and session.exhibit.case.kind == "staircase"
-    assert (np.diff(drawn(figure, "gf-energy", "steps")[1]) < 1e-12).all()
-    climb = drawn(figure, "gf-climb-energy", "yours")[1]
+    assert (np.diff(session.run.energies) < 1e-12).all()
+    climb = drawn(figure, "gf-climb", "yours")[1]
     assert len(climb) > 2 and (np.diff(climb) > 0).all()
 
     says(4, "Our scheme is of the second kind", "or 0 if the energy is convex", r"$\lambda = 98/3$")
@@ -212,7 +217,7 @@ def test_the_edited_scheme_climbs_a_staircase_and_then_a_bowl():
     set_entry(figure, (1, 0), "0.5")
     case = session.exhibit.case
     assert case.kind == "convex" and case.problem.convex
-    climb = drawn(figure, "gf-climb-energy", "yours")[1]
+    climb = drawn(figure, "gf-climb", "yours")[1]
     assert climb[-1] > climb[0]
 
 
@@ -255,7 +260,7 @@ def test_an_l_stable_method_rises_in_a_bowl_with_a_corner():
     scheme = figure.experiment.scheme
     assert scheme == schemes.get("sdirk4")
     assert all(damping(scheme, k) < 1 for k in np.geomspace(1e-3, 1e6, 50)) and damping(scheme, 1e9) < 1e-6
-    climb = drawn(figure, "gf-climb-energy", "yours")[1]
+    climb = drawn(figure, "gf-climb", "yours")[1]
     assert climb[-1] > climb[0]
     u = np.linspace(0, 1, 201)
     bends = np.diff(figure.view.session.exhibit.case.problem.heights(u[:, None]), 2)
