@@ -25,8 +25,8 @@ class Contents(Switcher):
         self._menu = control(widgets.Dropdown, "Lesson", lambda: self.choose(self._menu.value), options=self.names)
         self._back = button("←", partial(self._turn, -1), "gf-turn", tooltip="The previous lesson")
         self._on = button("→", partial(self._turn, 1), "gf-turn", tooltip="The next lesson")
-        row = box("gf-row gf-nowrap gf-prose gf-contents", self._menu, self._back, self._on, _Scroller("gf-hidden"))
-        self.children = [row]
+        row = box("gf-row gf-nowrap gf-contents", self._menu, self._back, self._on, _Scroller("gf-hidden"))
+        self.children = [box("gf-prose", row)]
 
     def _make(self, title: str) -> View:
         turns = []
