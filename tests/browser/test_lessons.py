@@ -101,7 +101,10 @@ def test_the_panel_and_a_lesson_in_jupyterlab(open_tab, tmp_path):
         tab.sees("Certified")
         tab.settled().fill("gamma-1-0", "3")
         tab.sees("Not certified")
-        expected = Experiment.of(schemes.get("order2").with_entries({(1, 0): 3})).run().energies.tolist()
+        tab.until(lambda: tab.plotted(".gf-climb", "yours"))
+        assert tab.settled().page.evaluate(PALE_TEXT) == []
+        tab.fill("gamma-1-0", "4")
+        expected = Experiment.of(schemes.get("order2").with_entries({(1, 0): 4})).run().energies.tolist()
         tab.until(lambda: tab.plotted() == expected)
         assert tab.page.get_attribute("body", "data-jp-theme-light") == "false"
         assert tab.settled().page.evaluate(PALE_TEXT) == []
