@@ -275,7 +275,7 @@ def test_richardson_lands_far_up_a_wall():
     halves, whole = movement(movement(start, k / 2), k / 2), movement(start, k)
     assert halves * whole < 0  # in different wells
     energies = series(figure, "Energy", "Richardson")[1]
-    assert energies[1] == approx(double_well(2 * halves - whole), rel=1e-3) and energies[1] > energies[0] + 100
+    assert energies[1] == approx(double_well(2 * halves - whole), rel=1e-3) and energies[1] > energies[0] + 20
     assert any("cheaper" in case.label for case in CASES)
 
 

@@ -99,6 +99,7 @@ class StagePlot(Plot):
 
     def __init__(self, title: str, classes: str = "") -> None:
         super().__init__(title, "u", "E", classes=classes)
+        self.figure.xaxis[0].ticker.desired_num_ticks = 4  # Far up a staircase the numbers are long.
         self._level = self.line(INK, width=1, dashed=True)
         self._landscape = self.line(GREY, width=3.5)
         self.read_out(self._landscape, "E")
@@ -110,7 +111,7 @@ class StagePlot(Plot):
         self._ball = self.points(BLUE, size=15)
         self.read_out(self._ball, "this stage")
         self._rise = self.points(RED, "rise", size=18, marker="triangle")
-        self._names = self.labels()
+        self._names = self.labels(INK, "above")
 
     def show(
         self, height: Height, scheme: Scheme, k: float, stages: np.ndarray, m: int, around: np.ndarray | None = None
