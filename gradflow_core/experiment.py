@@ -13,9 +13,10 @@ import numpy as np
 
 from . import problems, schemes
 from .errors import InputError, quoted
-from .limits import LEAST_TOLERANCE, MAX_STEPS, MAX_STROKES, MAX_TITLE_LENGTH, Budget, positive_number
+from .limits import LEAST_TOLERANCE, MAX_STEPS, MAX_STROKES, MAX_TITLE_LENGTH, Budget, positive_number, whole_number
 from .problems import Problem, Stroke
 from .problems.grid import point_counts
+from .schemes.accuracy import MAX_ORDER
 from .schemes.presets import as_scheme
 from .schemes.scheme import Scheme
 from .solvers.base import never
@@ -194,6 +195,10 @@ class Experiment:
         initial state's largest value it is `atol`.
     held : bool
         Whether those steps are kept within an uncertified scheme's proved limit.
+    pinned : Scheme or None
+        A scheme that the page runs beside this one, for comparison.
+    kept_order : int
+        The order that the page restores after each edit of γ, by solving for the last row. With 0 it restores none.
 
     Examples
     --------
@@ -210,6 +215,8 @@ class Experiment:
     title: str = ""
     tolerance: float | None = None
     held: bool = False
+    pinned: Scheme | None = None
+    kept_order: int = 0
 
     def __post_init__(self) -> None:
         if len(self.title) > MAX_TITLE_LENGTH:
@@ -221,6 +228,11 @@ class Experiment:
             raise InputError(
                 f"The tolerance is {quoted(self.tolerance)}. Give one from {LEAST_TOLERANCE:g} to below 1."
             )
+        object.__setattr__(self, "kept_order", whole_number(self.kept_order, "The order to keep", 0, MAX_ORDER))
+        if self.pinned is not None:
+            object.__setattr__(self, "pinned", as_scheme(self.pinned))
+        if self.pinned and self.pinned.obstacle:
+            raise InputError(f"A scheme that cannot run cannot be pinned. {self.pinned.obstacle}")
 
     @classmethod
     def of(
@@ -282,14 +294,17 @@ class Experiment:
 
     def most_steps(self, budget: Budget) -> int:
         """How many steps of this scheme on this flow `budget` allows."""
-        return int(min(budget.steps, budget.updates / (self.scheme.stages * self.problem.initial.size)))
+        return self._most_steps_of(self.scheme, budget)
+
+    def _most_steps_of(self, scheme: Scheme, budget: Budget) -> int:
+        return int(min(budget.steps, budget.updates / (scheme.stages * self.problem.initial.size)))
 
     def but(self, **changes: Any) -> "Experiment":
         """A copy in which the attributes named in `changes` are replaced."""
         return replace(self, **changes)
 
     def checked(self, budget: Budget) -> "Experiment":
-        """This experiment, if its flow can be built and its run fits `budget`. Otherwise InputError is raised."""
+        """This experiment, if its flow can be built and its runs fit `budget`. Otherwise InputError is raised."""
         self.flow.check_size(budget)
         self.problem.check_budget(budget)
         most = self.most_steps(budget)
@@ -297,6 +312,11 @@ class Experiment:
             raise InputError(
                 f"k = {self.k:g} needs {self.t_end / self.k:,.6g} steps to reach T = {self.t_end:g}, and the limit "
                 f"{budget.where} is {most:,} for this scheme and flow. Raise k or lower T."
+            )
+        if self.pinned and self.steps > self._most_steps_of(self.pinned, budget):
+            raise InputError(
+                f"The pinned scheme has {self.pinned.stages} stages, too many {budget.where} for {self.steps:,} steps "
+                "of this flow. Unpin it, raise k or lower T."
             )
         return self
 

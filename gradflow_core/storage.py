@@ -22,7 +22,8 @@ FORMAT = "gradflow-experiment"
 # Version 2 adds parameters, a count of points for each side, envelopes, and names that are read whole.
 # Version 3 adds the tolerance, and whether its steps are held to the proved limit.
 # Version 4 adds which entries of γ are rounded, and refuses formulas that can be read in two ways.
-VERSION = 4
+# Version 5 adds the pinned scheme, and the order that is kept.
+VERSION = 5
 MAX_LINK_TOKEN = 1800  # Some mail and chat programs cut longer addresses.
 
 _FIRST_STRICT_VERSION = 4
@@ -153,8 +154,19 @@ def _to_data(experiment: Experiment, by_name: bool) -> dict[str, Any]:
             "t_end": float(experiment.t_end),
             "tolerance": None if experiment.tolerance is None else float(experiment.tolerance),
             "held": experiment.held,
+            "pinned": _pinned_data(experiment, by_name),
+            "kept_order": experiment.kept_order,
         }
     )
+
+
+def _pinned_data(experiment: Experiment, by_name: bool) -> dict[str, Any] | None:
+    """A pinned scheme that is no preset is most likely an edit of the experiment's, and is short to write as one."""
+    pinned = experiment.pinned
+    if pinned is None:
+        return None
+    preset = schemes.name_of(pinned) or experiment.preset
+    return _scheme_data(pinned, preset if by_name else None, by_name)
 
 
 def _scheme_data(scheme: Scheme, preset: str | None, by_name: bool) -> dict[str, Any]:
@@ -217,20 +229,22 @@ def _from_data(data: dict[str, Any], source: str, budget: Budget) -> Experiment:
         )
     scheme = _Section(whole.get("scheme", dict), source)
     flow = _Section(whole.get("flow", dict), source)
-    whole.allow_only("format", "version", "title", "scheme", "flow", "k", "t_end", "tolerance", "held")
-    scheme.allow_only("preset", "gamma", "changes", "rounded")
+    whole.allow_only(
+        "format", "version", "title", "scheme", "flow", "k", "t_end", "tolerance", "held", "pinned", "kept_order"
+    )
     flow.allow_only("name", "options", "start", "strokes")
 
-    preset = schemes.preset(scheme.data["preset"]).name if "preset" in scheme.data else None
     experiment = Experiment(
-        scheme=_read_scheme(scheme, preset),
+        scheme=_read_scheme(scheme),
         flow=_read_flow(flow, version),
         k=positive_number(data.get("k"), "The step size k"),
         t_end=positive_number(data.get("t_end"), "The end time"),
-        preset=preset,
+        preset=_read_preset(scheme),
         title=whole.get("title", str, ""),
         tolerance=positive_number(data["tolerance"], "The tolerance") if "tolerance" in data else None,
         held=whole.get("held", bool, False),
+        pinned=_read_pinned(whole),
+        kept_order=whole.get("kept_order", int, 0),
     )
     try:
         return experiment.checked(budget)
@@ -242,7 +256,23 @@ def _from_data(data: dict[str, Any], source: str, budget: Budget) -> Experiment:
     return experiment.but(flow=lenient).checked(budget)
 
 
-def _read_scheme(section: _Section, preset: str | None) -> Scheme:
+def _read_pinned(whole: _Section) -> Scheme | None:
+    if "pinned" not in whole.data:
+        return None
+    section = _Section(whole.get("pinned", dict), whole.source)
+    try:
+        return _read_scheme(section)
+    except InputError as error:
+        raise InputError(f"The pinned scheme cannot be read. {error}") from None
+
+
+def _read_preset(section: _Section) -> str | None:
+    return schemes.preset(section.data["preset"]).name if "preset" in section.data else None
+
+
+def _read_scheme(section: _Section) -> Scheme:
+    section.allow_only("preset", "gamma", "changes", "rounded")
+    preset = _read_preset(section)
     is_by_name = "gamma" not in section.data
     scheme = schemes.get(preset) if preset and is_by_name else Scheme(section.get("gamma", list))
 

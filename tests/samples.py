@@ -45,6 +45,9 @@ EXPERIMENTS = [
         scheme=schemes.get("order2").with_entries({(2, 1): "4*sqrt(2)"})
     ),
     Experiment.of(Scheme.parse("[1-sqrt(2)/2 0; sqrt(2)/2 1-sqrt(2)/2]", tableau=True), FROM_ARRAY, k=0.25, t_end=1),
+    Experiment.of("order2", "cosh", k=0.5).but(
+        pinned=schemes.get("order2").with_entries({(2, 1): "4*sqrt(2)"}), kept_order=2
+    ),
 ]
 
 

@@ -38,7 +38,6 @@ class Session:
 
     def __init__(self, experiment: Experiment) -> None:
         self.experiment = experiment.checked(PAGE_BUDGET)
-        self.pinned: Scheme | None = None  # the scheme to compare with
         self.cell = FIRST_ENTRY  # the entry of γ that the user has chosen
         self.changes = 0  # Each edit that Undo would take back adds one, and so does each Undo.
         # These findings are None until a view reports them, and again after an edit that outdates them.
@@ -79,7 +78,8 @@ class Session:
         self.edit(experiment)
 
     def load_scheme(self, scheme: Scheme) -> None:
-        self.load(self.experiment.but(scheme=scheme, preset=schemes.name_of(scheme)))
+        """The order that was kept is the old scheme's, so it is let go."""
+        self.load(self.experiment.but(scheme=scheme, preset=schemes.name_of(scheme), kept_order=0))
 
     @property
     def origin(self) -> Scheme:
@@ -96,9 +96,13 @@ class Session:
             self.changes += 1
             self._become(self._past.pop())
 
+    @property
+    def pinned(self) -> Scheme | None:
+        """The scheme to compare with."""
+        return self.experiment.pinned
+
     def pin(self, scheme: Scheme | None) -> None:
-        self.pinned = scheme
-        self._tell(self._edit_watchers)
+        self.edit(self.experiment.but(pinned=scheme))
 
     def choose_cell(self, cell: tuple[int, int]) -> None:
         if cell != self.cell:

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from gradflow_core import InputError, Scheme, export, storage
+from gradflow_core import InputError, Scheme, export, schemes, storage
 from gradflow_core.limits import PAGE_BUDGET
 from samples import EXPERIMENTS
 
@@ -46,6 +46,13 @@ def test_presets_go_by_name():
     assert len(storage.to_token(EXPERIMENTS[1])) < 200 < storage.MAX_LINK_TOKEN < len(storage.to_json(EXPERIMENTS[1]))
 
 
+def test_a_pinned_edit_of_a_long_preset_still_fits_a_link():
+    experiment = EXPERIMENTS[1].but(pinned=schemes.get("order5").with_entries({(1, 0): 9}))
+    token = storage.to_token(experiment)
+    assert len(token) < 300
+    assert storage.from_token(token) == experiment
+
+
 def test_a_damaged_link_never_opens_as_another_experiment():
     token = storage.to_token(EXPERIMENTS[2])
     for at in range(len(token) - 1):
@@ -58,11 +65,17 @@ def test_a_damaged_link_never_opens_as_another_experiment():
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"version": 5}, "newer Gradflow"),
+        ({"version": 6}, "newer Gradflow"),
         ({"scheme": {"preset": "order2", "rounded": [[4, 0]]}}, "rounded entries"),
         ({"flow": {"name": "landscape", "options": {"energy": "sin u/2", "start": [1]}}}, "two ways"),
         ({"tolerance": 2}, "tolerance is “2"),
         ({"held": 1}, "held"),
+        ({"kept_order": 99}, "order to keep"),
+        ({"kept_order": True}, "kept_order"),
+        ({"pinned": "order2"}, "pinned"),
+        ({"pinned": {"gamma": [[1], [2]]}}, "pinned scheme cannot be read. Row 2"),
+        ({"pinned": {"gamma": [[-1]]}}, "cannot be pinned. Row 1"),
+        ({"pinned": {"preset": "order5"}, "flow": {"name": "allen-cahn-2d"}, "k": 5e-5}, "pinned scheme has 24 stages"),
         ({"k": 1e-6}, "limit on the page is 20,000"),
         ({"flow": {"name": "allen-cahn-2d", "options": {"points": 2048}}}, "grid points on the page"),
         ({"flow": {"name": "landscape", "options": {"energy": "9^9^9", "start": [1]}}}, "beyond"),

@@ -53,7 +53,7 @@ class Matrix(BrowserWidget):
         self._slider = Slider(self._show_slider)
         self._typing = False
         self._epoch = 0  # It grows when γ changes other than by typing, and the browser then drops half-typed text.
-        self._shown: tuple[Scheme, str | None] | None = None
+        self._shown: tuple[Scheme, str | None, int] | None = None
         super().__init__("gf-editor")
         session.watch(self._show)
         self._show()
@@ -90,8 +90,8 @@ class Matrix(BrowserWidget):
     def _show(self, force: bool = False) -> None:
         experiment = self._session.experiment
         scheme = experiment.scheme
-        if self._shown != (scheme, experiment.preset):
-            self._shown = scheme, experiment.preset
+        if self._shown != (scheme, experiment.preset, experiment.kept_order):
+            self._shown = scheme, experiment.preset, experiment.kept_order
             if not self._typing:
                 self._epoch += 1
         elif not force:

@@ -11,7 +11,7 @@ from gradflow_core.notation import short_text
 
 from ..glossary import explained, term
 from ..kit.panel import View
-from ..kit.widgets import Notice, box, button, choose, control, html, set_visible
+from ..kit.widgets import Notice, assign, box, button, choose, control, html, set_visible
 from ..session import Session
 from ..wording import ROUNDED
 from .editor import Matrix
@@ -50,7 +50,8 @@ class SchemeControls(View):
         self._presets = control(widgets.Dropdown, "Scheme", self._load_preset, "gf-preset", options=self._choices)
         self._teaches = html("gf-note gf-teaches")
         self._undo = button("Undo", self._go_back)
-        self._keep = control(widgets.Checkbox, "", self._restore_order, "gf-keep", indent=False)
+        self._keep = control(widgets.Checkbox, "", self._toggle_keep, "gf-keep", indent=False)
+        self._keep_row = box("gf-row", self._keep, html(value=term("Keep order", "?")))
         self._keeper = OrderKeeper()
         self._matrix = Matrix(session, self._set_entry, self._variation)
         self._formula = html("gf-formula")
@@ -65,7 +66,6 @@ class SchemeControls(View):
             button("+ stage", lambda: self._adjust(add_stage)),
             button("− stage", lambda: self._adjust(remove_stage)),
             button("Paste γ…", open_import),
-            box("gf-row", self._keep, html(value=term("Keep order", "?"))),
         )
         reset = button("Reset", self._reset, tooltip="Back to the scheme this was edited from")
         buttons = box("gf-row", self._undo, reset, self._pin, self._more)
@@ -75,6 +75,7 @@ class SchemeControls(View):
             self._matrix,
             self._formula,
             buttons,
+            self._keep_row,
             self._rarely,
             self._pinned,
             self._notice,
@@ -86,12 +87,15 @@ class SchemeControls(View):
 
     def _show_more(self) -> None:
         set_visible(self._rarely, self._more.value)
+        # While it is on it rewrites the last row, so it must stay in sight.
+        set_visible(self._keep_row, self._more.value or self._order_kept > 0)
 
     def _show_formula(self) -> None:
         self._formula.value = stage_formula(self._session.experiment.scheme, *self._session.cell)
 
     def _toggle_pin(self) -> None:
-        self._session.pin(None if self._session.pinned else self._session.experiment.scheme)
+        with self._notice.catching():
+            self._session.pin(None if self._session.pinned else self._session.experiment.scheme)
 
     @property
     def _order_to_keep(self) -> int:
@@ -105,14 +109,16 @@ class SchemeControls(View):
 
     @property
     def _order_kept(self) -> int:
-        return self._order_to_keep if self._keep.value else 0
+        return self._session.experiment.kept_order
 
     def _show(self) -> None:
         self._notice.say("")
         self._teaches.value = self._about_scheme()
         self._show_choice()
         self._undo.disabled = not self._session.can_undo
-        self._keep.description = f"Keep order {self._order_to_keep}"
+        assign(self._keep, value=self._order_kept > 0)
+        self._keep.description = f"Keep order {self._order_kept or self._order_to_keep}"
+        self._show_more()
         pinned = self._session.pinned
         self._pin.description = "Unpin" if pinned else "Pin"
         self._pinned.value = _about_pinned(pinned) if pinned else ""
@@ -150,9 +156,15 @@ class SchemeControls(View):
             experiment = self._session.experiment
             self._session.edit(experiment.but(scheme=change(experiment.scheme)))
 
-    def _restore_order(self) -> None:
-        if self._keep.value:
-            self._adjust(lambda scheme: solve_last_row(scheme, self._order_to_keep))
+    def _toggle_keep(self) -> None:
+        experiment = self._session.experiment
+        order = self._order_to_keep if self._keep.value else 0
+        gesture = object()  # One Undo takes back both the tick and the new row.
+        self._session.edit(experiment.but(kept_order=order), gesture)
+        if order:
+            with self._notice.catching():
+                restored = solve_last_row(experiment.scheme, order)
+                self._session.edit(experiment.but(scheme=restored, kept_order=order), gesture)
         self._matrix.drop_drafts()
 
     def _load_preset(self) -> None:
@@ -163,7 +175,9 @@ class SchemeControls(View):
         with self._notice.catching():
             if preset.flow and flow_is_untouched:
                 fresh = Experiment.of(preset.name, preset.flow)
-                self._session.load(fresh.but(title=experiment.title, tolerance=experiment.tolerance))
+                self._session.load(
+                    fresh.but(title=experiment.title, tolerance=experiment.tolerance, pinned=experiment.pinned)
+                )
             else:
                 self._session.load_scheme(preset.scheme)
         self._show_choice()

@@ -7,6 +7,7 @@ from gradflow_app.controls.scheme import SchemeControls
 from gradflow_app.session import Session
 from gradflow_app.wording import accuracy_text
 from gradflow_core import Experiment, Flow, Scheme, Stroke, schemes
+from figures import having, press, words
 
 
 def test_a_preset_brings_its_own_flow_only_if_nothing_of_the_users_is_lost():
@@ -34,3 +35,31 @@ def test_a_long_row_shows_only_the_terms_around_the_chosen_one():
     scheme = Scheme([[1], [1, 1], [1, 1, 1], [1, 1, 1, 1], [1, 2, -3, 4, 5]])
     text = re.sub("<[^>]*>", "", stage_formula(scheme, 5, 2))
     assert "(… + 2·‖u−U₁‖² − 3·‖u−U₂‖² + 4·‖u−U₃‖² + …)/2k" in text
+
+
+def test_keep_order_is_in_sight_while_it_is_on_and_goes_with_its_experiment():
+    session = Session(Experiment.of())
+    controls = SchemeControls(session, print)
+    assert not having(controls, "gf-keep")
+    press(controls, "More")
+    (keep,) = having(controls, "gf-keep")
+    keep.value = True
+    press(controls, "More")
+    assert (session.experiment.kept_order, having(controls, "gf-keep")) == (2, [keep])
+
+    session.load(Experiment.of("order3"))
+    assert (keep.value, having(controls, "gf-keep")) == (False, [])
+    press(controls, "Undo")
+    assert (keep.value, having(controls, "gf-keep")) == (True, [keep])
+
+
+def test_a_pin_outlasts_a_change_of_preset_and_needs_a_scheme_that_runs():
+    session = Session(Experiment.of())
+    controls = SchemeControls(session, print)
+    press(controls, "Pin")
+    controls.children[0].value = "blow-up"
+    assert (session.experiment.preset, session.pinned) == ("blow-up", schemes.get("order2"))
+    press(controls, "Unpin")
+    session.load_scheme(Scheme([[-1]]))
+    press(controls, "Pin")
+    assert "cannot be pinned" in words(controls)
