@@ -61,7 +61,8 @@ class FlowControls(View):
             box("gf-row gf-nowrap gf-law", self._equation, self._what),
             ParameterControls(session),
             *self.steps.rows,
-            box("gf-row", self.steps.end, self._start, self._points, self.steps.count),
+            box("gf-row", self.steps.end, self._start, self._points),
+            *self.steps.extras,
             self._notice,
         ]
         self._shown: object = None

@@ -14,8 +14,12 @@ from ..glossary import term
 from ..kit.widgets import Notice, assign, box, control, html, number_in, set_visible, text_field
 from ..session import Session
 from ..wording import bound_text, counted
+from .step_scale import StepScale
 
-_NOTCHES = 10  # of a slider, for each power of ten
+_NOTCHES = 10  # of the tolerance's slider, for each power of ten
+_TOLERANCE_NOTCHES = {"min": -8 * _NOTCHES, "max": -1 * _NOTCHES}
+_MARK_ROOM = 0.13  # the share of the k slider's length that one of its marks needs
+_FIRST_MARK = 0.22  # The word "safe" stands before this share.
 _FEWEST_STEPS = 4  # When k outgrows T, T grows to hold this many steps.
 _FIRST_TOLERANCE = 1e-3
 
@@ -28,7 +32,7 @@ class _Stretch(NamedTuple):
 
 
 class StepControls:
-    """`rows`, `end` and `count` are for the owner to place."""
+    """`rows`, `end` and `extras` are for the owner to place. The extras come and go, so they belong last."""
 
     def __init__(self, session: Session, notice: Notice) -> None:
         self._session = session
@@ -36,10 +40,12 @@ class StepControls:
         self._stretch: _Stretch | None = None
         self._offers_auto = True
         self._last_tolerance = _FIRST_TOLERANCE
-        self._slider = _powers_of_ten("Step k", self._slide, -4, 4)
-        self._dial = _powers_of_ten("Tolerance", self._turn, -8, -1)
+        self._scale_is_for = session.experiment.flow
+        self._scale = StepScale.of(session.experiment.problem)
+        self._slider = _notched_slider("Step k", self._slide)
+        self._dial = _notched_slider("Tolerance", self._turn, **_TOLERANCE_NOTCHES)
         self._limit = html("gf-k-limit")
-        self._label = html()
+        self._label = html("gf-k-label")
         self._value = text_field("=", self._type, "gf-number gf-k")
         self._auto = control(
             widgets.ToggleButton, "Auto", self._switch, "gf-auto", tooltip="Let each step choose its own size"
@@ -49,9 +55,10 @@ class StepControls:
         )
         self._why_fixed = Notice()
         self.end = text_field("End T", self._type, "gf-number gf-t")
-        self.count = html("gf-note gf-steps")
-        track = box("gf-grow gf-k-track", self._slider, self._dial, self._limit)
-        self.rows = box("gf-row gf-nowrap", self._label, track, self._value, self._auto), self._hold, self._why_fixed
+        self._count = html("gf-note gf-steps")
+        track = box("gf-k-track", self._slider, self._dial, self._limit)
+        self.rows = box("gf-row gf-nowrap", self._label, self._value, self._auto, self._count), track
+        self.extras = self._hold, self._why_fixed
         self._shown: object = None
         session.watch(self._show, findings=True)
         self._show()
@@ -80,20 +87,23 @@ class StepControls:
         set_visible(self._hold, adaptive and self._has_finite_safe_step())
         assign(self._hold, value=experiment.held)
         assign(self._auto, value=experiment.tolerance is not None)
-        self.count.value = self._count_text()
+        self._count.value = self._count_text()
         self._why_fixed.say("" if adaptive else self._why_not_auto(experiment), error=False)
-        self._limit.value = self._limit_html()
+        self._limit.value = self._limit_html() + _marks_html(self._scale)
 
     def _show_values(self) -> None:
         """The fields are written only when a value has changed, so that a refused entry stays to be mended."""
         experiment = self._session.experiment
         tolerance = self._tolerance
-        values = (experiment.k, experiment.t_end, tolerance)
+        values = (experiment.flow, experiment.k, experiment.t_end, tolerance)
         if values == self._shown:
             return
         self._shown = values
+        if experiment.flow != self._scale_is_for:
+            self._scale_is_for = experiment.flow
+            self._scale = StepScale.of(experiment.problem)
         if tolerance is None:
-            assign(self._slider, value=round(_notch(experiment.k)))
+            assign(self._slider, max=self._scale.last_notch, value=self._scale.notch(experiment.k))
             assign(self._value, value=number_text(experiment.k))
             self._label.value = f"Step {term('k')}"
         else:
@@ -133,9 +143,8 @@ class StepControls:
         return ""
 
     def _bar_html(self, limit: float, css_class: str, word: str) -> str:
-        share = (_notch(limit) - self._slider.min) / (self._slider.max - self._slider.min)
         reach = "at any k" if limit == math.inf else f"for k ≤ {bound_text(limit)}"
-        looks = f"class='{css_class}' style='width: {min(max(share, 0), 1):.1%}'"
+        looks = f"class='{css_class}' style='width: {self._scale.share(limit):.1%}'"
         return f"<i {looks} role='img' aria-label='{word} {reach}'></i><small>{word.lower()}</small>"
 
     def _switch(self) -> None:
@@ -152,7 +161,7 @@ class StepControls:
 
     def _slide(self) -> None:
         with self._notice.catching():
-            self._set_k(_notch_value(self._slider.value), gesture="k")
+            self._set_k(self._scale.values[self._slider.value], gesture="k")
 
     def _type(self) -> None:
         with self._notice.catching():
@@ -189,10 +198,21 @@ class StepControls:
             self._notice.say(f"T was raised from {chosen:g} to hold {_FEWEST_STEPS} steps.", error=False)
 
 
-def _powers_of_ten(label: str, moved: Callable[[], None], low: int, high: int) -> widgets.IntSlider:
+def _notched_slider(label: str, moved: Callable[[], None], **ends: int) -> widgets.IntSlider:
     """A slider in whole notches, since a float slider echoes a rounded value, which would count as an edit."""
-    ends = {"min": low * _NOTCHES, "max": high * _NOTCHES}
     return control(widgets.IntSlider, label, moved, "gf-grow gf-k-slider", readout=False, **ends)
+
+
+def _marks_html(scale: StepScale) -> str:
+    """Powers of ten under the slider, as many as have room."""
+    marks = []
+    free_from = _FIRST_MARK
+    for value in scale.powers_of_ten:
+        share = scale.share(value)
+        if free_from <= share <= 1 - _MARK_ROOM / 4:
+            marks.append(f"<span style='left: {share:.1%}'>{number_text(value)}</span>")
+            free_from = share + _MARK_ROOM
+    return " ".join(marks)
 
 
 def _notch(value: float) -> float:

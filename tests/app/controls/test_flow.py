@@ -1,8 +1,14 @@
+from itertools import islice
+
+import numpy as np
 import pytest
 
+from figures import having
 from gradflow_app.controls.flow import FlowControls
+from gradflow_app.controls.step_scale import StepScale
 from gradflow_app.session import Session
-from gradflow_core import Experiment, Flow
+from gradflow_core import Experiment, Flow, guarantee, problems
+from samples import failing_edits
 
 
 def visible_text(field):
@@ -32,3 +38,41 @@ def test_the_end_time_grows_for_a_large_step_and_comes_back():
     assert session.experiment.t_end == 40
     k_field.value = "0.1"
     assert session.experiment.t_end == 1
+
+
+@pytest.mark.parametrize("name", problems.names())
+def test_the_k_slider_is_fine_around_the_flows_own_step_and_reaches_giant_ones(name):
+    experiment = Experiment.of(flow=name)
+    steps = np.array(StepScale.of(experiment.problem).values)
+    near = steps[(steps > experiment.k / 7) & (steps < 14 * experiment.k)]
+    assert experiment.k in near
+    assert (near[1:] / near[:-1]).max() < 1.22
+    assert len(near) > 0.4 * len(steps)
+    assert steps[-1] > 1000 * experiment.t_end
+
+
+def test_most_proved_limits_lie_where_the_k_slider_is_fine():
+    problem = problems.get("double-well")
+    scale = StepScale.of(problem)
+    limits = [guarantee(scheme).safe_step(problem) for scheme in islice(failing_edits("order2", seed=1), 12)]
+    misses = [abs(scale.values[scale.notch(limit)] / limit - 1) for limit in limits if limit]
+    assert len(misses) >= 5
+    assert np.quantile(misses, 0.8) < 0.07
+
+
+def test_each_notch_keeps_its_k_all_along_a_drag_and_after_an_edit_of_gamma():
+    session = Session(Experiment.of())
+    (slider,) = having(FlowControls(session, print), "gf-k-slider")
+
+    def drag(notches):
+        found = {}
+        for notch in notches:
+            slider.value = notch
+            assert slider.value == notch
+            found[notch] = session.experiment.k
+        return found
+
+    up = drag(range(slider.max + 1))
+    session.load_scheme(session.experiment.scheme.with_entries({(1, 0): 3}))
+    assert drag(reversed(range(slider.max + 1))) == up
+    assert list(up.values()) == sorted(set(up.values()))
