@@ -27,6 +27,8 @@ class Preset:
         The flow on which its lesson shows.
     source : str or None
         Where a method from elsewhere was published.
+    group : str
+        The heading under which a menu lists it.
 
     Examples
     --------
@@ -41,6 +43,7 @@ class Preset:
     command: str | None = None
     flow: str | None = None
     source: str | None = None
+    group: str = ""
 
     @cached_property
     def scheme(self) -> Scheme:

@@ -11,12 +11,13 @@ from gradflow_core.notation import short_text
 
 from ..glossary import explained, term
 from ..kit.panel import View
-from ..kit.widgets import Notice, assign, box, button, choose, control, html, set_visible
+from ..kit.widgets import Notice, assign, box, button, control, html, set_visible
 from ..session import Session
 from ..wording import ROUNDED
 from .editor import Matrix
 from .formula import stage_formula
 from .keep_order import Cell, OrderKeeper, Variation
+from .menu import GroupedMenu, Option
 
 _MOST_STAGES_TO_QUOTE = 4  # A larger pinned matrix would not fit its line.
 
@@ -42,12 +43,18 @@ def _about_pinned(scheme: Scheme) -> str:
     return f"Pinned: {shown}. {verdict}, order {scheme.accuracy.order}."
 
 
+def _grouped_presets() -> dict[str, list[Option]]:
+    groups: dict[str, list[Option]] = {}
+    for preset in map(schemes.preset, schemes.names()):
+        groups.setdefault(preset.group, []).append((preset.title, preset.name))
+    return groups
+
+
 class SchemeControls(View):
     def __init__(self, session: Session, open_import: Callable[[], None]) -> None:
         super().__init__("gf-column gf-card gf-scheme")
         self._session = session
-        self._choices = [(schemes.preset(name).title, name) for name in schemes.names()]
-        self._presets = control(widgets.Dropdown, "Scheme", self._load_preset, "gf-preset", options=self._choices)
+        self._presets = GroupedMenu("Scheme", _grouped_presets(), self._load_preset, "gf-preset")
         self._teaches = html("gf-note gf-teaches")
         self._undo = button("Undo", self._go_back)
         self._keep = control(widgets.Checkbox, "", self._toggle_keep, "gf-keep", indent=False)
@@ -136,11 +143,11 @@ class SchemeControls(View):
     def _show_choice(self) -> None:
         experiment = self._session.experiment
         if not experiment.preset:
-            choose(self._presets, self._choices, "", "Your own matrix")
+            self._presets.show("", "Your own matrix")
             return
         is_edited = experiment.scheme != self._session.origin
         label = f"Edited: {schemes.preset(experiment.preset).title}"
-        choose(self._presets, self._choices, "" if is_edited else experiment.preset, label)
+        self._presets.show("" if is_edited else experiment.preset, label)
 
     def _variation(self, cell: Cell) -> Variation:
         return self._keeper.variation(self._session.experiment.scheme, cell, self._order_kept)
@@ -167,8 +174,8 @@ class SchemeControls(View):
                 self._session.edit(experiment.but(scheme=restored, kept_order=order), gesture)
         self._matrix.drop_drafts()
 
-    def _load_preset(self) -> None:
-        preset = schemes.preset(self._presets.value)
+    def _load_preset(self, name: str) -> None:
+        preset = schemes.preset(name)
         experiment = self._session.experiment
         # A preset brings its own flow only if that loses nothing that the user has set.
         flow_is_untouched = experiment.flow == Flow(experiment.flow.name)
@@ -180,7 +187,6 @@ class SchemeControls(View):
                 )
             else:
                 self._session.load_scheme(preset.scheme)
-        self._show_choice()
 
     def _reset(self) -> None:
         self._adjust(lambda _: self._session.origin)

@@ -2,19 +2,19 @@ import re
 
 import pytest
 
+from figures import having, press, words
 from gradflow_app.controls.formula import stage_formula
 from gradflow_app.controls.scheme import SchemeControls
 from gradflow_app.session import Session
 from gradflow_app.wording import accuracy_text
 from gradflow_core import Experiment, Flow, Scheme, Stroke, schemes
-from figures import having, press, words
 
 
 def test_a_preset_brings_its_own_flow_only_if_nothing_of_the_users_is_lost():
     painted = Flow("allen-cahn-1d", strokes=(Stroke((0.0,), 1.0, 1.0),))
     for flow, expected in ((Flow("cosh"), Flow("heat-1d")), (painted, painted)):
         session = Session(Experiment.of(flow=flow))
-        SchemeControls(session, print).children[0].value = "blow-up"
+        SchemeControls(session, print).children[0].choose("blow-up")
         assert (session.experiment.preset, session.experiment.flow) == ("blow-up", expected)
 
 
@@ -57,7 +57,7 @@ def test_a_pin_outlasts_a_change_of_preset_and_needs_a_scheme_that_runs():
     session = Session(Experiment.of())
     controls = SchemeControls(session, print)
     press(controls, "Pin")
-    controls.children[0].value = "blow-up"
+    controls.children[0].choose("blow-up")
     assert (session.experiment.preset, session.pinned) == ("blow-up", schemes.get("order2"))
     press(controls, "Unpin")
     session.load_scheme(Scheme([[-1]]))
