@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from gradflow_core import InputError, Scheme
 from gradflow_core.adjust import solve_last_row
-from gradflow_core.schemes.stability import Row
+from gradflow_core.schemes.stability import Row, Rows
 
 Cell = tuple[int, int]
 
@@ -22,6 +22,11 @@ class Variation:
     rest: Scheme  # with 0 in the cell
     cell: Cell
     order: int  # the order to keep, or 0 for none
+
+    @property
+    def held_rows(self) -> Rows:
+        """The rows that are not solved for, with 0 in the cell."""
+        return self.rest.gamma[:-1] if self.order else self.rest.gamma
 
     def at(self, value: object) -> Edited:
         """The scheme with `value` in the cell."""

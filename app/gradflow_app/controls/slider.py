@@ -1,32 +1,45 @@
 """The slider under γ: its range, and its bands, which say what each value would be safe for."""
 
 import math
-from collections.abc import Callable, Hashable
+from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from gradflow_core import InputError, Scheme
 from gradflow_core.notation import cell_name, to_float
 from gradflow_core.safety.chart import Band, Safety, bands, classify
+from gradflow_core.schemes.stability import Rows
 
 from ..kit.jobs import Job, Task
 from ..plots.legend import SAFETY_KEYS
 from ..wording import figure_text
-from .keep_order import Variation
+from .keep_order import Cell, Variation
 
 _USUAL_REACH = 6  # to either side of the value, which spans all the bands of the paper's schemes
 _WIDEST_VIEW = 4  # times the distance to the far end of the certified interval; the thumb would hide a smaller part
 _LEAST_RELATIVE_REACH = 1e-9  # The browser's floats must still tell the notches apart.
 _LEAST_REACH = 1e-90  # A notch must still be large enough to be an entry of γ.
 _NOTCHES_A_UNIT = 20
+_COARSEST_KEPT = 10  # A scale holds still unless a fresh one would be this many times closer in.
+_LEAST_SEEN = 0.01  # The legend names a colour only if it covers this share of the slider, about two pixels.
 _MOST_STAGES_IN_DETAIL = 12  # Beyond this, classifying one value takes most of a second.
 
 
 class Interval(NamedTuple):
     low: float
     high: float
+
+
+class _Stripe(NamedTuple):
+    """A band as it is drawn, between two shares of the slider's length."""
+
+    start: float
+    end: float
+    colour: str
 
 
 @dataclass(frozen=True)
@@ -49,6 +62,10 @@ class Scale:
         low = math.floor((value - reach) / unit)
         high = math.ceil((value + reach) / unit)
         return cls(low * unit, unit / _NOTCHES_A_UNIT, _NOTCHES_A_UNIT * (high - low))
+
+    @property
+    def length(self) -> Fraction:
+        return self.notches * self.step
 
     def notch(self, value: Fraction | float) -> float:
         return float((value - self.low) / self.step)
@@ -94,7 +111,9 @@ class Slider:
         self._changed = changed
         self._job = Job(lane="slider", patient=True)
         self._scale = Scale.around(0, None)
-        self._scale_is_for: Hashable = None
+        self._scale_is_for: Cell | None = None
+        self._held_rows: Rows = ()
+        self._epoch = 0
         self._variation: Variation | None = None
         self._certified: Interval | None = None
         self._bands: list[Band] = []
@@ -103,7 +122,8 @@ class Slider:
     def follow(self, scheme: Scheme, variation: Variation, epoch: int) -> None:
         """Show the entry that `variation` varies.
 
-        The scale holds still until the cell or the editor's `epoch` changes, or the value leaves it.
+        The scale holds still while it holds the value of the same cell. Only when the editor's `epoch` changes is it
+        also given up if other entries have changed, or if it has become far too coarse.
         """
         m, i = variation.cell
         self._name = cell_name(m, i)
@@ -113,14 +133,23 @@ class Slider:
         if variation != self._variation:
             self._variation = variation
             self._certified = _certified_interval(scheme, variation)
-        if self._scale_is_for != (variation.cell, epoch) or not self._scale.holds(self._value):
-            self._scale_is_for = (variation.cell, epoch)
-            self._scale = Scale.around(float(self._value), self._certified)
+        self._fit_scale(variation, epoch)
         if charted != (variation, self._scale):
             self._bands = []
             here = round(self._scale.notch(self._value))
             self._job.start(partial(_find_bands, variation, self._scale, self._certified, here), self._show_bands)
         self._describe()
+
+    def _fit_scale(self, variation: Variation, epoch: int) -> None:
+        fresh = Scale.around(float(self._value), self._certified)
+        is_kept = self._scale_is_for == variation.cell and self._scale.holds(self._value)
+        if is_kept and epoch != self._epoch:
+            is_kept = self._held_rows == variation.held_rows and self._scale.length <= _COARSEST_KEPT * fresh.length
+        if not is_kept:
+            self._scale = fresh
+        self._scale_is_for = variation.cell
+        self._held_rows = variation.held_rows
+        self._epoch = epoch
 
     def _show_bands(self, latest: list[Band], ended: bool) -> None:
         self._bands = latest
@@ -133,12 +162,11 @@ class Slider:
         if self._certified:  # This band is known exactly and at once, so it is drawn over the sampled ones.
             known.append((scale.notch(self._certified.low), scale.notch(self._certified.high), Safety.CERTIFIED))
         stripes = []
-        in_view = set()
         for start, end, safety in known:
             if end > 0 and start < scale.notches:
                 _, colour = SAFETY_KEYS[safety]
-                stripes.append([max(start / scale.notches, 0), min(end / scale.notches, 1), colour])
-                in_view.add(safety)
+                stripes.append(_Stripe(max(start / scale.notches, 0), min(end / scale.notches, 1), colour))
+        seen = _colours_seen(stripes)
         self.view = {
             "name": self._name,
             "value": float(self._value),
@@ -146,13 +174,13 @@ class Slider:
             "max": float(scale.value(scale.notches)),
             "step": float(scale.step),
             "bands": stripes,
-            "keys": [key for safety, key in SAFETY_KEYS.items() if safety in in_view],
+            "keys": [key for key in SAFETY_KEYS.values() if key.colour in seen],
             "caption": self._caption(),
         }
 
     def _caption(self) -> str:
         if self._order:
-            return f"With the order kept, on this slider: {self._certified_spans()}."
+            return f"On this slider, {self._certified_spans()}."
         if not self._certified:
             return f"No value of {self._name} alone is certified."
         low = figure_text(self._certified.low, 5)
@@ -172,6 +200,17 @@ class Slider:
         if not spans:
             return "no value tried is certified"
         return f"certified from {' and '.join(spans)}"
+
+
+def _colours_seen(stripes: list[_Stripe]) -> set[str]:
+    """Those that cover enough of the slider to be seen, where a later stripe hides an earlier one."""
+    edges = sorted({edge for stripe in stripes for edge in (stripe.start, stripe.end)})
+    covered: dict[str, float] = defaultdict(float)
+    for left, right in pairwise(edges):
+        layers = [stripe.colour for stripe in stripes if stripe.start <= left and right <= stripe.end]
+        if layers:
+            covered[layers[-1]] += right - left
+    return {colour for colour, share in covered.items() if share >= _LEAST_SEEN}
 
 
 def _certified_interval(scheme: Scheme, variation: Variation) -> Interval | None:

@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 from gradflow_core.safety.chart import Safety
 
+from .plot import GREEN, RED
+
 
 class Key(NamedTuple):
     label: str  # follows the words “Safe for”
@@ -11,11 +13,11 @@ class Key(NamedTuple):
 
 
 SAFETY_KEYS = {
-    Safety.CERTIFIED: Key("all energies", "#009e73"),
+    Safety.CERTIFIED: Key("all energies", GREEN),
     Safety.ALL: Key("all, though uncertified", "#9adcc5"),
     Safety.CONVEX: Key("convex ones", "#f5d55f"),
-    Safety.QUADRATIC: Key("quadratics only", "#ec8a2f"),
-    Safety.NONE: Key("not even quadratics", "#a02c12"),
+    Safety.QUADRATIC: Key("quadratics only", RED),
+    Safety.NONE: Key("not even quadratics", "#7a2400"),
     Safety.CANNOT_RUN: Key("cannot run", "#8b95a1"),
     Safety.UNKNOWN: Key("not known yet", "#e3e7ec"),
 }

@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 
 from gradflow_app.controls.keep_order import OrderKeeper
@@ -48,3 +49,33 @@ def test_an_edit_in_the_last_row_starts_from_that_row_as_it_is_shown():
     scheme = keeper.edit(ORDER2, (1, 0), "3", order=2).scheme
     assert scheme.gamma[-1] != ORDER2.gamma[-1]
     assert keeper.variation(scheme, (3, 0), order=2).rest == scheme.with_entries({(3, 0): 0})
+
+
+def view_after(slider, scheme, epoch, order=0, cell=(1, 0)):
+    slider.follow(scheme, OrderKeeper().variation(scheme, cell, order), epoch)
+    return slider.view
+
+
+@pytest.mark.parametrize("order", [0, 2], ids=["alone", "order kept"])
+def test_the_scale_holds_still_when_a_link_or_undo_changes_only_its_entry(order):
+    slider = Slider(lambda: None)
+    before = view_after(slider, ORDER2, 0, order)
+    after = view_after(slider, OrderKeeper().edit(ORDER2, (1, 0), "2", order).scheme, 1, order)
+    assert (before["value"], after["value"]) == (5, 2)
+    assert (after["min"], after["max"]) == (before["min"], before["max"])
+
+
+def test_the_scale_comes_back_from_a_far_value():
+    slider = Slider(lambda: None)
+    before = view_after(slider, ORDER2, 0)
+    assert view_after(slider, ORDER2.with_entries({(1, 0): 1000}), 0)["max"] > 1000
+    assert view_after(slider, ORDER2, 1) == before
+
+
+@pytest.mark.parametrize("cell", [(m, i) for m in (1, 2, 3) for i in range(m)])
+def test_the_legend_lists_the_colours_that_can_be_seen(cell):
+    view = view_after(Slider(lambda: None), ORDER2, 0, cell=cell)
+    pixels = np.full(1000, "", dtype=object)
+    for low, high, colour in view["bands"]:
+        pixels[round(1000 * low) : round(1000 * high)] = colour
+    assert {colour for _, colour in view["keys"]} == {colour for colour in pixels if sum(pixels == colour) >= 10}
