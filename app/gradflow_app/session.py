@@ -87,6 +87,14 @@ class Session:
         return schemes.get(self.experiment.preset) if self.experiment.preset else self._last_loaded
 
     @property
+    def previous_scheme(self) -> Scheme | None:
+        """The scheme that was last on show before this one, as far as Undo reaches."""
+        for earlier in reversed(self._past):
+            if earlier.scheme != self.experiment.scheme:
+                return earlier.scheme
+        return None
+
+    @property
     def can_undo(self) -> bool:
         return bool(self._past)
 

@@ -9,15 +9,16 @@ function element(tag, className, parent, text = "") {
 
 function render({ model, el }) {
   el.innerHTML = `<div class="gf-matrix-scroll"><div class="gf-matrix"></div></div>
-    <div class="gf-cell-errors" role="alert"></div>
     <div class="gf-slider"><b></b><small></small><span class="gf-track"><input type="range"></span><small></small></div>
-    <div class="gf-bands"></div><div class="gf-interval"></div>`;
+    <div class="gf-under"><div class="gf-cell-errors" role="alert"></div>
+      <div class="gf-legend"><div class="gf-bands"></div><div class="gf-interval"></div></div></div>`;
   const [matrix, errors, name, track, slider, legend, caption] = [
     ".gf-matrix", ".gf-cell-errors", ".gf-slider b", ".gf-track", ".gf-track input", ".gf-bands", ".gf-interval",
   ].map((selector) => el.querySelector(selector));
 
   let inputs = [];
   let pivots = [];
+  let reasons = [];
   let view = {};
   let gesture = 0;
   let sliding = false;
@@ -75,6 +76,7 @@ function render({ model, el }) {
   function build(stages) {
     inputs = []; // first, since removing the focused cell blurs it
     pivots = [];
+    reasons = [];
     matrix.replaceChildren();
     el.closest(".gf-root")?.style.setProperty("--stages", stages);
     const header = element("div", "gf-matrix-row gf-matrix-head", matrix);
@@ -85,12 +87,14 @@ function render({ model, el }) {
     };
     explain(element("span", "gf-row-name", header), "γ", "γ");
     for (let i = 0; i < stages; i++) element("span", "gf-cell", header).innerHTML = `to U<sub>${i}</sub>`;
-    explain(element("span", "gf-pivot", header), "check", "check");
+    const check = element("span", "gf-pivot", header);
+    explain(check, "check", "check");
+    element("small", "", check, "sum to spare");
     for (let m = 1; m <= stages; m++) {
       const row = element("div", "gf-matrix-row", matrix);
       element("span", "gf-row-name", row, `stage ${m}`);
       inputs.push(Array.from({ length: m }, (_, i) => addCell(m, i, row)));
-      for (let i = m; i < stages; i++) element("span", "gf-cell", row);
+      reasons.push(element("span", "gf-reason", element("span", "gf-blank", row)));
       pivots.push(element("span", "gf-pivot", row));
     }
     matrix.classList.toggle("gf-dense", stages > 4);
@@ -145,9 +149,10 @@ function render({ model, el }) {
       mistakes.clear();
     }
     if (view.cells.length !== inputs.length) build(view.cells.length);
-    view.pivots.forEach(([text, state, hint], r) => {
+    view.pivots.forEach(([text, state, hint, reason], r) => {
       Object.assign(pivots[r], { textContent: text, className: `gf-pivot gf-${state}` });
       pivots[r].dataset.tip = hint;
+      reasons[r].textContent = reason;
     });
     showCells();
     showSlider();

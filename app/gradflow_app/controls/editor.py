@@ -1,7 +1,6 @@
 """The γ matrix with its pivots and its slider."""
 
 from collections.abc import Callable
-from fractions import Fraction
 from typing import Any, NamedTuple
 
 import traitlets
@@ -14,6 +13,7 @@ from ..kit.browser import BrowserWidget
 from ..kit.widgets import beside
 from ..session import Session
 from ..wording import figure_text
+from .formula import entry_text
 from .keep_order import Cell, Variation
 from .slider import Slider
 
@@ -36,6 +36,7 @@ class _PivotView(NamedTuple):
     text: str
     state: str
     hint: str
+    reason: str = ""  # for a ✗, in the empty cells of its row
 
 
 class Matrix(BrowserWidget):
@@ -55,12 +56,11 @@ class Matrix(BrowserWidget):
         self._epoch = 0  # It grows when γ changes other than by typing, and the browser then drops half-typed text.
         self._shown: tuple[Scheme, str | None, int] | None = None
         super().__init__("gf-editor")
-        session.watch(self._show)
+        session.watch(self._show, findings=True)  # The tour chooses a cell too.
         self._show()
 
     def heard_select(self, message: dict[str, Any]) -> None:
         self._session.choose_cell((message["m"], message["i"]))
-        self._show(force=True)
         self.send({})
 
     def heard_edit(self, message: dict[str, Any]) -> None:
@@ -94,13 +94,13 @@ class Matrix(BrowserWidget):
             self._shown = scheme, experiment.preset, experiment.kept_order
             if not self._typing:
                 self._epoch += 1
-        elif not force:
+        elif not force and self.view["selected"] == list(self._session.cell):
             return
         m, i = self._session.cell
         view = {
             "epoch": self._epoch,
             "cells": _cells(scheme, self._session.origin),
-            "pivots": [_pivot(stage, pivot) for stage, pivot in enumerate(scheme.stability.pivots, 1)],
+            "pivots": [_pivot(scheme, stage) for stage in range(1, scheme.stages + 1)],
             "selected": [m, i],
         }
         self._slider.follow(scheme, self._variation((m, i)), self._epoch)
@@ -115,15 +115,22 @@ def _cells(scheme: Scheme, origin: Scheme) -> list[list[_CellView]]:
     for m, row in enumerate(scheme.gamma, 1):
         original = origin.gamma[m - 1] if m <= origin.stages else row  # An added stage is not marked as changed.
         pairs = zip(row, original, strict=True)
-        rows.append([_CellView(short_text(entry, width), exact_text(entry), entry != was) for entry, was in pairs])
+        rows.append([_CellView(entry_text(entry, width), exact_text(entry), entry != was) for entry, was in pairs])
     return rows
 
 
-def _pivot(stage: int, pivot: Fraction | None) -> _PivotView:
+def _pivot(scheme: Scheme, stage: int) -> _PivotView:
+    pivot = scheme.stability.pivots[stage - 1]
     if pivot is None:
         return _PivotView("–", "muted", "Not checked: the test works upward, and has already failed in a row below.")
+    total = scheme.row_sums[stage - 1]
     value = figure_text(to_float(pivot))
-    cost = f"what the rows below could cost. Its pivot S̃{subscript(stage, stage)} is {short_text(pivot, 16)}."
+    needed = figure_text(to_float(total - pivot), 4)
+    hint = f"Row {stage} sums to {figure_text(to_float(total), 4)}, and must sum to more than {needed}. "
+    hint += f"The difference is its pivot S̃{subscript(stage, stage)}, {short_text(pivot, 16)}."
     if pivot > 0:
-        return _PivotView(f"{value} ✓", "good", f"Row {stage} covers {cost}")
-    return _PivotView(f"{value} ✗", "bad", f"Row {stage} does not cover {cost}")
+        return _PivotView(f"{value} ✓", "good", hint)
+    if stage == scheme.stages:
+        return _PivotView(f"{value} ✗", "bad", hint)
+    below = f"row {scheme.stages} needs" if stage + 1 == scheme.stages else f"rows {stage + 1}–{scheme.stages} need"
+    return _PivotView(f"{value} ✗", "bad", hint, f"{below} a sum over {needed} here")

@@ -58,12 +58,12 @@ class FlowControls(View):
         self.steps = StepControls(session, self._notice)
         self.children = [
             box("gf-row gf-nowrap", self._flows, button("Your own…", open_own_flow)),
-            box("gf-row gf-nowrap gf-law", self._equation, self._what),
+            # A message covers the equation, and so moves nothing.
+            box("gf-law-room", box("gf-row gf-nowrap gf-law", self._equation, self._what), self._notice),
             ParameterControls(session),
             *self.steps.rows,
             box("gf-row", self.steps.end, self._start, self._points),
             *self.steps.extras,
-            self._notice,
         ]
         self._shown: object = None
         session.watch(self._show)

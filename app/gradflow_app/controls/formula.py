@@ -10,6 +10,15 @@ from ..glossary import term
 from ..wording import figure_text
 
 _MOST_TERMS = 3  # that fit the side panel
+_LONGEST_FRACTION = 4  # characters; the size of 44/7 is plain at a glance, and that of 388/315 is not
+
+
+def entry_text(entry: Fraction, width: int = 7) -> str:
+    """An entry of γ for reading, in at most about `width` characters."""
+    text = short_text(entry, width)
+    if "/" in text and len(text.lstrip("-")) > _LONGEST_FRACTION:
+        return f"≈{to_float(entry):.3g}"
+    return text
 
 
 def stage_formula(scheme: Scheme, m: int, i: int) -> str:
@@ -18,21 +27,22 @@ def stage_formula(scheme: Scheme, m: int, i: int) -> str:
     total = scheme.row_sums[m - 1]
 
     def distance_term(j: int) -> str:
-        weight = short_text(abs(row[j])).lstrip("≈")
+        weight = entry_text(abs(row[j])).lstrip("≈")
         return f"{weight}·‖u−U{subscript(j)}‖²"
 
     def centre_term(j: int) -> str:
         return f"{figure_text(to_float(abs(row[j] / total)))} U{subscript(j)}"
 
-    is_rounded = any("≈" in short_text(row[j]) for j in _columns_around(i, m))
+    is_rounded = any("≈" in entry_text(row[j]) for j in _columns_around(i, m))
     equals = "≈" if is_rounded else "="
     distances = _sum_html(row, i, distance_term)
     symbols = f"<p class='gf-symbols'>U{subscript(m)} {equals} {term('argmin')} E(u) + ({distances})/2k</p>"
     if total <= 0:
-        return f"<p>Stage {m} has no minimum: its row must have a positive sum.</p>{symbols}"
+        return f"<p>Stage {m} is no {term('backward Euler')} step: its row must have a positive sum.</p>{symbols}"
     centre = _sum_html(row, i, centre_term) if m > 1 else "U₀"
     step = f"k/{figure_text(to_float(total))}".removesuffix("/1")
-    return f"<p>Stage {m} is a {term('backward Euler')} step of {step} from {centre}:</p>{symbols}"
+    start = f"its <span class='gf-centre'>centre v</span> = {centre}"
+    return f"<p>Stage {m} is a {term('backward Euler')} step of {step} from {start}.</p>{symbols}"
 
 
 def _columns_around(chosen: int, count: int) -> range:

@@ -1,46 +1,21 @@
 """The scheme's controls: presets, the γ editor, and small exact adjustments."""
 
 from collections.abc import Callable
-from html import escape
 
 import ipywidgets as widgets
 
 from gradflow_core import Experiment, Flow, Scheme, schemes
 from gradflow_core.adjust import add_stage, remove_stage, solve_last_row
-from gradflow_core.notation import short_text
 
-from ..glossary import explained, term
+from ..glossary import term
 from ..kit.panel import View
 from ..kit.widgets import Notice, assign, box, button, control, html, set_visible
 from ..session import Session
-from ..wording import ROUNDED
 from .editor import Matrix
 from .formula import stage_formula
 from .keep_order import Cell, OrderKeeper, Variation
 from .menu import GroupedMenu, Option
-
-_MOST_STAGES_TO_QUOTE = 4  # A larger pinned matrix would not fit its line.
-
-
-def _about(name: str) -> str:
-    preset = schemes.preset(name)
-    if preset.source:
-        return f"{explained(preset.teaches)} <cite>{escape(preset.source)}.</cite>"
-    return explained(preset.teaches)
-
-
-def _about_edit(scheme: Scheme, origin: Scheme) -> str:
-    failed = scheme.stability.failed_stage
-    if failed and failed < scheme.stages and scheme.gamma[:failed] == origin.gamma[:failed]:
-        return f"The ✗ is in row {failed}: the rows below it now cost more than it can cover."
-    return "The shaded cells are changed. Reset brings back the matrix you started from."
-
-
-def _about_pinned(scheme: Scheme) -> str:
-    rows = "; ".join(" ".join(map(short_text, row)) for row in scheme.gamma)
-    shown = f"[{rows}]" if scheme.stages <= _MOST_STAGES_TO_QUOTE else f"{scheme.stages} stages"
-    verdict = "Certified" if scheme.stability.certified else "Not certified"
-    return f"Pinned: {shown}. {verdict}, order {scheme.accuracy.order}."
+from .scheme_note import scheme_note
 
 
 def _grouped_presets() -> dict[str, list[Option]]:
@@ -62,9 +37,10 @@ class SchemeControls(View):
         self._keeper = OrderKeeper()
         self._matrix = Matrix(session, self._set_entry, self._variation)
         self._formula = html("gf-formula")
-        self._pinned = html("gf-note gf-pinned")
         self._notice = Notice()
-        self._pin = button("Pin", self._toggle_pin, tooltip="Keep this matrix in the plots, to compare with the next")
+        self._pin = button(
+            "Pin", self._toggle_pin, "gf-pin", tooltip="Keep this matrix in the plots, to compare with the next"
+        )
         self._more = control(
             widgets.ToggleButton, "More", self._show_more, tooltip="Add stages, paste γ, keep the order"
         )
@@ -80,12 +56,10 @@ class SchemeControls(View):
             self._presets,
             self._teaches,
             self._matrix,
-            self._formula,
+            box("gf-stage", self._formula, self._notice),  # A message covers the formula, and so moves nothing.
             buttons,
             self._keep_row,
             self._rarely,
-            self._pinned,
-            self._notice,
         ]
         session.watch(self._show)
         session.watch(self._show_formula, findings=True)
@@ -120,25 +94,13 @@ class SchemeControls(View):
 
     def _show(self) -> None:
         self._notice.say("")
-        self._teaches.value = self._about_scheme()
+        self._teaches.value = scheme_note(self._session)
         self._show_choice()
         self._undo.disabled = not self._session.can_undo
         assign(self._keep, value=self._order_kept > 0)
         self._keep.description = f"Keep order {self._order_kept or self._order_to_keep}"
         self._show_more()
-        pinned = self._session.pinned
-        self._pin.description = "Unpin" if pinned else "Pin"
-        self._pinned.value = _about_pinned(pinned) if pinned else ""
-
-    def _about_scheme(self) -> str:
-        experiment = self._session.experiment
-        if experiment.scheme.rounded:
-            return ROUNDED
-        if experiment.scheme != self._session.origin:
-            return _about_edit(experiment.scheme, self._session.origin)
-        if experiment.preset:
-            return _about(experiment.preset)
-        return "Edit a cell, or drag the slider."
+        self._pin.description = "Unpin" if self._session.pinned else "Pin"
 
     def _show_choice(self) -> None:
         experiment = self._session.experiment

@@ -118,7 +118,9 @@ class StepControls:
 
     def _count_text(self) -> str:
         if self._tolerance is None:
-            return counted(self._session.experiment.steps, "step")
+            steps = counted(self._session.experiment.steps, "step")
+            is_raised = self._chosen_end != self._session.experiment.t_end
+            return f"{steps}; T was raised" if is_raised else steps
         run = self._session.run
         if run is None:
             return "…"
@@ -185,17 +187,22 @@ class StepControls:
         else:
             self._session.edit(experiment.but(k=k, t_end=t_end))
 
+    @property
+    def _chosen_end(self) -> float:
+        """The end time as the user left it, before any large step raised it."""
+        t_end = self._session.experiment.t_end
+        if self._stretch and self._stretch.raised == t_end:
+            return self._stretch.chosen
+        return t_end
+
     def _set_k(self, k: float, gesture: str | None = None) -> None:
         """A step longer than T would be cut to T, so T gives way until k is small again."""
         experiment = self._session.experiment
-        chosen = experiment.t_end
-        if self._stretch and self._stretch.raised == experiment.t_end:
-            chosen = self._stretch.chosen
+        chosen = self._chosen_end
         t_end = chosen if k <= chosen else _FEWEST_STEPS * k
         self._session.edit(experiment.but(k=k, t_end=t_end), gesture)
         self._stretch = _Stretch(chosen, t_end)
-        if t_end != chosen:
-            self._notice.say(f"T was raised from {chosen:g} to hold {_FEWEST_STEPS} steps.", error=False)
+        self._count.value = self._count_text()
 
 
 def _notched_slider(label: str, moved: Callable[[], None], **ends: int) -> widgets.IntSlider:

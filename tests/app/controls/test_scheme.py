@@ -1,13 +1,18 @@
 import re
+from itertools import islice
 
+import numpy as np
 import pytest
 
 from figures import having, press, words
+from gradflow_app.controls.editor import _pivot
 from gradflow_app.controls.formula import stage_formula
 from gradflow_app.controls.scheme import SchemeControls
 from gradflow_app.session import Session
 from gradflow_app.wording import accuracy_text
 from gradflow_core import Experiment, Flow, Scheme, Stroke, schemes
+from gradflow_core.adjust import rescale_to_first_order
+from samples import failing_edits
 
 
 def test_a_preset_brings_its_own_flow_only_if_nothing_of_the_users_is_lost():
@@ -63,3 +68,36 @@ def test_a_pin_outlasts_a_change_of_preset_and_needs_a_scheme_that_runs():
     session.load_scheme(Scheme([[-1]]))
     press(controls, "Pin")
     assert "cannot be pinned" in words(controls)
+
+
+def test_a_row_with_no_positive_sum_is_no_backward_euler_step():
+    scheme = schemes.get("order2").with_entries({(3, 2): 0})
+    assert "Stage 3 is no backward Euler step" in re.sub("<[^>]*>", "", stage_formula(scheme, 3, 2))
+    assert "stage 3 is no backward Euler step" in scheme.obstacle
+
+
+@pytest.mark.parametrize("name", ["order2", "order3"])
+def test_a_failed_row_says_the_sum_that_would_mend_it(name):
+    for scheme in islice(failing_edits(name, seed=2), 10):
+        m = scheme.stability.failed_stage
+        reasons = [_pivot(scheme, row).reason for row in range(1, scheme.stages + 1)]
+        assert [row for row, reason in enumerate(reasons, 1) if reason] == [m]
+        needed = float(re.search(r"a sum over (\S+) here", reasons[m - 1])[1])
+        for factor, passes in ((1.001, True), (0.999, False)):
+            diagonal = factor * needed - float(sum(scheme.gamma[m - 1][:-1]))
+            rows_from_m = scheme.with_entries({(m, m - 1): diagonal}).stability.matrix[m - 1 :, m - 1 :]
+            assert (np.linalg.eigvalsh(rows_from_m)[0] > 0) == passes
+
+
+def test_fixing_the_speed_says_its_factor_and_shows_readable_entries():
+    edited = schemes.get("order2").with_entries({(2, 1): 5})
+    session = Session(Experiment.of(edited))
+    controls = SchemeControls(session, print)
+    session.edit(session.experiment.but(scheme=rescale_to_first_order(edited)))
+    session.edit(session.experiment.but(k=0.01))
+    factor = float(re.search(r"multiplied by ([\d.]+),", words(controls))[1])
+    (editor,) = having(controls, "gf-editor")
+    shown = [float(cell.short.lstrip("≈")) for row in editor.view["cells"] for cell in row]
+    assert shown == pytest.approx([factor * float(entry) for row in edited.gamma for entry in row], rel=0.01)
+    session.edit(session.experiment.but(scheme=session.experiment.scheme.with_entries({(1, 0): 9})))
+    assert "multiplied" not in words(controls)
