@@ -3,6 +3,7 @@
 import math
 import operator
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from functools import cached_property, partial, reduce
 from itertools import islice
 from typing import Any, NamedTuple
@@ -87,6 +88,7 @@ class Formula:
         self._program: list[_Instruction] = []
         self._result = self._compile(expression)
         self.remarks: tuple[str, ...] = ()
+        self._as_written = expression  # `parse` puts the names of the parameters here, in place of their values
 
     def __deepcopy__(self, memo: object) -> "Formula":
         """A formula never changes, so copies of a problem share it."""
@@ -135,6 +137,9 @@ class Formula:
             raise InputError(f"{place} uses random numbers, which only initial data can. Remove them.")
         formula = cls(expression, (*variables, *draws), place)
         formula.remarks = remarks
+        if values:
+            with suppress(InputError):  # With names, a number may leave the range that a value kept it in.
+                formula._as_written = build(node, place, values, by_name=True)
         return formula
 
     @property
@@ -144,9 +149,9 @@ class Formula:
 
     @property
     def latex(self) -> str:
-        """The formula as it was understood, in LaTeX without delimiters."""
+        """The formula as it was understood, with its parameters by name, in LaTeX without delimiters."""
         names = {sympy.Symbol(draw): rf"\mathrm{{{draw.split()[0]}}}()" for draw in self.draws}
-        return str(sympy.latex(self._expression, ln_notation=True, symbol_names=names))
+        return str(sympy.latex(self._as_written, ln_notation=True, symbol_names=names))
 
     @staticmethod
     def latex_of(variable: str) -> str:
@@ -190,7 +195,9 @@ class Formula:
 
     def of(self, variables: Sequence[str]) -> "Formula":
         """The same expression as a function of `variables`, which must include all that it uses."""
-        return Formula(self._expression, variables, self.place)
+        formula = Formula(self._expression, variables, self.place)
+        formula._as_written = self._as_written
+        return formula
 
     def derivative(self, variable: str) -> "Formula":
         """The exact derivative in `variable`, as a function of the same variables."""

@@ -133,9 +133,11 @@ _ON_NUMBERS: dict[str, Any] = {
 }
 
 
-def build(node: Node, place: str, parameters: Mapping[str, float]) -> sympy.Expr:
-    """The expression for a tree, with the values of the `parameters` put in."""
+def build(node: Node, place: str, parameters: Mapping[str, float], by_name: bool = False) -> sympy.Expr:
+    """The expression for a tree, with the values of the `parameters` put in, unless they are to go `by_name`."""
     if node.kind == "name" and node.text in parameters:
+        if by_name:
+            return sympy.Symbol(node.text)
         value = parameters[node.text]
         return sympy.Integer(int(value)) if _is_small_and_whole(value) else sympy.Float(value)
     if node.kind == "name":
@@ -145,7 +147,7 @@ def build(node: Node, place: str, parameters: Mapping[str, float]) -> sympy.Expr
             return sympy.Integer(int(node.text))
         return _tamed(sympy.Float(float(node.text)), place)
 
-    children = [build(child, place, parameters) for child in node.children]
+    children = [build(child, place, parameters, by_name) for child in node.children]
     if node.kind == "^":
         base, exponent = children
         if exponent.is_Float and _is_small_and_whole(float(exponent)):  # So u^2.0 is a polynomial too.

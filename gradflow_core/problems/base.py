@@ -44,6 +44,8 @@ class Problem(ABC):
         Its name for `problems.get`, its heading, and its law in LaTeX without delimiters.
     noun : str
         What a sentence calls it after "this".
+    variable : str
+        What its formula calls the state, as plain text for a legend or an axis: "u", "c" or "φ".
     picture : str
         How the app draws its states: "array" suits any state. "line" and "plane" need a Landscape's `height` and
         `window`, and "curve" and "image" need a Field's `grid`. Any other word names a plot of your own.
@@ -83,6 +85,7 @@ class Problem(ABC):
     title: str = "Your own flow"
     equation: str = ""
     noun: str = "flow"
+    variable: str = "u"
     picture: str = "array"
     exact: Callable[[float], np.ndarray] | None = None
     exact_until: float = math.inf

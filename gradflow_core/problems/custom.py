@@ -1,6 +1,7 @@
 """Flows from formulas. sympy is loaded only when one of these is called."""
 
 import math
+import unicodedata
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
@@ -96,8 +97,8 @@ def phase_field(
     box = box_of(domain, "The domain")
     coordinates = "xy"[: len(box)]
     known = parameter_values(parameters, taken=f"u{coordinates}")
-    kappa, kappa_remarks = coefficient(kappa, "κ", known, strict)
-    mobility, mobility_remarks = coefficient(mobility, "The mobility", known, strict)
+    kappa_value, kappa_remarks = coefficient(kappa, "κ", known, strict)
+    mobility_value, mobility_remarks = coefficient(mobility, "The mobility", known, strict)
     array = initial_array(initial, len(box)) if is_array(initial) else None
     if points is None:
         points = _USUAL_POINTS if array is None else array.shape
@@ -118,21 +119,25 @@ def phase_field(
         raise InputError("The potential uses a coordinate, but can depend only on the field. Write it in u.")
     value = Formula.parse(text, [variable], "The potential", known, strict=strict)
 
-    law = _law_latex(metric, len(box), kappa, mobility)
+    u_latex = value.latex_of(variable)
+    factors = _factor_latex(kappa, kappa_value, known), _factor_latex(mobility, mobility_value, known)
+    law = _law_latex(u_latex, metric, len(box), *factors)
+    start_latex = f"{_indexed(u_latex, '0')} = {start.latex}"
     field = Field(
         name="phase-field",
         title="Your own field",
-        equation=rf"u_t = {law},\quad W({value.latex_of(variable)}) = {value.latex},\quad u_0 = {start.latex}",
+        equation=rf"{_indexed(u_latex, 't')} = {law},\quad W({u_latex}) = {value.latex},\quad {start_latex}",
         grid=grid,
         potential=_potential(value, variable, u),
         initial=lambda *_: u,
         walls=start.walls,
         metric=metric,
-        kappa=kappa,
-        mobility=mobility,
+        kappa=kappa_value,
+        mobility=mobility_value,
         t_end=positive_number(t_end, "The end time"),
         steps=32,
     )
+    field.variable = _as_symbol(variable)
     field.remarks = (
         *value.remarks,
         *_remarks_on_variables(value, text, [variable]),
@@ -165,14 +170,39 @@ def _start_from_array(values: np.ndarray, grid: Grid) -> _Start:
     return _Start(values, r"\text{an array}")
 
 
-def _law_latex(metric: str, dimensions: int, kappa: float, mobility: float) -> str:
-    force = r"\Delta u - W'(u)" if dimensions == 2 else "u_{xx} - W'(u)"
-    if kappa != 1:
-        force = rf"{kappa:g}\,{force}"
-    scale = "" if mobility == 1 else rf"{mobility:g}\,"
+def _law_latex(u: str, metric: str, dimensions: int, kappa: str, mobility: str) -> str:
+    """The right side of the equation. The field `u` and the factors `kappa` and `mobility` are in LaTeX."""
+    diffusion = rf"\Delta {u}" if dimensions == 2 else _indexed(u, "{xx}")
+    force = f"{kappa}{diffusion} - W'({u})"
     if metric == "H-1":
-        return rf"-{scale}\Delta({force})"
-    return f"{scale}({force})" if scale else force
+        return rf"-{mobility}\Delta({force})"
+    return f"{mobility}({force})" if mobility else force
+
+
+def _indexed(symbol: str, index: str) -> str:
+    """LaTeX refuses a second index on a symbol such as c_1."""
+    return f"({symbol})_{index}" if "_" in symbol else f"{symbol}_{index}"
+
+
+def _factor_latex(given: float | str, value: float, parameters: Mapping[str, float]) -> str:
+    """A coefficient, to stand before what it multiplies: by its parameters' names, or else as its value."""
+    from ..formulas import Formula
+
+    if isinstance(given, str) and parameters.keys() & tokens(given):
+        latex = Formula.parse(given, [], "A coefficient", parameters, strict=False).latex
+        is_sum = " + " in latex or "- " in latex
+        return rf"\left({latex}\right)" if is_sum else rf"{latex}\,"
+    return "" if value == 1 else rf"{value:g}\,"
+
+
+def _as_symbol(name: str) -> str:
+    """The Greek letter for a name such as phi, and any other name as it is."""
+    case = "CAPITAL" if name[0].isupper() else "SMALL"
+    spelt = name.upper().replace("LAMBDA", "LAMDA")  # as Unicode spells it
+    try:
+        return unicodedata.lookup(f"GREEK {case} LETTER {spelt}")
+    except KeyError:
+        return name
 
 
 def _remarks_on_variables(formula: "Formula", text: str, variables: Sequence[str]) -> list[str]:
@@ -254,6 +284,8 @@ def landscape(
         window=box,
         t_end=positive_number(t_end, "The end time"),
     )
+    if on_line:
+        ball.variable = _as_symbol(names[0])
     ball.remarks = remarks
     return ball
 

@@ -104,3 +104,20 @@ def test_a_landscape_has_remarks_too():
 @pytest.mark.parametrize("name", ["fmax", "cp", "sp", "mp", "X", "E", "M_PI"])
 def test_a_parameter_may_be_called_like_a_library_or_another_spelling(name):
     assert problems.landscape(energy=f"{name}.*u.^2", start=1, parameters={name: 3}).energy([2]) == 12
+
+
+@pytest.mark.parametrize(
+    ("potential", "variable", "latex"), [("a u^4", "u", "u"), ("a c^4", "c", "c"), ("a φ^4", "φ", r"\phi")]
+)
+def test_a_flow_is_written_with_its_own_variable_and_parameters(potential, variable, latex):
+    options = {"potential": potential, "initial": "b x", "domain": [[0, 1]], "kappa": "b^2", "mobility": "1 + a"}
+    field = problems.get("phase-field", **options, parameters={"a": 3, "b": 0.5})
+    assert field.variable == variable
+    assert field.equation.split(r",\quad ") == [
+        rf"{latex}_t = \left(a + 1\right)(b^{{2}}\,{latex}_{{xx}} - W'({latex}))",
+        rf"W({latex}) = a {latex}^{{4}}",
+        f"{latex}_0 = b x",
+    ]
+    ball = problems.get("landscape", energy=potential, start=2, parameters={"a": 3})
+    assert (ball.variable, ball.energy(ball.initial)) == (variable, 48)
+    assert ball.equation == problems.get("landscape", energy=potential, start=2, parameters={"a": 0}).equation
