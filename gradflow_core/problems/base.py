@@ -55,6 +55,8 @@ class Problem(ABC):
         A λ ≥ 0 for which E + λ‖u‖²/2 is convex in the flow's norm, where one is known.
     quadratic : bool
         Whether E is quadratic and convex.
+    kinked : bool
+        Whether E is known to have a kink, or may have by its formula. A scheme need not show its order there.
     global_stages : bool
         Whether the solver's stages are global minimisers.
     conserves_mass : bool
@@ -91,6 +93,7 @@ class Problem(ABC):
     exact_until: float = math.inf
     concavity: float | None = None
     quadratic: bool = False
+    kinked: bool = False
     global_stages: bool = False
     conserves_mass: bool = False
     coarsens: bool = False

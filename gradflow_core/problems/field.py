@@ -123,6 +123,7 @@ class Field(Problem):
         self.coarsest_study = coarsest_study
         self.coarsens = coarsens
         self.quadratic = potential.quadratic
+        self.kinked = potential.kinked
         self._kappa = kappa
         self._speed = mobility
         if potential.least_curvature > -math.inf:

@@ -100,6 +100,7 @@ class Landscape(Problem):
         self.steps = steps
         self.exact = exact
         self.quadratic = quadratic
+        self.kinked = kinked
         self.coarsest_study = coarsest_study
         if least_curvature > -math.inf:
             self.concavity = max(0.0, -least_curvature)

@@ -38,7 +38,7 @@ class _TwoSlopes(Landscape):
 
 def nonsmooth() -> Landscape:
     """The paper prints |u − 1| + ½ for |u| ≥ 1, which jumps at −1; |u| − ½ is meant."""
-    return _TwoSlopes(
+    problem = _TwoSlopes(
         name="nonsmooth",
         title="Non-smooth energy (paper)",
         equation=r"E(u) = \max\left(\tfrac12|u|,\ |u| - \tfrac12\right)",
@@ -51,6 +51,8 @@ def nonsmooth() -> Landscape:
         t_end=2.5,
         exact=lambda t: np.array([max(2 - t, (3 - t) / 2, 0.0)]),
     )
+    problem.kinked = True
+    return problem
 
 
 TILTED_WELL_LEAST_CURVATURE = -98 / 3  # at u = 1/12

@@ -7,7 +7,7 @@ import numpy as np
 
 from gradflow_core.studies.convergence import Point
 
-from ...plots.plot import BLUE, FAINT, GREEN, GREY, INK, ORANGE, PURPLE, RED, SKY, Plot
+from ...plots.plot import BLUE, FAINT, INK, ORANGE, Plot
 
 YOURS = "Your scheme"
 PINNED = "Pinned"
@@ -19,14 +19,14 @@ class Style(NamedTuple):
     marker: str
 
 
-STYLES = {
+STYLES = {  # The presets are all rivals of the user's scheme, and their markers tell them apart.
+    PINNED: Style(PINNED, FAINT, "square"),  # first, so that it lies under the user's
     YOURS: Style(YOURS, BLUE, "circle"),
-    PINNED: Style(PINNED, GREY, "square"),
     "backward-euler": Style("Backward Euler", ORANGE, "square"),
-    "order2": Style("Order 2", GREEN, "diamond"),
-    "order3": Style("Order 3", RED, "triangle"),
-    "order4": Style("Order 4", PURPLE, "square"),
-    "order5": Style("Order 5", SKY, "diamond"),
+    "order2": Style("Order 2", ORANGE, "diamond"),
+    "order3": Style("Order 3", ORANGE, "triangle"),
+    "order4": Style("Order 4", ORANGE, "circle"),
+    "order5": Style("Order 5", ORANGE, "x"),
 }
 
 Pair = tuple[float, float]  # a place on the x axis, and an error
@@ -36,13 +36,13 @@ Points = Mapping[str, list[Point]]  # by a name in STYLES
 class _ErrorPlot(Plot):
     def __init__(self, title: str, x_label: str) -> None:
         super().__init__(title, x_label, "error", log="xy")
-        self._guides = self.line(FAINT, "predicted slope", width=1.5, dashed=True)
+        self._guides = self.line(INK, "predicted slope", width=1, dashed=True)
         self._lines = {}
         self._dots = {}
         for name, style in STYLES.items():
             self._lines[name] = self.line(style.colour, width=2)
             self._dots[name] = self.points(style.colour, style.label, size=9, marker=style.marker)
-        self._floored = self.points(GREY, "at the floor", size=9, hollow=True)
+        self._floored = self.points(INK, "at the floor", size=9, hollow=True)
         self._paper = self.points(INK, "the paper's", size=13, marker="x")
 
     def _show_curves(self, points: Points, x_of: Callable[[Point], float]) -> list[Pair]:

@@ -1,8 +1,10 @@
 """Error against step size and against work, for several schemes at once."""
 
 import math
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from functools import partial
 from html import escape
+from typing import NamedTuple
 
 import ipywidgets as widgets
 
@@ -11,12 +13,14 @@ from gradflow_core.limits import PAGE_BUDGET
 from gradflow_core.studies.convergence import Point, Study, converge
 from gradflow_core.studies.paper import MISPRINTS, table_for
 
+from ...controls.steps import number_text
 from ...glossary import term
 from ...kit.jobs import Task
 from ...kit.panel import Panel
-from ...kit.widgets import box, button, control, html, table
+from ...kit.widgets import box, button, control, html, set_visible, table
 from ...session import Session, run_key
 from ...wording import against, counted
+from .advice import Advice, advise, misses_order
 from .plots import PINNED, STYLES, YOURS, ErrorByStepPlot, ErrorByWorkPlot, Pair
 
 _PRESETS = [name for name in STYLES if name not in (YOURS, PINNED)]
@@ -33,6 +37,26 @@ def step_counts(experiment: Experiment, halvings: int = 0) -> list[int]:
 def _most_steps(experiment: Experiment, compared: Iterable[Scheme]) -> float:
     stages = max(_REFERENCE_STAGES, *(scheme.stages for scheme in compared))
     return min(PAGE_BUDGET.steps, PAGE_BUDGET.updates / (stages * experiment.problem.initial.size))
+
+
+def _affordable_counts(experiment: Experiment, compared: Iterable[Scheme], halvings: int = 0) -> list[int]:
+    most = _most_steps(experiment, compared)
+    return [steps for steps in step_counts(experiment, halvings) if steps <= most] or [experiment.steps]
+
+
+def _own_points(
+    compared: Iterable[Scheme], along_path: bool, cancelled: Callable[[], bool], experiment: Experiment
+) -> list[Point]:
+    """The points of the user's scheme in the study that `experiment` would open with. Empty if it is stopped."""
+    counts = _affordable_counts(experiment, compared)
+    own = {YOURS: experiment.scheme}
+    studies = list(converge(experiment.problem, own, counts, experiment.t_end, cancelled, along_path=along_path))
+    return studies[-1].points[YOURS] if len(studies) == len(counts) else []
+
+
+class _Findings(NamedTuple):
+    study: Study
+    advice: Advice | None = None  # where the slopes miss the order
 
 
 class Converge(Panel):
@@ -55,7 +79,11 @@ class Converge(Panel):
         self._halvings = 0
         self._finer = button("Halve k again", self._refine)
         self._table = html("gf-card gf-scroll gf-orders")
-        self.results.children = [box("gf-plots gf-medium", self._by_step, self._by_work), self._table]
+        self._offer: Experiment | None = None
+        self._why = html("gf-grow")
+        self._take = button("", self._take_offer, "gf-primary")
+        self._advice = box("gf-row gf-info gf-advice gf-hidden", self._why, self._take)
+        self.results.children = [self._advice, box("gf-plots gf-medium", self._by_step, self._by_work), self._table]
         self.children = [
             box("gf-row gf-spaced", self._measure, self._finer),
             box("gf-row gf-spaced", html(value="Beside yours:"), *self._others.values()),
@@ -71,6 +99,13 @@ class Converge(Panel):
         self._halvings += 1
         self.update()
 
+    def _take_offer(self) -> None:
+        offer = self._offer
+        if offer:
+            self._halvings = 0
+            with self.job.notice.catching():
+                self.session.edit(self.session.experiment.but(k=offer.k, t_end=offer.t_end))
+
     def _compared_schemes(self, experiment: Experiment) -> dict[str, Scheme]:
         named = {YOURS: experiment.scheme}
         for name, choice in self._others.items():
@@ -84,11 +119,12 @@ class Converge(Panel):
         named = self._compared_schemes(experiment)
         along_path = self._measure.value
         wanted = step_counts(experiment, self._halvings)
-        most = _most_steps(experiment, named.values())
-        counts = [steps for steps in wanted if steps <= most] or [experiment.steps]
+        counts = _affordable_counts(experiment, named.values(), self._halvings)
         self._finer.disabled = len(wanted) == _MOST_LEVELS or len(counts) < len(wanted)
 
-        def work(task: Task[Study]) -> Study:
+        self._offer = None
+
+        def work(task: Task[_Findings]) -> _Findings:
             if experiment.scheme.obstacle:
                 raise InputError(experiment.scheme.obstacle)
             latest = Study(points={}, reference=None, done=0, total=1)  # in case it is stopped in its first run
@@ -96,12 +132,32 @@ class Converge(Panel):
                 experiment.problem, named, counts, experiment.t_end, task.checkpoint, along_path=along_path
             )
             for latest in studies:
-                task.post(lambda: latest, latest.done / latest.total)  # noqa: B023 - it is called at once or never
-            return latest
+                task.post(partial(_Findings, latest), latest.done / latest.total)
+            if task.cancelled() or not misses_order(experiment, latest.points.get(YOURS, [])):
+                return _Findings(latest)
+            looking = Advice("The order does not show here. Trying smaller k…")
+            task.post(partial(_Findings, latest, looking), always=True)
+            advice = advise(experiment, partial(_own_points, named.values(), along_path, task.checkpoint))
+            return _Findings(latest, None if task.cancelled() else advice)
 
-        self.job.start(work, lambda study, _: self._draw(experiment, named, counts, study))
+        self.job.start(work, lambda findings, _: self._draw(experiment, named, counts, findings))
 
-    def _draw(self, experiment: Experiment, named: dict[str, Scheme], counts: list[int], study: Study) -> None:
+    def _show_advice(self, experiment: Experiment, advice: Advice | None) -> None:
+        set_visible(self._advice, advice is not None)
+        if advice is None:
+            return
+        self._why.value = f"<div role='status'>{escape(advice.text)}</div>"
+        self._offer = advice.offer
+        set_visible(self._take, advice.offer is not None)
+        if advice.offer:
+            label = f"Use k = {number_text(advice.offer.k)}"
+            if advice.offer.t_end != experiment.t_end:
+                label += f", T = {number_text(advice.offer.t_end)}"
+            self._take.description = label
+
+    def _draw(self, experiment: Experiment, named: dict[str, Scheme], counts: list[int], findings: _Findings) -> None:
+        study = findings.study
+        self._show_advice(experiment, findings.advice)
         risen = [point for point in study.points.get(YOURS, []) if point.rises]
         if risen:
             self.session.report_rise(f"On this flow with k = {risen[0].k:.3g}, under Converge.")
