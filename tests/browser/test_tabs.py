@@ -73,6 +73,11 @@ def test_converge_design_and_repair(tab):
         tab.plotted(".gf-converge .gf-plot", "the paper's"), rel=0.01
     )
 
+    tab.fill("gf-k", "500")
+    tab.sees("too large for order 2", ".gf-advice")
+    tab.find(".gf-advice button").click()
+    tab.until(lambda: tab.experiment.k == 0.125 and not tab.find(".gf-advice").count())
+
     tab.click("The paper's tables")
     tab.choose("gf-table-choice", "Table 4: Heat, 1D; third order, 6 stages")
     tab.sees("4.16e-08 is meant", ".gf-tables")
@@ -83,7 +88,6 @@ def test_converge_design_and_repair(tab):
     tab.choose("gf-design-stages", "5")
     tab.click("Search")
     tab.sees("not found", ".gf-found")
-    assert tab.settled().plotted(".gf-scan", "not found")[0] > 1e-3 > 1e-10 > tab.plotted(".gf-scan", "exact scheme")[0]
     tab.choose("gf-design-order", "4")
     tab.until(lambda: tab.find(".gf-design-stages select").input_value() == "10")
     tab.click("Search")

@@ -2,8 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-
-import numpy as np
+from functools import partial
 
 from gradflow_core import Scheme
 from gradflow_core.design import NotFound, Progress, design_scheme, parse_fixed, sparse_pattern
@@ -31,10 +30,10 @@ class Request:
 class Outcome:
     order: int
     stages: int
-    trace: np.ndarray  # the least residual of the current start, after each evaluation
     note: str
     scheme: Scheme | None = None
     ended: bool = False
+    least_miss: float = 0.0  # of the order conditions, in a search that found nothing
 
 
 def search(request: Request, stage_counts: Sequence[int], task: Task[list[Outcome]]) -> list[Outcome]:
@@ -47,14 +46,9 @@ def search(request: Request, stage_counts: Sequence[int], task: Task[list[Outcom
 
 
 def _attempt(request: Request, stages: int, starts: int, task: Task[list[Outcome]], earlier: list[Outcome]) -> Outcome:
-    trace: list[float] = []
-
-    def outcome(note: str, scheme: Scheme | None = None, ended: bool = False) -> Outcome:
-        return Outcome(request.order, stages, np.array(trace), note, scheme, ended)
+    outcome = partial(Outcome, request.order, stages)
 
     def progress(state: Progress) -> None:
-        if state.phase == "search":
-            trace.append(state.residual)
         task.post(lambda: [*earlier, outcome(_progress_note(state, stages))])
 
     zeros = sparse_pattern(stages) if request.sparse else {}
@@ -71,13 +65,13 @@ def _attempt(request: Request, stages: int, starts: int, task: Task[list[Outcome
             cancelled=task.checkpoint,
         )
     except NotFound as error:
-        return outcome(str(error), ended=True)
+        return outcome(str(error), ended=True, least_miss=error.residual)
     return outcome("Found, and checked in exact arithmetic.", scheme, ended=True)
 
 
 def _progress_note(state: Progress, stages: int) -> str:
     if state.phase == "search":
-        return f"Searching with {stages} stages, start {state.start}…"
+        return f"Searching with {stages} stages, start {state.start}: the conditions miss by {state.residual:.0e}…"
     if state.phase == "tune":
         return "Conditions met. Tuning…"
     return "Rounding to short fractions…"

@@ -5,71 +5,22 @@ from functools import partial
 from html import escape
 
 import ipywidgets as widgets
-import numpy as np
 
 from gradflow_core import Experiment, InputError, Scheme
 from gradflow_core.design import USUAL_STAGES
 from gradflow_core.limits import MAX_STAGES
-from gradflow_core.schemes.trees import trees_through
 
+from ...glossary import term
 from ...kit.panel import Panel, Switcher, View
-from ...kit.widgets import assign, box, button, control, html, set_visible, text_field
-from ...plots.axes import thinned
-from ...plots.plot import BLUE, GREEN, GREY, RED, Plot
+from ...kit.widgets import assign, box, button, control, html, mark, set_visible, table, text_field
 from ...session import Session
+from ...wording import counted
 from .attempts import Outcome, Request, search
 from .repair import Repair
 from .scheme_card import scheme_card
 
-_SMALLEST = 1e-16  # where an exact zero is drawn on the log scale
-_MET = 1e-14  # a miss this small is rounding; the axis always reaches down to it
 _FEWER_STAGES = 3  # a comparison goes this far below the chosen number
 _MOST_STAGES_UNASKED = 10  # a search with more takes too long to start by itself
-
-
-class _TracePlot(Plot):
-    """How far one search is from the order conditions, try by try."""
-
-    def __init__(self) -> None:
-        super().__init__("", "tries", "miss", log="y", classes="gf-residual")
-        self._curve = self.line(BLUE, "each jump is a fresh random start", width=2)
-
-    def show(self, outcome: Outcome) -> None:
-        kept = thinned(len(outcome.trace))
-        residuals = np.maximum(outcome.trace[kept], _SMALLEST)
-        self._curve.set(kept, residuals)
-        self.title = f"Miss of the order conditions: order {outcome.order}, {outcome.stages} stages"
-        self.frame(x=[0, 10, len(outcome.trace)], y=[*residuals, 1])
-        self.flush()
-
-
-class _ScanPlot(Plot):
-    """The least miss of every search that has ended, against its number of stages."""
-
-    def __init__(self) -> None:
-        super().__init__("", "stages", "miss", log="y", classes="gf-scan")
-        self.count_along_x()
-        self._joined = self.line(GREY, width=1)
-        self._missed = self.points(RED, "not found", size=12, marker="x")
-        self._met = self.points(GREEN, "exact scheme", size=13)
-        self._ended: dict[tuple[int, int], Outcome] = {}  # by order and stages
-
-    def show(self, outcomes: list[Outcome]) -> None:
-        for outcome in outcomes:
-            if outcome.ended:
-                self._ended[outcome.order, outcome.stages] = outcome
-        latest = outcomes[-1]
-        known = [outcome for _, outcome in sorted(self._ended.items()) if outcome.order == latest.order]
-        stages = np.array([outcome.stages for outcome in known])
-        least = np.array([max(outcome.trace.min(), _SMALLEST) for outcome in known])
-        found = np.array([outcome.scheme is not None for outcome in known], dtype=bool)
-        self._joined.set(stages, least)
-        self._met.set(stages[found], least[found])
-        self._missed.set(stages[~found], least[~found])
-        self.title = f"Least miss at order {latest.order}"
-        room_for_a_comparison = [latest.stages - _FEWER_STAGES - 0.3, latest.stages + 0.5]
-        self.frame(x=[*stages, *room_for_a_comparison], y=[*least, 1, _MET])
-        self.flush()
 
 
 class Design(Panel):
@@ -96,8 +47,6 @@ class Design(Panel):
             widgets.Text, "Fixed entries", None, "gf-wide gf-hold", placeholder="entries, like 1,0=5; 3,1=0"
         )
 
-        self._trace = _TracePlot()
-        self._scan = _ScanPlot()
         self._found: Scheme | None = None
         self._result = html("gf-scroll gf-found")
         self._send_button = button("Send to Explore →", self._send_to_explore, "gf-primary gf-hidden")
@@ -105,8 +54,7 @@ class Design(Panel):
         compare = button(
             "Compare stage counts", self._scan_stages, tooltip="Search with this many stages and with up to three fewer"
         )
-        card = box("gf-card gf-column gf-offer", self._result, box("gf-row", self._send_button))
-        self.results.children = [box("gf-plots gf-short", box("gf-column gf-pair", self._trace, self._scan), card)]
+        self.results.children = [box("gf-card gf-column", self._result, box("gf-row", self._send_button))]
         self.children = [
             box(
                 "gf-card gf-column",
@@ -146,15 +94,11 @@ class Design(Panel):
 
     def _draw(self, outcomes: list[Outcome], ended: bool) -> None:
         latest = outcomes[-1]
-        self._trace.show(latest)
-        self._scan.show(outcomes)
         self._found = latest.scheme
         set_visible(self._send_button, latest.scheme is not None)
-        report = f"<p><b>{escape(latest.note)}</b></p>"
+        report = f"{_comparison(outcomes)}<p><b>{escape(latest.note)}</b></p>"
         if latest.scheme:
             report += scheme_card(latest.scheme)
-        elif latest.ended:
-            report += _count_of_unknowns(latest)
         self._result.value = report
 
     def _send_to_explore(self) -> None:
@@ -174,12 +118,13 @@ def design_sections(session: Session, open_explore: Callable[[], object] | None 
     return Switcher(makers, "gf-sections", with_bar=True)
 
 
-def _count_of_unknowns(outcome: Outcome) -> str:
-    unknowns = outcome.stages * (outcome.stages + 1) // 2
-    conditions = len(trees_through(outcome.order))
-    if unknowns <= conditions:
+def _comparison(outcomes: list[Outcome]) -> str:
+    """What became of each number of stages, where several were tried."""
+    ended = [outcome for outcome in outcomes if outcome.ended]
+    if len(outcomes) < 2:
         return ""
-    return (
-        f"<p>There are {unknowns} entries for {conditions} conditions, so solutions are likely to exist. "
-        "But the search allows only certified matrices, and found none among those. More stages give it more room.</p>"
-    )
+    header = [f"order {outcomes[0].order}", *(counted(outcome.stages, "stage") for outcome in ended)]
+    found = [mark(True, "found") if outcome.scheme else "none found" for outcome in ended]
+    misses = ["0" if outcome.scheme else f"{outcome.least_miss:.1e}" for outcome in ended]
+    rows = [["certified scheme", *found], [f"least miss of the {term('order conditions')}", *misses]]
+    return table(header, rows, "gf-stacks")
