@@ -101,3 +101,10 @@ def test_a_link_brings_its_pin_and_kept_order_and_the_next_drops_them(tab):
     tab.go(e=storage.to_token(Experiment.of("order3")))
     tab.until(lambda: not tab.find(".gf-keep, .gf-pinned").count())
     assert tab.find(".gf-preset select").evaluate("(menu) => menu.selectedOptions[0].parentNode.label") == "The paper's"
+
+
+def test_auto_stays_where_it_was_pressed(tab):
+    before = tab.find(".gf-auto").bounding_box()
+    tab.click("Auto")
+    tab.sees("Tolerance", ".gf-k-label")
+    assert tab.find(".gf-auto").bounding_box() == before

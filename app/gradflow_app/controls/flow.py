@@ -63,7 +63,7 @@ class FlowControls(View):
             ParameterControls(session),
             *self.steps.rows,
             box("gf-row", self.steps.end, self._start, self._points),
-            *self.steps.extras,
+            self.steps.why_fixed,
         ]
         self._shown: object = None
         session.watch(self._show)

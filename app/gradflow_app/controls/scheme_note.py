@@ -6,7 +6,7 @@ from html import escape
 from gradflow_core import Scheme, schemes
 from gradflow_core.notation import short_text, to_float
 
-from ..glossary import explained
+from ..glossary import explained, with_tip
 from ..session import Session
 from ..wording import ROUNDED, figure_text
 
@@ -19,7 +19,7 @@ def scheme_note(session: Session) -> str:
     room = ""
     if name:
         preset = schemes.preset(name)
-        room = f"{preset.teaches} {preset.source or ''}"
+        room = f"{preset.teaches} {_short_source(preset.source or '')}"
     return f"<div class='gf-room' data-room='{escape(room)}'><div>{_note(session)}</div></div>"
 
 
@@ -62,10 +62,17 @@ def _factor_text(factor: Fraction) -> str:
     return "almost 1"
 
 
+def _short_source(source: str) -> str:
+    """Its authors. The rest is in a tip."""
+    return source.partition(",")[0]
+
+
 def _about_preset(name: str) -> str:
     preset = schemes.preset(name)
     if preset.source:
-        return f"{explained(preset.teaches)} <cite>{escape(preset.source)}.</cite>"
+        return (
+            f"{explained(preset.teaches)} <cite>{with_tip(escape(_short_source(preset.source)), preset.source)}</cite>"
+        )
     return explained(preset.teaches)
 
 

@@ -32,7 +32,7 @@ class _Stretch(NamedTuple):
 
 
 class StepControls:
-    """`rows`, `end` and `extras` are for the owner to place. The extras come and go, so they belong last."""
+    """`rows`, `end` and `why_fixed` are for the owner to place. The last comes and goes, so it belongs at the end."""
 
     def __init__(self, session: Session, notice: Notice) -> None:
         self._session = session
@@ -44,21 +44,21 @@ class StepControls:
         self._scale = StepScale.of(session.experiment.problem)
         self._slider = _notched_slider("Step k", self._slide)
         self._dial = _notched_slider("Tolerance", self._turn, **_TOLERANCE_NOTCHES)
+        self._dial.add_class("gf-dial")
         self._limit = html("gf-k-limit")
         self._label = html("gf-k-label")
-        self._value = text_field("=", self._type, "gf-number gf-k")
+        self._value = text_field("Value", self._type, "gf-number gf-k")
         self._auto = control(
             widgets.ToggleButton, "Auto", self._switch, "gf-auto", tooltip="Let each step choose its own size"
         )
         self._hold = control(
             widgets.Checkbox, "Keep k within the proved limit", self._set_held, "gf-hold", indent=False
         )
-        self._why_fixed = Notice()
         self.end = text_field("End T", self._type, "gf-number gf-t")
         self._count = html("gf-note gf-steps")
-        track = box("gf-k-track", self._slider, self._dial, self._limit)
+        track = box("gf-k-track", self._slider, self._dial, self._hold, self._limit)
         self.rows = box("gf-row gf-nowrap", self._label, self._value, self._auto, self._count), track
-        self.extras = self._hold, self._why_fixed
+        self.why_fixed = Notice()
         self._shown: object = None
         session.watch(self._show, findings=True)
         self._show()
@@ -88,7 +88,7 @@ class StepControls:
         assign(self._hold, value=experiment.held)
         assign(self._auto, value=experiment.tolerance is not None)
         self._count.value = self._count_text()
-        self._why_fixed.say("" if adaptive else self._why_not_auto(experiment), error=False)
+        self.why_fixed.say("" if adaptive else self._why_not_auto(experiment), error=False)
         self._limit.value = self._limit_html() + _marks_html(self._scale)
 
     def _show_values(self) -> None:
