@@ -24,6 +24,7 @@ class Demo:
     k: float | None = None
     t_end: float | None = None
     tolerance: float | None = None
+    pinned: str | None = None  # the preset to draw beside it
     place: tuple[str, ...] = ("Explore",)  # the tab, and its section
     case: "Case | None" = None
     moment: float | None = None  # the share of the run at which it opens
@@ -37,4 +38,5 @@ class Demo:
         if self.case:
             return self.case.experiment
         start = Experiment.of(self.preset, self.flow, k=self.k, t_end=self.t_end, tolerance=self.tolerance)
-        return start.but(scheme=schemes.get(self.preset).with_entries(self.changes))
+        pinned = schemes.get(self.pinned) if self.pinned else None
+        return start.but(scheme=schemes.get(self.preset).with_entries(self.changes), pinned=pinned)

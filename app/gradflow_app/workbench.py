@@ -53,9 +53,10 @@ class Workbench(View):
         self.children = [box("gf-column gf-side", *side), box("gf-column gf-main", *main, view), self.dialogs]
 
     def follow_view(self) -> None:
-        """Offer Auto only if the view now shown heeds it."""
+        """Offer Auto only if the view now shown heeds it, and the equation only if it does not show that itself."""
         if self._flow:
             self._flow.steps.offer_auto("auto" in self.view.uses)
+            self._flow.offer_equation("own equation" not in self.view.uses)
 
     def _paste(self) -> View:
         from .dialogs.paste import Paste

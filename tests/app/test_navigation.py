@@ -25,7 +25,7 @@ def test_a_move_to_a_new_experiment_on_another_tab_is_one_entry():
     page, address = open_page()
     page.go("Break it")
     before = address.place["entry"]
-    page._make_move(TOUR[1])
+    page.show_demo(TOUR[1])
     assert address.place["entry"] == before + 1
 
 

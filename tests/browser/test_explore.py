@@ -212,7 +212,7 @@ def test_terms_and_rows_explain_themselves(tab):
     tab.find(".gf-formula .gf-term").first.focus()
     tab.sees("slope taken at the new point", ".gf-tip")
     tab.find(".gamma-2-1 input").click()
-    tab.sees("Stage 2 is a backward Euler step of k/4 from −0.5 U₀ + 1.5 U₁", ".gf-formula")
+    tab.sees("Stage 2 is a backward Euler step of k/4 from its centre v = −0.5 U₀ + 1.5 U₁", ".gf-formula")
     tab.sees("parabola of stage 2", ".gf-solution")
     tab.fill("gamma-1-0", "6")
     tab.sees("solves the wrong equation", ".gf-wrong")

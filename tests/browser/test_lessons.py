@@ -36,7 +36,7 @@ def test_every_lesson_in_the_dashboard(fresh_tab):
         tab.until(lambda figures=figures: tab.find(".gf-lesson .gf-root").count() > figures)
         tab.settled()
         assert not tab.find(".gf-error").count()
-        revealed = tab.find(".gf-prediction + .gf-root :is(.gf-plot, .gf-certificate)").first
+        revealed = tab.find(".gf-prediction + .gf-root :is(.gf-plot, .gf-certificate, .gf-found)").first
         tab.until(partial(is_in_view, tab, revealed))
         assert tab.find(".gf-contents select").input_value() == notebook["metadata"]["title"]
         assert not re.search(r"\$|Run All|JupyterLab", "".join(tab.find(".gf-prose").all_inner_texts()))

@@ -94,12 +94,12 @@ def test_paste_upload_and_an_experiment_too_long_for_a_link(tab):
     tab.sees("larger than 1 MB", ".gf-paste")
     long = Scheme([[2 * entry for entry in row] for row in schemes.get("order5").gamma])
     upload(tab, repr(long).encode("utf-16"))
-    tab.sees("β₁ − 1 = −0.5")
+    tab.sees("Runs 2 times too slow")
 
     tab.click("Share")
     tab.sees("Send the file", ".gf-share")
     tab.settled().page.reload()
-    tab.sees("β₁ − 1 = −0.5")
+    tab.sees("Runs 2 times too slow")
     tab.click("Share")
     tab.find(".gf-share").wait_for()
     upload(tab, storage.to_json(Experiment.of("order3")).encode())
@@ -126,7 +126,7 @@ def test_exports(tab, open_tab, tmp_path):
     (tmp_path / "page.html").write_bytes(download(tab, "Animation (HTML)"))
     tab.go(e=storage.to_token(Experiment.of(flow="allen-cahn-2d", t_end=1.25)))
     tab.until(lambda: len(tab.plotted(".gf-solution", "image")) == 128**2)
-    tab.settled().find(".gf-saver select").select_option("Solution")
+    tab.settled().find(".gf-saver select").select_option(index=1)
     picture = np.array(Image.open(io.BytesIO(download(tab, "PNG"))).convert("RGB"))
     disc = ((picture[..., 0] > 200) & (picture[..., 2] < 100))[:, : picture.shape[1] * 4 // 5]
     assert disc.any(axis=0).sum() == pytest.approx(disc.any(axis=1).sum(), abs=3)

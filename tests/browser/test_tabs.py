@@ -9,11 +9,11 @@ def test_the_worst_case_comes_and_goes_with_the_slider_and_opens_as_a_flow(tab):
     assert not tab.find(".worst-case").count()
     tab.sees("quadratics only", ".gf-bands")
     tab.find(".gf-track input").fill("3")
-    tab.sees("Can rise. Safe on this double well for k ≤ 0.123.")
+    tab.sees("this double well is proved safe for k ≤ 0.123.")
     stairs = find_staircase(EDITED)
     climb = pytest.approx(solve(stairs.problem, EDITED, stairs.steps, stairs.steps * stairs.k).energies.tolist())
-    tab.until(lambda: tab.plotted(".gf-climb-energy", "yours") == climb)
-    assert tab.plotted(".gf-climb-energy", "certified")[-1] < -0.1
+    tab.until(lambda: tab.plotted(".gf-climb", "yours") == climb)
+    assert tab.plotted(".gf-climb", "certified")[-1] < -0.1
     assert tab.find(".gf-k-limit i").get_attribute("aria-label") == "Safe for k ≤ 0.123"
     assert tab.settled().find(".gf-root").bounding_box()["height"] <= 768
     tab.find(".worst-case .gf-player input").fill("6")
@@ -32,7 +32,7 @@ def test_from_the_worst_case_to_its_stages_and_to_the_proof(tab):
     tab.fill("gamma-1-0", "3")
     tab.click("Stage by stage →")
     tab.sees("E goes up", ".gf-story")
-    tab.sees("Certified: E falls", ".gf-beside")
+    tab.sees("Second order, 3 stages: E falls", ".gf-beside")
     tab.find(".gf-player input").fill("1")
     tab.sees("parabola of stage 1", ".gf-witness")
 
@@ -95,7 +95,7 @@ def test_converge_design_and_repair(tab):
     tab.sees("Order 4")
 
     tab.choose("gf-preset", "Third order, as rounded in the paper")
-    tab.sees("too slow")
+    tab.sees("as if its entries were rounded")
     tab.click("Design")
     tab.click("Repair yours")
     tab.sees("shaded cells change", ".gf-repaired")
@@ -110,5 +110,5 @@ def test_a_demonstration_on_a_projector(tab):
     tab.find(".gf-picture img").first.wait_for()
     tab.click("Richardson's leap")
     tab.sees("climbs the wall", ".gf-guide")
-    tab.sees("rose in 4 steps", ".gf-rivals table")
+    tab.sees("rose in 1 step", ".gf-rivals table")
     assert tab.find(".gf-verdict b").first.bounding_box()["height"] > 1.2 * before

@@ -135,10 +135,13 @@ def errors(page, label="Your scheme"):
     return error
 
 
-@claim("The paper's rounded matrix is certified, and its error stops falling.")
+@claim("The paper's rounded matrix is certified, but its error stops falling. The exact one, in grey, goes on.")
 def two_decimals(page):
     assert judge(page.session).word == "Certified"
     assert errors(page)[-1] / errors(page)[-2] == pytest.approx(1, abs=0.1)
+    exact = errors(page, "Pinned")
+    assert page.session.pinned == schemes.get("order2")
+    assert exact[-2] / exact[-1] == pytest.approx(4, rel=0.05) and exact[-1] < errors(page)[-1] / 10
 
 
 @claim("Halving the step divides the error by 16, and still no energy can rise.")

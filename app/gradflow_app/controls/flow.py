@@ -5,39 +5,21 @@ import sys
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
-from html import escape
 
 import ipywidgets as widgets
 
 from gradflow_core import Experiment, Flow, problems
 from gradflow_core.limits import finite_numbers
 
-from ..glossary import term
 from ..kit.panel import View
-from ..kit.widgets import (
-    Notice,
-    assign,
-    box,
-    button,
-    choose,
-    control,
-    html,
-    math_html,
-    numbers_in,
-    set_visible,
-    text_field,
-)
+from ..kit.widgets import Notice, assign, box, button, choose, control, math_html, numbers_in, set_visible, text_field
 from ..plots.solution import plot_kind
 from ..session import Session
+from .equation import equation_html
 from .parameters import ParameterControls
 from .steps import StepControls, number_text
 
-_LINE_LENGTH = 24  # symbols of a formula that fit the side panel
 _TIMES_SIGN = r"(?<=[\d ])[×x](?=[ \d])"  # as in 64 × 32 or 64x32
-_BEFORE_A_SIGN = r"(?= [-+] )"
-_UNPRINTED = r"\\[a-z]+|[\s{}^_]"  # LaTeX's commands and grouping, which take little or no room
-_OPENING = r"[({\[]|\\left\b"
-_CLOSING = r"[)}\]]|\\right\b"
 
 
 @cache
@@ -50,24 +32,31 @@ class FlowControls(View):
         super().__init__("gf-column gf-card gf-flow")
         self._session = session
         self._flows = control(widgets.Dropdown, "Flow", self._load_flow, "gf-grow gf-flows", options=_ready_made())
-        self._equation = math_html("gf-equation")
-        self._what = html("gf-what")
+        self._equation = math_html("gf-equation gf-law gf-hidden")
+        self._shows_equation = False
         self._start = text_field("Start", self._type_start, "gf-number gf-start")
         self._points = text_field("Grid", self._type_points, "gf-number gf-points")
         self._notice = Notice()
         self.steps = StepControls(session, self._notice)
         self.children = [
             box("gf-row gf-nowrap", self._flows, button("Your own…", open_own_flow)),
-            # A message covers the equation, and so moves nothing.
-            box("gf-law-room", box("gf-row gf-nowrap gf-law", self._equation, self._what), self._notice),
+            self._equation,
             ParameterControls(session),
             *self.steps.rows,
             box("gf-row", self.steps.end, self._start, self._points),
+            self._notice,  # Messages stand last, where they move no control.
             self.steps.why_fixed,
         ]
         self._shown: object = None
         session.watch(self._show)
         self._show()
+
+    def offer_equation(self, offered: bool) -> None:
+        """It is not offered beside a view that shows it over its own plots."""
+        self._shows_equation = offered
+        set_visible(self._equation, offered)
+        if offered:
+            self._equation.value = equation_html(self._session.experiment.problem)
 
     def _show(self) -> None:
         experiment = self._session.experiment
@@ -77,10 +66,9 @@ class FlowControls(View):
         self._shown = setting
         problem = experiment.problem
         choose(self._flows, _ready_made(), experiment.flow.name, problem.title)
-        self._equation.value = equation_html(problem)
+        self.offer_equation(self._shows_equation)
         on_grid = bool(problem.coordinates())
         is_point = plot_kind(problem).moves_start
-        self._what.value = term("W" if on_grid else "flow", "?")
         set_visible(self._start, is_point)
         set_visible(self._points, on_grid and not experiment.flow.given)
         if on_grid:
@@ -120,30 +108,6 @@ def points_in(text: str) -> object:
     numbers = numbers_in(re.sub(_TIMES_SIGN, ",", text), "The grid")
     counts = [int(n) if n.is_integer() else n for n in numbers]  # The flow refuses a fraction, and names it.
     return counts[0] if len(counts) == 1 else counts
-
-
-def equation_html(problem: problems.Problem) -> str:
-    """The problem's equation in pieces, between which the line can wrap."""
-    pieces = []
-    for part in problem.equation.split(r",\quad"):
-        pieces += _lines(part)
-    return " ".join(rf"<span>\({escape(piece, quote=False)}\)</span>" for piece in pieces)
-
-
-def _lines(latex: str) -> list[str]:
-    """A long sum, broken before signs that stand in no bracket."""
-    lines = [""]
-    depth = 0  # of brackets
-    printed = 0  # symbols in the last line
-    for summand in re.split(_BEFORE_A_SIGN, latex):
-        length = len(re.sub(_UNPRINTED, "", summand))
-        if lines[-1] and depth == 0 and printed + length > _LINE_LENGTH:
-            lines.append("{}")  # After an empty group, LaTeX spaces the sign as it does in a sum.
-            printed = 0
-        lines[-1] += summand
-        printed += length
-        depth += len(re.findall(_OPENING, summand)) - len(re.findall(_CLOSING, summand))
-    return lines
 
 
 def with_flow(experiment: Experiment, flow: Flow) -> Experiment:

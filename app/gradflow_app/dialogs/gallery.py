@@ -63,9 +63,10 @@ DEMOS = (
     ),
     Demo(
         "Two decimals lose the order",
-        "The paper's rounded matrix is certified, and its error stops falling.",
+        "The paper's rounded matrix is certified, but its error stops falling. The exact one, in grey, goes on.",
         "order2-rounded",
         "cosh",
+        pinned="order2",
         place=("Converge",),
         picture=thumbnails.errors,
     ),

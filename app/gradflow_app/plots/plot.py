@@ -190,7 +190,7 @@ class Plot(widgets.Box):
         if self.figure.match_aspect:
             self.figure.x_range.renderers = self.figure.y_range.renderers = [series.renderer]
         if bar:
-            self._hover.update(renderers=[series.renderer], tooltips="u = @image{%.4g} at $x{0.00}, $y{0.00}")
+            self._hover.update(renderers=[series.renderer], tooltips="@image{%.4g} at $x{0.00}, $y{0.00}")
             self._hover.formatters = {"@image": "printf"}
             scale = ColorBar(color_mapper=self.colours, width=10, padding=4, major_tick_line_color=None)
             self.figure.add_layout(scale, "right")

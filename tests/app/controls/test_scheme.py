@@ -28,7 +28,7 @@ def test_a_preset_brings_its_own_flow_only_if_nothing_of_the_users_is_lost():
     [
         (Scheme([[4]]), "Runs 4 times too slow"),
         (Scheme([["7/9"]]), "Runs 1.29 times too fast"),
-        (schemes.get("order2-rounded"), "Runs 0.14% too slow"),
+        (schemes.get("order2-rounded"), "Order 0: it misses order 2 by 1.4e-03"),
         (Scheme([[1], [4, -3]]), "Runs backward in time"),
     ],
 )

@@ -6,10 +6,12 @@ import numpy as np
 import pytest
 from PIL import Image, ImageColor
 
+from figures import plots as plots_shown
+from figures import words
 from gradflow_app import converge, explore, rivals
 from gradflow_app.plots import animation
 from gradflow_app.plots.pictures.array import ArrayPlot
-from gradflow_app.plots.plot import BLUE, GREEN, Plot
+from gradflow_app.plots.plot import BLUE, GREEN
 from gradflow_app.plots.sketch import Sketch
 from gradflow_app.plots.solution import PICTURES, SolutionPlot, opening_frame, plot_kind
 from gradflow_core import Experiment, Flow, Stroke
@@ -61,15 +63,8 @@ def dial(monkeypatch, caplog):
     assert not caplog.get_records("call")
 
 
-def visible(widget):
-    if "gf-hidden" not in widget._dom_classes:
-        yield widget
-        for child in getattr(widget, "children", ()):
-            yield from visible(child)
-
-
 def plots_in(figure):
-    return {widget.title: widget for widget in visible(figure) if isinstance(widget, Plot)}
+    return {widget.title: widget for widget in plots_shown(figure)}
 
 
 def plotted(plot, label):
@@ -177,3 +172,11 @@ def test_a_click_sets_the_start_or_dabs_the_field():
     assert clicked("plane").start == (0.123, 0.5)
     assert clicked("allen-cahn-1d").strokes == (Stroke((0.1235,), 0.5, 0.5),)
     assert clicked("allen-cahn-2d").strokes == (Stroke((0.1235, 0.5), 1.25, 2),)
+
+
+def test_legends_and_axes_use_the_formulas_own_letter():
+    line = shown(Experiment.of("order2", Flow("landscape", {"energy": "c^2", "start": [1]})))
+    assert (line.figure.xaxis[0].axis_label, "c = 1" in words(line)) == ("c", True)
+    options = {"potential": "c^2 (1-c)^2", "initial": "sin(x)", "domain": [[0, 6]], "points": 8}
+    curve = shown(Experiment.of("order2", Flow("phase-field", options)))
+    assert (curve.figure.yaxis[0].axis_label, "━c" in words(curve)) == ("c", True)

@@ -54,6 +54,8 @@ class CurvePlot(_FieldPlot):
     def load(self, problem: Problem, run: Run) -> None:
         super().load(problem, run)
         grid = self.problem.grid
+        self._curve.label = problem.variable
+        self.label_axes("x", problem.variable)
         self._initial.set(grid.axes[0], problem.initial)
         extremes = np.array([(frame.min(), frame.max()) for frame in run.frames])
         self.frame(x=grid.domain[0], y=readable(extremes, np.array(value_range(run))))
@@ -76,7 +78,7 @@ class CurvePlot(_FieldPlot):
         grid = cast(Field, problem).grid
         u_span = padded(value_range(run))
         for index in indices:
-            sketch = Sketch(grid.domain[0], u_span, size, "x", "u")
+            sketch = Sketch(grid.domain[0], u_span, size, "x", problem.variable)
             sketch.line(grid.axes[0], problem.initial, FAINT)
             sketch.line(grid.axes[0], run.frames[index], BLUE)
             yield sketch
@@ -102,7 +104,7 @@ class ImagePlot(_FieldPlot):
         self.colours.low, self.colours.high = value_range(run)
         domain = self.problem.grid.domain
         sides = [f"[{figure_text(low)}, {figure_text(high)}]" for low, high in domain]
-        self.title = f"Solution on {' × '.join(sides)}"
+        self.title = f"Solution {problem.variable} on {' × '.join(sides)}"
         self.fit_card_to(*domain)
 
     def show(self, index: int) -> None:
@@ -137,6 +139,7 @@ class ImagePlot(_FieldPlot):
         x_span, y_span = cast(Field, problem).grid.domain
         low, high = value_range(run)
         for index in indices:
-            sketch = Sketch(x_span, y_span, size, "x", "y", f"u, from {low:.3g} (blue) to {high:.3g} (yellow)")
+            title = f"{problem.variable}, from {low:.3g} (blue) to {high:.3g} (yellow)"
+            sketch = Sketch(x_span, y_span, size, "x", "y", title)
             sketch.shade((run.frames[index].T - low) / (high - low), Cividis256)
             yield sketch

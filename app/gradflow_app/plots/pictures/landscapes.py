@@ -41,9 +41,6 @@ def _started_at(flow: Flow, *point: float) -> Flow:
 class LinePlot(_LandscapePlot):
     """The ball on the graph of the energy, with the parabolas of its next step."""
 
-    x_label = "u"
-    y_label = "E(u)"
-
     def __init__(self) -> None:
         super().__init__()
         self._landscape = self.line(GREY, width=2)
@@ -65,13 +62,15 @@ class LinePlot(_LandscapePlot):
         u, heights = _sampled(profile, reached.min(), reached.max())
         self._landscape.set(u, heights)
         self._depth = _depth(heights)
+        self.label_axes(problem.variable, f"E({problem.variable})")
         self.frame(x=u, y=heights)
 
     def show(self, index: int) -> None:
         energies = frame_energies(self.run)
         self._trail.set(self._path, energies)
         self._show_next_step(index)
-        self._ball.set(self._path[index], energies[index], label=f"u = {figure_text(self._path[index], 4)}")
+        place = f"{self.problem.variable} = {figure_text(self._path[index], 4)}"
+        self._ball.set(self._path[index], energies[index], label=place)
         exact = self.true_state(index)
         if exact is None:
             self._exact.hide()
@@ -125,7 +124,7 @@ class LinePlot(_LandscapePlot):
         u = np.linspace(*u_span, _SKETCH_SAMPLES)
         heights = profile.height(u)
         for index in indices:
-            sketch = Sketch(u_span, padded(heights), size, "u", "E")
+            sketch = Sketch(u_span, padded(heights), size, problem.variable, "E")
             sketch.line(u, heights, GREY)
             sketch.dot(run.frames[index], problem.energy(run.frames[index]), BLUE, radius=9)
             yield sketch

@@ -1,6 +1,7 @@
 """What experts ask for: each step's drop against the theorem's promise, and the order conditions."""
 
 from fractions import Fraction
+from html import escape
 
 from gradflow_core import Experiment, Run, Scheme
 from gradflow_core.notation import short_text, subscript, to_float
@@ -42,7 +43,8 @@ def _mass_html(problem: Problem, run: Run) -> str:
         return ""
     masses = [problem.mass(frame) for frame in run.frames]
     drift = max(masses) - min(masses)
-    return f"<p>The mass ∫u is {figure_text(masses[0], 6)}, and varies by {figure_text(drift, 1)}.</p>"
+    mass = f"∫{escape(problem.variable)} is {figure_text(masses[0], 6)}"
+    return f"<p>The mass {mass}, and varies by {figure_text(drift, 1)}.</p>"
 
 
 class Details(View):

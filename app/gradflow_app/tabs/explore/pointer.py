@@ -13,7 +13,7 @@ from ...session import Session
 
 
 class PointerTools:
-    """`hint`, `paint` and `palette` are for the owner to place. `toggled` is called when Paint is switched on or off."""
+    """`hint`, `paint` and `palette` are for the owner to place. `toggled` is called when Paint goes on or off."""
 
     def __init__(self, session: Session, notice: Notice, toggled: Callable[[], None]) -> None:
         self._session = session
@@ -22,7 +22,7 @@ class PointerTools:
         self.paint = control(
             widgets.ToggleButton, "Paint", toggled, tooltip="Drag on the solution to change its initial state"
         )
-        self._ink = text_field("with u =", classes="gf-number gf-ink")
+        self._ink = text_field("Value", classes="gf-number gf-ink")
         self._ink.placeholder = "opposite"
         self._contrast: tuple[int, float] | None = None  # the latest gesture, and the value that it paints
         self._wipe = button("Clear paint", self._clear_paint)

@@ -8,7 +8,8 @@ import ipywidgets as widgets
 
 from gradflow_core import Experiment
 
-from ...controls.flow import equation_html
+from ...controls.equation import equation_html
+from ...glossary import term
 from ...kit.panel import Panel
 from ...kit.player import Player
 from ...kit.widgets import Notice, box, control, set_visible
@@ -57,8 +58,9 @@ class RunView(Panel):
             self._flow_name = experiment.flow.name
             self._player.held = None
             self._history.forget_chosen_axis()
-        title = f"<b>{escape(experiment.problem.title.removesuffix(' (paper)'))}</b>"
-        self._heading.show(title, _steps_text(experiment), equation_html(experiment.problem))
+        problem = experiment.problem
+        title = term("W" if problem.coordinates() else "flow", escape(problem.title.removesuffix(" (paper)")))
+        self._heading.show(f"<b>{title}</b>", _steps_text(experiment), equation_html(problem))
         request = self._runner.request(experiment, self.session.pinned)
         self.job.start(
             request.compute,
