@@ -52,7 +52,7 @@ class Dashboard(View):
             dialogs = {"Join": self._join, **dialogs}
         self._bench = Workbench(session, self.tabs, more_dialogs=dialogs, race=self._race)
         self._notice = Notice("gf-page-notice")
-        self._guide = Guide(self._open_demo)
+        self._guide = Guide(self._open_demo, after_tour=self._begin_gallery)
         self._present = control(
             widgets.ToggleButton, "Present", self._set_presenting, tooltip="Large type and thick lines"
         )
@@ -177,6 +177,11 @@ class Dashboard(View):
 
         demos = DEMOS if demo in DEMOS else (demo,)
         self._guide.go_to(demos, demos.index(demo))
+
+    def _begin_gallery(self) -> None:
+        from .dialogs.gallery import DEMOS
+
+        self.show_demo(DEMOS[0])
 
     def _open_demo(self, demo: Demo) -> None:
         self._bench.dialogs.shut()

@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 from gradflow_core import Scheme, problems, schemes
 from gradflow_core.notation import subscript, to_float
-from gradflow_core.problems import Problem
 from gradflow_core.safety.guarantee import Guarantee, rounded_down
 from gradflow_core.schemes.accuracy import MAX_ORDER, Condition
 from gradflow_core.studies.paper import Table
@@ -167,7 +166,3 @@ def listed(words: list[str]) -> str:
     if len(words) < 2:
         return "".join(words)
     return f"{', '.join(words[:-1])} and {words[-1]}"
-
-
-def flow_name(problem: Problem) -> str:
-    return f"this {problem.noun}"

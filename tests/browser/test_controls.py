@@ -46,7 +46,7 @@ def test_no_choice_edit_or_message_moves_a_control(tab, screen):
     tab.sees("cannot be pinned", ".gf-stage")
     stays("a refusal")
     tab.fill("gamma-3-2", "2.5")
-    tab.sees("row 3 needs a sum over 8 here", ".gf-reason")
+    tab.sees("must sum to over 8 to cover row 3", ".gf-reason")
     stays("a failed row")
     tab.click("Pin")
     tab.fill("gf-k", "3.2")

@@ -265,7 +265,7 @@ def test_auto_chooses_the_steps_and_travels_in_the_link(tab):
     tab.choose("gf-preset", "Alexander's SDIRK2")
     tab.choose("gf-flows", "Double well")
     tab.fill("gf-t", "3")
-    tab.sees("Your run did not rise; on this double well only k ≤")
+    tab.sees("Your run did not rise; only k ≤")
     tab.click("Your run")
     tab.find(".gf-hold input").check()
     tab.until(lambda: max(sizes()) == pytest.approx(2 / (98 / 3), rel=1e-3))

@@ -9,7 +9,7 @@ def test_the_worst_case_comes_and_goes_with_the_slider_and_opens_as_a_flow(tab):
     assert not tab.find(".worst-case").count()
     tab.sees("quadratics only", ".gf-bands")
     tab.find(".gf-track input").fill("3")
-    tab.sees("this double well is proved safe for k ≤ 0.123.")
+    tab.sees("Not on your double well, where k ≤ 0.123 is proved safe.")
     stairs = find_staircase(EDITED)
     climb = pytest.approx(solve(stairs.problem, EDITED, stairs.steps, stairs.steps * stairs.k).energies.tolist())
     tab.until(lambda: tab.plotted(".gf-climb", "yours") == climb)

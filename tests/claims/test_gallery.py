@@ -242,8 +242,13 @@ def its_worst_case(page):
     assert height > heights[0]
 
 
-@claim("Drag the slider under γ out of the green, or click another entry and try that one.")
+@claim("Drag the slider under γ out of the green, or click another entry to try. Next goes on to the Gallery.")
 def your_turn(page):
     assert judge(page.session).word == "Certified"
     page.session.load_scheme(page.session.experiment.scheme.with_entries({(1, 0): 3}))
     assert having(page, "worst-case") and "gf-withdrawn" not in having(page, "gf-guide")[0].children[0].value
+    press(page, "Done")
+    press(page, "Show me")
+    for _ in TOUR:
+        press(page, "Next")
+    assert page.session.experiment == DEMOS[0].experiment

@@ -19,6 +19,8 @@ from .slider import Slider
 
 _MOST_STAGES_WITH_WIDE_CELLS = 4
 _WIDE_CELL = 7  # characters
+_FOUR_DIGITS = 999.5
+_SIX_DIGITS = 99_999.5
 _NARROW_CELL = 6
 
 
@@ -124,7 +126,7 @@ def _pivot(scheme: Scheme, stage: int) -> _PivotView:
     if pivot is None:
         return _PivotView("–", "muted", "Not checked: the test works upward, and has already failed in a row below.")
     total = scheme.row_sums[stage - 1]
-    value = figure_text(to_float(pivot))
+    value = _brief(to_float(pivot))
     needed = figure_text(to_float(total - pivot), 4)
     hint = f"Row {stage} sums to {figure_text(to_float(total), 4)}, and must sum to more than {needed}. "
     hint += f"The difference is its pivot S̃{subscript(stage, stage)}, {short_text(pivot, 16)}."
@@ -132,5 +134,14 @@ def _pivot(scheme: Scheme, stage: int) -> _PivotView:
         return _PivotView(f"{value} ✓", "good", hint)
     if stage == scheme.stages:
         return _PivotView(f"{value} ✗", "bad", hint)
-    below = f"row {scheme.stages} needs" if stage + 1 == scheme.stages else f"rows {stage + 1}–{scheme.stages} need"
-    return _PivotView(f"{value} ✗", "bad", hint, f"{below} a sum over {needed} here")
+    if total <= 0:
+        return _PivotView(f"{value} ✗", "bad", hint, "needs a positive sum")
+    below = f"row {scheme.stages}" if stage + 1 == scheme.stages else "the rows below"
+    return _PivotView(f"{value} ✗", "bad", hint, f"must sum to over {needed} to cover {below}")
+
+
+def _brief(number: float) -> str:
+    """Three digits, or a whole number, with no more characters than its column has room for."""
+    if _FOUR_DIGITS <= abs(number) < _SIX_DIGITS:
+        return figure_text(round(number), 5)
+    return figure_text(number, 2 if abs(number) >= _SIX_DIGITS else 3).replace("e+0", "e").replace("e+", "e")

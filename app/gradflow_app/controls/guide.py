@@ -19,17 +19,20 @@ _PURPOSE = (
     f"<b>Change γ: when can its {term('energy')} go up?</b> <span class='gf-credit'>Paper: {PAPER}</span>"
 )
 
+_TOUR_STEP = 0.04  # With the flow's own step, the parabolas would be too small to see from the back of a hall.
 TOUR = (
     Demo(
         "One step",
         "This step is three backward Euler solves. Each pushes a purple parabola up until it touches the landscape, "
         "and γ says where its centre v is. With the paper's γ, no step can raise the energy.",
+        k=_TOUR_STEP,
     ),
     Demo(
         "One entry changed",
         "The top entry of γ is now 2, not 5. Stage 1 is held more loosely, so it jumps further. The check beside γ "
         "fails, and the ball runs ahead of the true one. But it still only goes down.",
         changes={(1, 0): "2"},
+        k=_TOUR_STEP,
         run_leads=True,
     ),
     Demo(
@@ -37,11 +40,12 @@ TOUR = (
         "Stage 1 jumps into a valley. Then U₀, whose weight is negative, pushes each centre v on beyond the last "
         "stage, like momentum. Stages 2 and 3 follow it uphill, and the step ends higher than it began.",
         changes={(1, 0): "2"},
+        k=_TOUR_STEP,
         plays=True,
     ),
     Demo(
         "Your turn",
-        "Drag the slider under γ out of the green, or click another entry and try that one.",
+        "Drag the slider under γ out of the green, or click another entry to try. Next goes on to the Gallery.",
         invites_edits=True,
     ),
 )
@@ -50,9 +54,10 @@ TOUR = (
 class Guide(View):
     """`open_demo` shows a demonstration on the page. kit/bridge.js presses Back and Next for the keys of a clicker."""
 
-    def __init__(self, open_demo: Callable[[Demo], None]) -> None:
+    def __init__(self, open_demo: Callable[[Demo], None], after_tour: Callable[[], None]) -> None:
         super().__init__("gf-guide")
         self._open_demo = open_demo
+        self._after_tour = after_tour
         self._demos: Sequence[Demo] = ()  # the list that is being gone through, if any
         self._index = 0
         self._place: tuple[str, ...] = ("Explore",)
@@ -92,6 +97,8 @@ class Guide(View):
     def _turn(self, by: int) -> None:
         if 0 <= self._index + by < len(self._demos):
             self.go_to(self._demos, self._index + by)
+        elif by > 0 and self._demos is TOUR:
+            self._after_tour()
 
     def _show(self) -> None:
         title = self._experiment.title if self._experiment else ""
@@ -102,7 +109,7 @@ class Guide(View):
             text = _PURPOSE if asks_question else f"<b class='gf-title'>{escape(title)}</b>"
         self._text.value = f"<div role='status'>{text}</div>"
         self._back.disabled = self._index == 0
-        self._next.disabled = self._index == len(self._demos) - 1
+        self._next.disabled = self._index == len(self._demos) - 1 and self._demos is not TOUR
         set_visible(self._start, asks_question)
         set_visible(self._turns, bool(self._demos))
         set_class(self, "gf-plays", bool(self._demos) and self._demos[self._index].plays)

@@ -21,6 +21,7 @@ from .keep_order import Cell, Variation
 
 _USUAL_REACH = 6  # to either side of the value, which spans all the bands of the paper's schemes
 _WIDEST_VIEW = 4  # times the distance to the far end of the certified interval; the thumb would hide a smaller part
+_ROOM_PAST_END = 1.25  # times the distance to the certified interval, so that there is some green to drag back to
 _LEAST_RELATIVE_REACH = 1e-9  # The browser's floats must still tell the notches apart.
 _LEAST_REACH = 1e-90  # A notch must still be large enough to be an entry of γ.
 _NOTCHES_A_UNIT = 20
@@ -52,12 +53,13 @@ class Scale:
 
     @classmethod
     def around(cls, value: float, certified: Interval | None) -> "Scale":
-        """A scale with round ends. It is closer in where the `certified` interval is narrow."""
+        """A scale with round ends. It reaches the `certified` interval, and is closer in where that is narrow."""
         reach = max(_USUAL_REACH, abs(value))
         if certified:
             far_end = max(abs(certified.low - value), abs(certified.high - value))
             close_reach = max(_WIDEST_VIEW * far_end, _LEAST_RELATIVE_REACH * abs(value), _LEAST_REACH)
-            reach = min(reach, close_reach)
+            near_end = max(certified.low - value, value - certified.high)  # It is negative inside the interval.
+            reach = max(min(reach, close_reach), _ROOM_PAST_END * near_end)
         unit = Fraction(10) ** math.floor(math.log10(reach / 3))  # Then 3 to 30 units lie on either side.
         low = math.floor((value - reach) / unit)
         high = math.ceil((value + reach) / unit)

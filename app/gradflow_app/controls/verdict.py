@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from gradflow_core import Cause, Experiment, Run
 
 from ..session import Assessment, Session
-from ..wording import bound_text, counted, figure_text, flow_name, guarantee_text
+from ..wording import bound_text, counted, figure_text, guarantee_text
 
 _CLIMBS_ON = {  # by the energies that the scheme is safe for
     "convex": "some hilly landscapes",
@@ -41,7 +41,7 @@ def judge(session: Session) -> Verdict:
     certified = scheme.stability.certified
     known = "The scheme is certified." if certified else "Not certified."
     if safe_step and safe_step < k:
-        known += f" On {flow_name(experiment.problem)} only k ≤ {bound_text(safe_step)} is proved safe."
+        known += f" On {_your_flow(experiment)} only k ≤ {bound_text(safe_step)} is proved safe."
 
     if run and run.rises.size:
         is_ruled_out = certified or (safe_step is not None and k <= safe_step)
@@ -51,6 +51,11 @@ def judge(session: Session) -> Verdict:
     if session.rise_elsewhere and not certified:
         return Verdict("rose", "▲", "Energy rose", session.rise_elsewhere, known)
     return _proved(session, k)
+
+
+def _your_flow(experiment: Experiment) -> str:
+    """The plots under the verdict may be those of the worst case, so "this" would not say which is meant."""
+    return f"your {experiment.problem.noun}"
 
 
 def _longest_step(experiment: Experiment, run: Run | None) -> float:
@@ -100,22 +105,22 @@ def _proved(session: Session, k: float) -> Verdict:
         headline = "Yet safe if each stage is a global minimiser."
         return Verdict("uncertified", "?", "Not certified", headline, here)
     headline = "Not certified, but a wider proof covers it."
-    detail = f"No rise on {flow_name(experiment.problem)}, at any step size."
+    detail = f"No rise on {_your_flow(experiment)}, at any step size."
     safe = Verdict("safe", "✓", "Safe", headline, detail)
     return safe if solves_the_flow else replace(safe, kind="wrong", sign="≠")
 
 
 def _on_this_flow(experiment: Experiment, assessment: Assessment, k: float, run: Run | None) -> str:
-    flow = flow_name(experiment.problem)
+    flow = _your_flow(experiment)
     safe = assessment.safe_step
     if safe == math.inf:
         shape = "quadratic" if experiment.problem.quadratic else "convex"
         return f"Not on {flow}, whose energy is {shape}."
     if safe and k <= safe:
-        return f"Not in your run: {flow} is proved safe for k ≤ {bound_text(safe)}."
+        return f"Not on {flow}, where k ≤ {bound_text(safe)} is proved safe."
     estimate = assessment.estimated_step
     if safe:
-        known = f"on {flow} only k ≤ {bound_text(safe)} is proved safe"
+        known = f"only k ≤ {bound_text(safe)} is proved safe on {flow}"
     elif estimate:
         reach = "any k" if estimate == math.inf else f"k up to about {figure_text(estimate, 2)}"
         known = f"on {flow} {reach} is likely safe, from a sample of its curvature"

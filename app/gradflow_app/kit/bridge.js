@@ -1,7 +1,8 @@
 // Loads BokehJS from the kernel where the page lacks it, saves files that the kernel sends, shows tips, and hears
 // a lecturer's clicker.
 
-const TURNS = { PageDown: ".gf-next", PageUp: ".gf-back", ArrowRight: ".gf-next", ArrowLeft: ".gf-back" };
+const ONWARD = ".gf-next, .gf-present .gf-tour";
+const TURNS = { PageDown: ONWARD, ArrowRight: ONWARD, PageUp: ".gf-back", ArrowLeft: ".gf-back" };
 
 // A clicker sends the paging keys, which must work wherever the focus was left. The arrows stay with a field or slider.
 function turnByKey(event) {
@@ -9,8 +10,8 @@ function turnByKey(event) {
   if (!TURNS[key] || event.repeat || event.altKey || event.ctrlKey || event.metaKey || event.shiftKey) return;
   if (key.startsWith("Arrow") && target.matches("input, select, textarea, [role=slider]")) return;
   const root = target.closest(".gf-root") ?? document.querySelector(".gf-page");
-  const button = root?.querySelector(`.gf-guide ${TURNS[key]}`);
-  if (!button?.offsetParent || root.querySelector(".gf-dialog:not(.gf-hidden)")) return;
+  const button = [...(root?.querySelectorAll(`.gf-guide :is(${TURNS[key]})`) ?? [])].find((found) => found.offsetParent);
+  if (!button || root.querySelector(".gf-dialog:not(.gf-hidden)")) return;
   event.preventDefault();
   event.stopPropagation();
   button.click();
@@ -50,7 +51,6 @@ function listenOnce() {
     tip.hidden = true;
   });
   document.addEventListener("keydown", turnByKey, true);
-  document.addEventListener("click", ({ target }) => target.closest?.(".gf-turn")?.closest(".gf-main").scrollTo(0, 0));
 }
 
 function render({ model }) {

@@ -108,7 +108,7 @@ class EnergyPlot(Plot):
             return np.empty(0)
         times, energies = true
         self._true.set(times, energies)
-        return readable(energies, run.energies)
+        return readable(energies, run.energies) if run.steps else energies
 
 
 class StepSizePlot(Plot):

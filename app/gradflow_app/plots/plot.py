@@ -37,8 +37,7 @@ _SIGNS = {"circle": "●", "triangle": "▲", "x": "✕", "diamond": "◆", "squ
 _EXPLAINED_LABELS = ("true", "law", "promised", "R(z)", "poles", "parabola")  # a label that starts so gets its tip
 _LABEL_PLACES = {
     "lower left": {"text_align": "right", "text_baseline": "top", "x_offset": -7, "y_offset": 3},
-    "above": {"text_align": "center", "text_baseline": "bottom", "y_offset": -9},
-    "on a card": {"text_align": "center", "text_baseline": "bottom", "y_offset": -6, "background_fill_color": WHITE},
+    "above": {"text_align": "center", "text_baseline": "bottom", "y_offset": -6},
     "right": {"text_align": "left", "text_baseline": "middle", "x_offset": 10},
 }
 _FONT_PIXELS = 13
@@ -170,9 +169,10 @@ class Plot(widgets.Box):
         return series
 
     def labels(self, colour: str = INK, place: str = "lower left") -> Series:
-        """A series of words in `colour`, which `set` takes as `text`. `place` is a key of _LABEL_PLACES."""
+        """A series of words in `colour`, which `set` takes as `text`. `place` is lower left, above or right."""
         glyph = models.Text(x="x", y="y", text="text", text_color=colour)
-        glyph.update(**_LABEL_PLACES[place])
+        # Lines that pass behind the words are faded.
+        glyph.update(**_LABEL_PLACES[place], background_fill_color=WHITE, background_fill_alpha=0.8)
         self._fonts.append((glyph, "text_font_size"))
         return self._add(glyph, columns=["text"])
 

@@ -52,7 +52,7 @@ class PullLane:
         self._shafts = plot.line(PURPLE, width=3)
         plot.read_out(self._shafts, "pulls")
         self._heads = plot.arrowheads(PURPLE)
-        self._words = plot.labels(INK, "on a card")
+        self._words = plot.labels(INK, "above")
         self._centre = plot.points(PURPLE, "centre v", size=15, marker="diamond")
         self._centre_name = plot.labels(INK, "right")
 

@@ -111,7 +111,7 @@ class StagePlot(Plot):
         self._ball = self.points(BLUE, size=15)
         self.read_out(self._ball, "this stage")
         self._rise = self.points(RED, "rise", size=18, marker="triangle")
-        self._names = self.labels(INK, "above")
+        self._names = self.labels()
 
     def show(
         self, height: Height, scheme: Scheme, k: float, stages: np.ndarray, m: int, around: np.ndarray | None = None

@@ -82,7 +82,7 @@ def test_a_failed_row_says_the_sum_that_would_mend_it(name):
         m = scheme.stability.failed_stage
         reasons = [_pivot(scheme, row).reason for row in range(1, scheme.stages + 1)]
         assert [row for row, reason in enumerate(reasons, 1) if reason] == [m]
-        needed = float(re.search(r"a sum over (\S+) here", reasons[m - 1])[1])
+        needed = float(re.search(r"must sum to over (\S+) to cover", reasons[m - 1])[1])
         for factor, passes in ((1.001, True), (0.999, False)):
             diagonal = factor * needed - float(sum(scheme.gamma[m - 1][:-1]))
             rows_from_m = scheme.with_entries({(m, m - 1): diagonal}).stability.matrix[m - 1 :, m - 1 :]

@@ -1,8 +1,10 @@
+import math
+
 import numpy as np
 import pytest
 
 from gradflow_app.controls.keep_order import OrderKeeper
-from gradflow_app.controls.slider import Slider
+from gradflow_app.controls.slider import Interval, Scale, Slider
 from gradflow_app.plots.legend import SAFETY_KEYS
 from gradflow_core import guarantee, schemes
 from gradflow_core.safety.chart import Safety
@@ -79,3 +81,10 @@ def test_the_legend_lists_the_colours_that_can_be_seen(cell):
     for low, high, colour in view["bands"]:
         pixels[round(1000 * low) : round(1000 * high)] = colour
     assert {colour for _, colour in view["keys"]} == {colour for colour in pixels if sum(pixels == colour) >= 10}
+
+
+@pytest.mark.parametrize(("value", "certified"), [(5, (-8.2, -7.1)), (-40, (3.3, math.inf)), (0, (90, 200))])
+def test_a_new_scale_reaches_the_certified_values(value, certified):
+    scale = Scale.around(value, Interval(*certified))
+    assert scale.holds(value)
+    assert any(certified[0] < scale.value(notch) < certified[1] for notch in range(scale.notches))

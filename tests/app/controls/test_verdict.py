@@ -18,19 +18,13 @@ WAVY = Flow("landscape", {"energy": "u^2/8 + sin(2u)", "start": [1]})
 @pytest.mark.parametrize(
     ("changes", "flow", "word", "in_general", "on_this_flow"),
     [
-        (
-            {(1, 0): 3},
-            "double-well",
-            "Can rise",
-            "hilly",
-            "Not in your run: this double well is proved safe for k ≤ 0.123",
-        ),
-        ({(1, 0): 3}, "cosh", "Can rise", "hilly", "Not on this landscape, whose energy is convex."),
+        ({(1, 0): 3}, "double-well", "Can rise", "hilly", "Not on your double well, where k ≤ 0.123"),
+        ({(1, 0): 3}, "cosh", "Can rise", "hilly", "Not on your landscape, whose energy is convex."),
         ({(1, 0): 3}, WAVY, "Can rise", "hilly", "k up to about 1.1 is likely safe, from a sample"),
-        ({(1, 0): 0.5}, "heat-1d", "Can rise", "convex", "Not on this heat equation, whose energy is quadratic."),
-        ({(1, 0): 0.5}, "cosh", "Can rise", "convex", "Your run did not rise; nothing is proved for this landscape."),
-        ({(3, 0): 3.4}, "double-well", "Safe", "wider proof", "No rise on this double well, at any step size."),
-        ({(3, 0): 3.4}, "plane", "Not certified", "global minimiser", "this valley is proved safe for k ≤ 2.8"),
+        ({(1, 0): 0.5}, "heat-1d", "Can rise", "convex", "Not on your heat equation, whose energy is quadratic."),
+        ({(1, 0): 0.5}, "cosh", "Can rise", "convex", "Your run did not rise; nothing is proved for your landscape."),
+        ({(3, 0): 3.4}, "double-well", "Safe", "wider proof", "No rise on your double well, at any step size."),
+        ({(3, 0): 3.4}, "plane", "Not certified", "global minimiser", "Not on your valley, where k ≤ 2.8"),
         ({(3, 0): -6}, "double-well", "Energy rose", "In 8 of 16 steps", "Not certified."),
     ],
 )
@@ -44,9 +38,9 @@ def test_the_verdict_says_what_holds_in_general_and_then_for_this_flow(changes, 
 def test_it_follows_the_flow_and_the_step():
     session = dashboard(ORDER2.with_entries({(1, 0): 3})).session
     session.edit(session.experiment.but(k=0.125))
-    assert judge(session).detail == "Your run did not rise; on this double well only k ≤ 0.123 is proved safe."
+    assert judge(session).detail == "Your run did not rise; only k ≤ 0.123 is proved safe on your double well."
     session.edit(session.experiment.but(flow=Flow("plane")))
-    assert judge(session).detail == "Not in your run: this valley is proved safe for k ≤ 0.669."
+    assert judge(session).detail == "Not on your valley, where k ≤ 0.669 is proved safe."
 
 
 def test_a_larger_step_need_not_rise():

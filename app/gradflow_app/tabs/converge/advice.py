@@ -11,6 +11,7 @@ _SLACK_AN_ORDER = 0.1  # High orders reach the floor before their slopes have co
 _MOST_STEPS = 4  # times the flow's own; a longer study is slow, so T is shortened instead
 _MOST_TRIALS = 12  # each with half the k of the last
 _MOST_TRIALS_ON_A_GRID = 3  # where one study takes seconds
+_WHY = "Until a step is short beside the motion, halving it may even raise the error."
 
 
 class Advice(NamedTuple):
@@ -50,7 +51,7 @@ def advise(experiment: Experiment, points_of: Callable[[Experiment], Sequence[Po
     for trial in _smaller_steps(experiment):
         points = points_of(trial)
         if shows_order(points, order):
-            return Advice(f"This k is too large for order {order} to show.", trial)
+            return Advice(f"This k is too large for order {order} to show. {_WHY}", trial)
         if not points or points[0].floor:  # A smaller k would only sink deeper into the floor.
             break
     return Advice(f"Order {order} does not show here, nor with the smaller k that were tried.")

@@ -83,7 +83,8 @@ class Converge(Panel):
         self._why = html("gf-grow")
         self._take = button("", self._take_offer, "gf-primary")
         self._advice = box("gf-row gf-info gf-advice gf-hidden", self._why, self._take)
-        self.results.children = [self._advice, box("gf-plots gf-medium", self._by_step, self._by_work), self._table]
+        plots = box("gf-plots gf-medium", self._by_step, self._by_work)
+        self.results.children = [self._advice, box("gf-column gf-fills gf-study", plots, self._table)]
         self.children = [
             box("gf-row gf-spaced", self._measure, self._finer),
             box("gf-row gf-spaced", html(value="Beside yours:"), *self._others.values()),

@@ -51,7 +51,7 @@ class WorstCaseView(View):
         set_visible(self._open, case.problem.initial.size <= PAGE_BUDGET.coordinates)
         title = f"<b class='gf-bad'>▲ Worst case:</b> <b>{_outcome_of(case)}.</b>"
         equation = rf"<span>\(u' = -\nabla E(u)\) on {LANDSCAPES[case.kind]}</span>"
-        self._heading.show(title, f"k = {case.k:g}", equation)
+        self._heading.show(title, f"Its own step is k = {case.k:g}.", equation)
         self._climb.load(case, exhibit.certified, exhibit.certified_title)
         self._player.load(1 + case.steps * stage_count(case.climb))
 
