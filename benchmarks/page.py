@@ -16,7 +16,7 @@ from samples import failing_edits
 from playwright.sync_api import Browser, sync_playwright
 
 from gradflow_app.serve.environment import DASHBOARD
-from gradflow_core import guarantee, schemes
+from gradflow_core import Experiment, Scheme, guarantee, schemes
 from gradflow_core.design import changed_cells
 
 BARE_CELL = """
@@ -68,14 +68,15 @@ TIME_AN_EDIT = """async ([value, points]) => {
   return (await Promise.all(waits)).map((time) => time - start);
 }"""
 TIME_TO_WORST_CASE = """async ([cell, value]) => {
-  const id = () => document.querySelector(".gf-climb [data-figure]")?.dataset.figure;
-  const view = () => Bokeh.index.roots.find((view) => view.model.id === id());
-  const terrain = () => view()?.model.renderers[0].data_source.data;
+  const id = (plot) => document.querySelector(`${plot} [data-figure]`)?.dataset.figure;
+  const view = (plot) => Bokeh.index.roots.find((view) => view.model.id === id(plot));
+  const terrain = () => view(".gf-close-up")?.model.renderers.find(({ name }) => name === "E").data_source.data;
+  const isDrawn = () => terrain() && terrain() !== before && document.querySelector(".worst-case").offsetParent;
   const [before, input, start] = [terrain(), document.querySelector(`.${cell} input`), performance.now()];
   input.value = value;
   input.dispatchEvent(new Event("input", { bubbles: true }));
-  while (terrain() === before || !terrain()) await new Promise((resolve) => setTimeout(resolve, 5));
-  await view().ready;
+  while (!isDrawn()) await new Promise((resolve) => setTimeout(resolve, 5));
+  await Promise.all([view(".gf-climb").ready, view(".gf-close-up").ready]);
   await new Promise(requestAnimationFrame);
   return performance.now() - start;
 }"""
@@ -118,13 +119,19 @@ def medians(tab: Tab, steps: int, edits: int = 15) -> Latency:
     return Latency(*(statistics.median(column) for column in zip(*times, strict=True)))
 
 
+def worst_case_leads(scheme: Scheme) -> bool:
+    if not guarantee(scheme).witness:
+        return False
+    run = Experiment.of(scheme).run()
+    return not (run.rises.size or run.failure)
+
+
 def worst_case_times(tab: Tab, name: str, edits: int = 31) -> list[float]:
-    """Times for the safety benchmark's first edits that can rise. Each begins with a click on its cell."""
+    """Times for the safety benchmark's first edits whose worst case leads. Each begins with a click on its cell."""
     base = schemes.get(name)
     times = []
     tab.choose("gf-preset", schemes.preset(name).title)
-    can_rise = (edit for edit in failing_edits(name, seed=0) if guarantee(edit).witness)
-    for scheme in islice(can_rise, edits):
+    for scheme in islice(filter(worst_case_leads, failing_edits(name, seed=0)), edits):
         ((m, i),) = changed_cells(base, scheme)
         tab.find(f".gamma-{m}-{i} input").click()
         tab.page.wait_for_timeout(300)
