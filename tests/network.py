@@ -1,20 +1,26 @@
 """Network faults on loopback, and a class that works through them. The browser tests and a benchmark share this."""
 
 import asyncio
+import os
 import random
+import signal
 import socket
 import threading
 import time
 import urllib.error
 import urllib.request
 from collections import Counter
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from urllib.parse import urlsplit
 
-from driving import Tab
+import psutil
+from playwright.sync_api import Error
+
+from driving import Server, Tab
 from gradflow_core import Experiment, schemes
 
-FAULTS = ("cut", "drop", "stall")
+FAULTS = ("cut", "drop", "stall")  # of the network
+_MARKED_WITHIN = 4.5  # seconds from an edit; the page's own limit is 3, and the machine may be busy
 
 
 def free_port():
@@ -116,19 +122,48 @@ def newcomer_knocking(url):
 
 
 class Editor:
-    """A student who edits γ."""
+    """A student who edits γ, to values that are certified and not by turns."""
 
     def __init__(self, browser, relay):
         self.relay, self.tab = relay, Tab(browser, relay.url, watch=False).settled()
         self.value = "5"
 
     def work(self, number):
-        self.value = f"{5 + number / 100:.2f}"
+        self.value = f"{(2 if self._is_certified else 5) + number / 100:.2f}"
         self.tab.fill("gamma-1-0", self.value)
 
+    @property
+    def _is_certified(self):
+        return self._scheme.stability.certified
+
+    @property
+    def _scheme(self):
+        return schemes.get("order2").with_entries({(1, 0): self.value})
+
+    def shows_right_answer(self):
+        return self.tab.find(".verdict b").inner_text().startswith("Certified") == self._is_certified
+
     def check(self):
-        expected = Experiment.of(schemes.get("order2").with_entries({(1, 0): self.value})).run().energies.tolist()
-        self.tab.until(lambda: self.tab.plotted() == expected and not self.tab.find(".gf-lost").count(), 60)
+        """The plots of the run are drawn even while the worst case leads."""
+        expected = Experiment.of(self._scheme).run().energies.tolist()
+        self.tab.until(lambda: _run_energies(self.tab) == expected and not is_marked(self.tab), 60)
+        assert self.shows_right_answer()
+        assert self.tab.find(".gamma-1-0 input").input_value().rstrip("0") == self.value.rstrip("0")
+
+
+def _run_energies(tab):
+    script = """() => {
+      const id = document.querySelector(".gf-energy [data-figure]")?.dataset.figure;
+      const figure = window.Bokeh?.documents.map((doc) => doc.get_model_by_id(id)).findLast(Boolean);
+      return Array.from(figure?.renderers.find(({ name }) => name === "steps").data_source.data.y ?? []);
+    }"""
+    with suppress(Error):  # It is reloading.
+        return tab.page.evaluate(script)
+
+
+def is_marked(tab):
+    """Whether the page says that it is out of date."""
+    return tab.find(".gf-lost, .gf-late").count() > 0
 
 
 class Reader:
@@ -144,37 +179,149 @@ class Reader:
         self.value = f"{number} - {number} + {2 if self._is_right else 3}"
         self.tab.fill("gf-exercise", self.value)
 
+    def shows_right_answer(self):
+        return self.tab.find(".gf-reply").filter(has_text="Right" if self._is_right else "Not yet").count() > 0
+
     def check(self):
         self.tab.sees("Right" if self._is_right else "Not yet", ".gf-reply")
-        self.tab.until(lambda: not self.tab.find(".gf-lost").count())
+        self.tab.until(lambda: not is_marked(self.tab))
         assert self.tab.find(".gf-exercise input").first.input_value() == self.value
+
+
+def kernel_of(tab, server):
+    """The id and the process of the tab's kernel."""
+    kernel_id = tab.kernel_id
+    children = psutil.Process(server.process.pid).children(recursive=True)
+    return kernel_id, next(kernel for kernel in children if kernel_id in " ".join(kernel.cmdline()))
+
+
+class Classroom:
+    """A full class of two, each behind a relay, on a server that can be started again at the same address."""
+
+    def __init__(self, browser):
+        self._arguments = ("--host", "0.0.0.0", "--port", str(free_port()), "--no-browser", "--students", "2")
+        self._arguments += ("--token", "0123456789abcdef")
+        self.outputs = []  # of the servers that have ended
+        self._start_server()
+        self.students = Editor(browser, Relay(self.server.url)), Reader(browser, Relay(self.server.url))
+
+    def _start_server(self):
+        self.server = Server(*self._arguments)
+        self.server.wait_for("All 2 seats are ready")
+
+    def stop_server(self):
+        self.server.stop(signal.SIGINT if os.name == "posix" else signal.SIGTERM)
+        self.outputs.append(self.server.output)
+        self.server.__exit__()
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.stop_server()
+        for student in self.students:
+            student.tab.close()
+            student.relay.__exit__()
+
+    def live_through(self, events):
+        """Each event is a student's number, one of EVENTS, and its seconds. Gives each recovery's seconds.
+
+        The student works during the event, and a newcomer knocks, who must get no seat.
+        """
+        recoveries = []
+        for number, (who, event, seconds) in enumerate(events, 1):
+            student = self.students[who]
+            kernel = student.tab.kernel_id
+            knocking = nullcontext([]) if event == "restart" else newcomer_knocking(self.server.url)
+            with knocking as statuses:
+                if event in FAULTS:
+                    self._fail_network(student, number, event, seconds)
+                else:
+                    getattr(self, f"_{event}")(student, number, seconds)
+                start = time.monotonic()
+                student.check()
+                recoveries.append((event, time.monotonic() - start))
+            assert set(statuses) <= {503}, (number, event, statuses)
+            assert (student.tab.kernel_id == kernel) == (event in HEALING), (number, event)
+        return recoveries
+
+    @staticmethod
+    def _work_unanswered(student, number, seconds):
+        """By the limit the page must be right, or say that it is not."""
+        start = time.monotonic()
+        student.work(number)
+        student.tab.page.wait_for_timeout(1000 * max(0, start + seconds - time.monotonic()))
+        if seconds >= _MARKED_WITHIN:
+            assert is_marked(student.tab) or student.shows_right_answer()
+
+    @staticmethod
+    def _take_the_offer(student):
+        banner = student.tab.find(".gf-lost").filter(has_text="Reload to go on")
+        assert "trying again" not in banner.inner_text()
+        with student.tab.page.expect_navigation():
+            banner.get_by_role("button").click()
+        student.tab.find(".gf-root").first.wait_for(timeout=60_000)
+
+    def _fail_network(self, student, number, fault, seconds):
+        with student.relay.failing(fault):
+            self._work_unanswered(student, number, seconds)
+
+    def _reload(self, student, number, _):
+        student.work(number)
+        student.check()
+        assert student.tab.page.reload().status == 200
+
+    def _hang(self, student, number, seconds):
+        """The kernel stops, while the server and the network are well."""
+        _, kernel = kernel_of(student.tab, self.server)
+        kernel.suspend()
+        try:
+            self._work_unanswered(student, number, seconds)
+        finally:
+            kernel.resume()
+
+    def _freeze(self, student, number, seconds):
+        """As a phone does to a tab in the background."""
+        devtools = student.tab.page.context.new_cdp_session(student.tab.page)
+        devtools.send("Emulation.setFocusEmulationEnabled", {"enabled": False})
+        devtools.send("Page.setWebLifecycleState", {"state": "frozen"})
+        time.sleep(seconds)
+        devtools.send("Page.setWebLifecycleState", {"state": "active"})
+        devtools.send("Emulation.setFocusEmulationEnabled", {"enabled": True})
+        student.work(number)
+
+    def _cull(self, student, number, _):
+        kernel_of(student.tab, self.server)[1].kill()
+        student.work(number)
+        self._take_the_offer(student)
+
+    def _refusal(self, student, number, _):
+        """A message of more than the server takes, as from a huge paste."""
+        student.tab.page.evaluate(_PASTE_TOO_MUCH)
+        student.work(number)
+        self._take_the_offer(student)
+
+    def _restart(self, student, number, _):
+        self.stop_server()
+        self._work_unanswered(student, number, 0)
+        self._start_server()
+        for each in self.students:
+            self._take_the_offer(each)
+        for each in self.students:
+            if each is not student and each.value:
+                each.check()
+
+
+HEALING = (*FAULTS, "hang", "freeze")  # after which the page goes on with its own kernel
+EVENTS = (*HEALING, "reload", "cull", "refusal", "restart")
+_PASTE_TOO_MUCH = """() => {
+  const field = document.querySelector(".gf-t input");
+  field.value = "1".repeat(11 * 2 ** 20);
+  field.dispatchEvent(new Event("change", { bubbles: true }));
+  field.value = "";
+}"""
 
 
 def seeded_events(count, seed):
     rng = random.Random(seed)
-    return [(rng.randrange(2), rng.choice([*FAULTS, "reload"]), rng.choice([0.2, 1, 2, 4.5])) for _ in range(count)]
-
-
-def live_through(students, url, events):
-    """Each event is a student's number, a fault or "reload", and its seconds. Gives each recovery's seconds."""
-    recoveries = []
-    with newcomer_knocking(url) as statuses:
-        for number, (who, fault, seconds) in enumerate(events, 1):
-            student = students[who]
-            if fault == "reload":
-                student.work(number)
-                student.check()
-                start = time.monotonic()
-                assert student.tab.page.reload().status == 200
-            else:
-                with student.relay.failing(fault):
-                    start = time.monotonic()
-                    student.work(number)
-                    student.tab.page.wait_for_timeout(1000 * max(0, start + seconds - time.monotonic()))
-                    if seconds > 4:
-                        student.tab.sees("not up to date", ".gf-lost")
-                start = time.monotonic()
-            student.check()
-            recoveries.append((fault, time.monotonic() - start))
-    assert set(statuses) == {503}, statuses
-    return recoveries
+    return [(rng.randrange(2), rng.choice(EVENTS), rng.choice([0.2, 1, 2, _MARKED_WITHIN])) for _ in range(count)]

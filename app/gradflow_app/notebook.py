@@ -12,6 +12,7 @@ from gradflow_core.problems import Problem
 
 from .kit.browser import Bridge
 from .kit.panel import View
+from .kit.watchdog import Watchdog
 from .page import Dashboard
 from .session import Session
 from .tabs.explore.panel import Explore
@@ -45,7 +46,7 @@ class Figure(View):
     def __init__(self, view: View) -> None:
         super().__init__("gf-root")
         self.view = view
-        self.children = [Bridge(), view]
+        self.children = [Bridge(), Watchdog(), view]
         view.wake()
 
     @property

@@ -17,6 +17,7 @@ from .kit import JOIN_ADDRESS
 from .kit.browser import Bridge
 from .kit.loop import on_home_loop
 from .kit.panel import Switcher, View
+from .kit.watchdog import Watchdog
 from .kit.widgets import Notice, box, button, control, html, set_class
 from .navigation import BrowserHistory, Visit
 from .plots.plot import Plot
@@ -59,7 +60,7 @@ class Dashboard(View):
         self._fold = button("Hide controls", self._fold_controls, "gf-fold")
         self._history = BrowserHistory()
         self._address: Address | None = None
-        unseen: list[widgets.Widget] = [self._bridge]
+        unseen: list[widgets.Widget] = [self._bridge, Watchdog()]
         if owns_page:
             self._address = Address(storage.MAX_LINK_TOKEN, self._open)
             unseen.append(self._address)

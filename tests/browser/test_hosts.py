@@ -7,12 +7,13 @@ import subprocess
 import sys
 from itertools import count
 from pathlib import Path
+from urllib.request import ProxyHandler, Request, build_opener
 
 import pytest
 import websocket
 
 from driving import Server, needs, wait_until
-from network import Relay, free_port
+from network import Relay, free_port, is_marked, kernel_of
 
 ROOT = Path(__file__).parents[2]
 PATH = {"PATH": os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])}
@@ -64,6 +65,11 @@ def test_the_first_screen_in_firefox(server, tmp_path):
         ask("browsingContext.navigate", context=context, url="about:blank")
 
 
+def test_binder_is_left_to_cull_kernels_by_its_own_rule():
+    """A time of ours would be merged with Binder's rule that connected kernels are culled too."""
+    assert "cull" not in (ROOT / "binder/jupyter_server_config.json").read_text()
+
+
 @pytest.mark.skipif(os.name == "nt", reason="postBuild is a shell script")
 def test_as_binder_starts_it_and_in_notebook_7(open_tab, tmp_path):
     """Binder puts the repository in the home folder, runs postBuild there, and starts a plain server under a path."""
@@ -80,11 +86,18 @@ def test_as_binder_starts_it_and_in_notebook_7(open_tab, tmp_path):
         tab.settled().fill("gamma-1-0", "6")
         tab.until(lambda: "#e=" in tab.page.url)
         assert not tab.errors
-        with relay.failing("cut"):
-            tab.sees("is being tried again", ".gf-lost")
-        tab.page.wait_for_event("load", timeout=120_000)
-        tab.sees("too slow")
-        assert not tab.find(".gf-lost").count()
+        with tab.page.expect_event("load", timeout=120_000), relay.failing("cut"):
+            tab.fill("gamma-1-0", "4")
+            tab.sees("Python has not answered", ".gf-late")
+        tab.sees("too fast")
+        assert not is_marked(tab)
+
+        cull = Request(f"{jupyter.url.partition('?')[0]}api/kernels/{tab.kernel_id}?token=t", method="DELETE")
+        build_opener(ProxyHandler({})).open(cull).close()
+        tab.fill("gamma-1-0", "3")
+        tab.sees("Python has not answered", ".gf-late")
+        tab.click("Reload to go on")
+        tab.sees("Can rise")
 
         tab.page.goto(f"{base}notebooks/notebooks/1-minimising-movements.ipynb")
         tab.run_all_cells()
@@ -123,6 +136,14 @@ c.ConfigurableHTTPProxy.api_url = "http://127.0.0.1:{proxy_port}/"
         assert (tmp_path / "student/gradflow-lessons/5-order.ipynb").exists()
         tab.settled().fill("gamma-1-0", "3")
         tab.sees("Not certified")
+        _, kernel = kernel_of(tab, hub)
+        kernel.suspend()
+        try:
+            tab.fill("gamma-1-0", "5")
+            tab.sees("Python has not answered", ".gf-late")
+        finally:
+            kernel.resume()
+        tab.until(lambda: not is_marked(tab))
         # The proxy's Python port drops the subprotocol, so the first attempt to connect fails.
         assert not [error for error in tab.errors if "Sec-WebSocket-Protocol" not in error]
         tab.page.goto("about:blank")

@@ -112,6 +112,13 @@ def test_the_panel_and_a_lesson_in_jupyterlab(open_tab, tmp_path):
         tab.until(lambda: len(tab.plotted(".gf-solution", "image")) == 128**2)
         assert set((tmp_path / "threads").read_text().split()) == {"MainThread"}
 
+        tab.page.get_by_role("menuitem", name="Kernel", exact=True).click()
+        tab.find(".lm-Menu [data-command='kernelmenu:restart']").click()
+        tab.find(".jp-Dialog .jp-mod-accept").click()
+        tab.find(".jp-Notebook-ExecutionIndicator:not([data-status=idle])").wait_for()
+        tab.fill("gamma-1-0", "2")
+        tab.sees("run this cell again. Your γ is [[2], [-2, 6], [-2, 3/14, 44/7]]", ".gf-late")
+
         tab.find(".jp-DirListing-item").filter(has_text="1-minimising").dblclick()
         tab.sees("1. Gradient flows", "h1")
         tab.page.wait_for_timeout(1000)
@@ -121,4 +128,4 @@ def test_the_panel_and_a_lesson_in_jupyterlab(open_tab, tmp_path):
         tab.until(lambda: tab.plotted(".gf-movements", "parabola"))
         complaints = tab.errors.copy()
         tab.page.goto("about:blank")
-    tab.errors[:] = complaints
+    tab.errors[:] = [error for error in complaints if "Cannot send" not in error]  # the edit after the restart

@@ -1,53 +1,73 @@
 """A full class of two, each behind a relay that fails."""
 
-import os
-import signal
-
 import psutil
 import pytest
 import websocket
 
-from driving import Server, wait_until
-from network import Editor, Reader, Relay, fetch, live_through
-
-
-def kernel_of(tab, server):
-    kernel_id = tab.kernel_id
-    children = psutil.Process(server.process.pid).children()
-    return kernel_id, next(kernel for kernel in children if kernel_id in " ".join(kernel.cmdline()))
+from driving import wait_until
+from network import Classroom, fetch, kernel_of
 
 
 @pytest.fixture(scope="module")
 def classroom(browser):
-    with Server("--host", "0.0.0.0", "--port", "0", "--no-browser", "--students", "2") as server:
-        server.wait_for(r"Students join at http://\S+\?token=\w{16}")
-        server.wait_for("All 2 seats are ready")
-        with Relay(server.url) as first, Relay(server.url) as second:
-            students = Editor(browser, first), Reader(browser, second)
-            yield server, *students
-            kernels = psutil.Process(server.process.pid).children(recursive=True)
-            server.stop(signal.SIGTERM if os.name == "nt" else signal.SIGINT)
-            for student in students:
-                student.tab.close()
-        assert not psutil.wait_procs(kernels, timeout=5)[1]
-        assert (server.process.returncode, "Traceback" in server.output) == (0, False), server.output
+    with Classroom(browser) as classroom:
+        classroom.server.wait_for(r"Students join at http://\S+\?token=\w{16}")
+        yield classroom
+        kernels = psutil.Process(classroom.server.process.pid).children(recursive=True)
+    assert not psutil.wait_procs(kernels, timeout=5)[1]
+    assert classroom.server.process.returncode == 0
+    assert "Traceback" not in "".join(classroom.outputs), classroom.outputs
 
 
 def test_a_class_needs_its_token(classroom):
-    url = classroom[0].url
+    url = classroom.server.url
     for address, complains in ((url.split("?")[0], False), (url + "wrong", True)):
         text = fetch(address)[2]
         assert ("Enter the token" in text, "not right" in text) == (True, complains)
 
 
 def test_cuts_drops_stalls_and_reloads_lose_no_work_and_no_seat(classroom):
-    server, *students = classroom
     events = [(0, "cut", 0.2), (1, "drop", 4.5), (0, "stall", 0.5), (0, "reload", 0), (1, "reload", 0)]
-    live_through(students, server.url, events)
+    classroom.live_through(events)
+
+
+def test_a_kernel_that_hangs_is_marked_until_it_answers(classroom):
+    editor, _ = classroom.students
+    _, kernel = kernel_of(editor.tab, classroom.server)
+    kernel.suspend()
+    try:
+        editor.work(5)
+        editor.tab.sees("Python has not answered", ".gf-late")
+        assert not editor.shows_right_answer()
+        assert float(editor.tab.find(".gf-verdict").evaluate("(verdict) => getComputedStyle(verdict).opacity")) < 0.5
+    finally:
+        kernel.resume()
+    editor.check()
+
+
+def test_a_frozen_tab_keeps_its_kernel_from_a_newcomer(classroom):
+    classroom.live_through([(0, "freeze", 11)])  # A page that is merely silent would lose its seat after 10 s.
+
+
+def test_a_tab_whose_timers_are_slowed_still_finds_its_way_back(classroom):
+    editor, _ = classroom.students
+    slow_down = """() => {
+      for (let id = setTimeout(() => {}); id > 0; id--) clearInterval(id);
+      window.usualTimers = { setTimeout, setInterval };
+      window.setTimeout = window.setInterval = () => 0;
+    }"""
+    editor.tab.page.evaluate(slow_down)
+    with editor.relay.failing("cut"):
+        editor.work(6)
+    editor.tab.until(editor.shows_right_answer, 10)
+    editor.tab.page.evaluate("Object.assign(window, usualTimers), undefined")
+    editor.tab.page.reload()
+    editor.check()
 
 
 def test_a_seat_outlasts_an_outage_unless_someone_is_waiting(classroom, open_tab):
-    server, editor, reader = classroom
+    server = classroom.server
+    editor, reader = classroom.students
     (gone_id, gone), (_, kept) = kernel_of(editor.tab, server), kernel_of(reader.tab, server)
     with editor.relay.failing("drop"):
         editor.tab.sees("not up to date", ".gf-lost")
@@ -71,12 +91,6 @@ def test_a_seat_outlasts_an_outage_unless_someone_is_waiting(classroom, open_tab
     editor.check()  # it reloads by itself, waits for the seat, and has its experiment
 
 
-def test_a_crash_is_announced_and_loses_nothing(classroom):
-    server, editor, _ = classroom
-    editor.work(33)
-    editor.check()
-    kernel_of(editor.tab, server)[1].kill()
-    editor.tab.sees("connection to Python has ended", ".gf-lost")
-    assert fetch(server.url)[0] == 503
-    editor.tab.click("Reload to go on")
-    editor.check()
+@pytest.mark.parametrize("event", ["cull", "refusal", "restart"])
+def test_what_will_never_heal_ends_in_an_offer_to_reload_that_keeps_the_last_edit(classroom, event):
+    classroom.live_through([(0, event, 0)])

@@ -29,18 +29,13 @@ function writePlace(model) {
   writtenEntry = entry;
 }
 
-// Under a plain Jupyter Server. Our own has serve/link.js, which hides a cut from the kernel's client.
-function warnWhenKernelIsLost(model, el) {
-  const kernel = model.widget_manager?.kernel;
-  const warn = (what) => {
-    el.innerHTML = `<div class="gf-lost" role="alert">The connection to Python ${what}. Your experiment is kept.
-      <button class="gf-button">Reload to go on</button></div>`;
-    el.querySelector("button").onclick = () => location.reload();
-  };
-  kernel?.statusChanged.connect((_, status) => /restarting|dead/.test(status) && warn("has ended"));
-  kernel?.connectionStatusChanged.connect((_, status) => {
-    if (status !== "connected") warn(status === "connecting" ? "is lost, and is being tried again" : "has ended");
-    else if (el.firstChild) location.reload(); // messages may have been lost either way
+// Under a plain Jupyter Server, messages may be lost either way during a cut, so only a reload makes the page whole.
+// Our own server has serve/link.js, which loses none, and hides a cut from the kernel's client.
+function reloadAfterCut(model) {
+  let wasCut = false;
+  model.widget_manager?.kernel?.connectionStatusChanged.connect((_, status) => {
+    if (status === "connected" && wasCut) location.reload();
+    wasCut = status !== "connected";
   });
 }
 
@@ -68,10 +63,11 @@ function render({ model, el }) {
     timer = null;
     open();
   });
-  warnWhenKernelIsLost(model, el);
+  reloadAfterCut(model);
   const unwritten = takeUnwritten();
   if (unwritten) model.send({ type: "open", place: unwritten });
   else if (location.hash.length > 1) open();
+  keepUnansweredEdits(el);
 }
 
 export default { render };

@@ -10,7 +10,7 @@ from ..kit.widgets import beside
 
 
 class Address(BrowserWidget):
-    _esm = beside(__file__, "address.js")
+    _esm = beside(__file__, "unanswered.js") + beside(__file__, "address.js")
     # The keys "e", "tab" and "at" go into the address. A change of "entry" adds an entry to the browser's history.
     place = traitlets.Dict().tag(sync=True)
     longest = traitlets.Int().tag(sync=True)  # A longer token is kept in that entry, and not in the address.

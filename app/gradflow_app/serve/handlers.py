@@ -21,7 +21,8 @@ from .seats import OWN_SILENCE, Seat
 
 _VISITOR = "gradflow-visitor"  # the cookie by which a reload finds its seat
 _DEAD_SOCKET = 90.0  # seconds of silence
-_GOODBYES = (1000, 1001)  # the closing codes of a page that leaves on purpose
+_GOODBYE = 1000  # the closing code of a page that leaves on purpose
+_GOING_AWAY = 1001  # and that of a browser that freezes the page
 _WENT_SILENT = 4000  # a closing code that is no goodbye, since a page that wakes up echoes it
 _PULSE_MS = 1000
 _RELOAD_WAIT = OWN_SILENCE + 0.5  # seconds; by then the page that was reloaded has been silent for long enough
@@ -198,7 +199,9 @@ class Socket(VoilaKernelWebsocketHandler):
         if self._link:
             if self._carries_link:
                 self._link.socket = None
-                if self.close_code in _GOODBYES:
+                if self.close_code == _GOODBYE:
                     self.settings["seats"].leave(self._seat)
+                elif self.close_code == _GOING_AWAY:
+                    self._link.is_hidden = True
         elif self.connection:
             super().on_close()

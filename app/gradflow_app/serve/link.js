@@ -1,10 +1,14 @@
 // Gives Jupyter's client a kernel socket that survives cuts, and says so while one lasts. See link.py.
 
 (() => {
-  const SEAT_IS_GONE = 4410;
+  const GOODBYE = 1000; // These are a socket's closing codes.
+  const TOO_LARGE = 1009;
   const GIVEN_UP = 4000;
+  const SEAT_IS_GONE = 4410;
   const WARN_AFTER = 3; // seconds of silence; the server sends its count every second
   const PATIENCE = 5; // before a silent socket is replaced
+  const MOST_REFUSALS = 3; // sockets in a row that are closed on the same message
+  const UNKNOWN_HERE = [0, 401, 403, 404]; // statuses, of which 0 stands for being sent to the token form
   const NativeSocket = window.WebSocket;
 
   function announce(text, offersReload = true) {
@@ -12,46 +16,68 @@
     document.documentElement.classList.toggle("gf-offline", Boolean(text));
     if (!text) return;
     const banner = document.body.appendChild(document.createElement("div"));
-    Object.assign(banner, { className: "gf-lost", role: "alert", textContent: `${text} ` });
+    Object.assign(banner, { className: "gf-lost", textContent: `${text} ` });
+    banner.setAttribute("role", "alert");
     if (!offersReload) return;
     const button = banner.appendChild(document.createElement("button"));
     Object.assign(button, { textContent: "Reload to go on", onclick: () => location.reload() });
   }
 
+  // A hidden page's own timers may fire only once a minute, and a worker's are not slowed. The worker is asked for
+  // each tick, so that none pile up while the page is busy. Returns the function that stops it.
+  function everySecond(tick) {
+    const script = new Blob(["onmessage = () => setTimeout(() => postMessage(0), 1000)"], { type: "text/javascript" });
+    const worker = new Worker(URL.createObjectURL(script));
+    let fallback;
+    worker.onmessage = () => {
+      worker.postMessage(0);
+      tick();
+    };
+    worker.onerror = () => (fallback = setInterval(tick, 1000)); // A proxy's policy may forbid such a worker.
+    worker.postMessage(0);
+    return () => {
+      worker.terminate();
+      clearInterval(fallback);
+    };
+  }
+
   class Link {
     #name = Math.random().toString(36).slice(2);
-    #url; #protocols; #socket; #clock;
+    #url; #protocols; #socket; #stopClock;
     #opened = false; // ever
     #ready = false; // whether this socket has told what the server still lacks
+    #ended = false;
     #received = 0; #confirmed = 0; #unconfirmed = [];
     #silence = 0; #sinceAttempt = 0; #patience = PATIENCE;
-    #touched = false; // by the user, since the server was last heard
+    #refusals = 0;
 
     constructor(url, protocols) {
       this.#url = url;
       this.#protocols = protocols;
       this.#connect();
-      this.#clock = setInterval(() => this.#tick(), 1000);
-      for (const type of ["input", "click"]) addEventListener(type, () => (this.#touched = true), true);
-      addEventListener("beforeunload", (event) => {
-        if (!this.#isAhead || this.#silence < WARN_AFTER) return;
-        event.preventDefault(); // the browser asks first
-        event.stopImmediatePropagation(); // or Voilà would end the kernel, whatever the answer
-      });
-    }
-
-    get #isAhead() {
-      return this.#touched && this.#unconfirmed.length > 0;
+      this.#stopClock = everySecond(() => this.#tick());
+      document.addEventListener("visibilitychange", () => this.#sayWhetherHidden());
+      addEventListener("pagehide", ({ persisted }) => persisted || this.close()); // An iPhone has no beforeunload.
     }
 
     send(message) {
       this.#unconfirmed.push(message);
-      if (this.#ready && this.#socket.readyState === NativeSocket.OPEN) this.#socket.send(message);
+      this.#transmit(message);
     }
 
     close() {
-      clearInterval(this.#clock);
-      this.#drop(1000);
+      this.#ended = true;
+      this.#stopClock();
+      this.#drop(GOODBYE);
+    }
+
+    #transmit(frame) {
+      if (this.#ready && this.#socket.readyState === NativeSocket.OPEN) this.#socket.send(frame);
+    }
+
+    // A phone freezes a hidden page, and the server then keeps its seat although it is silent.
+    #sayWhetherHidden() {
+      this.#transmit(document.hidden ? "hidden" : "visible");
     }
 
     #drop(code) {
@@ -85,37 +111,53 @@
         this.onmessage?.(event);
         return;
       }
+      if (event.data > this.#confirmed) this.#refusals = 0;
       this.#unconfirmed.splice(0, event.data - this.#confirmed);
       this.#confirmed = Number(event.data);
-      this.#touched &&= this.#unconfirmed.length > 0;
-      if (!this.#ready) for (const message of this.#unconfirmed) this.#socket.send(message);
-      this.#ready = true;
-      this.#socket.send(String(this.#received));
+      if (!this.#ready) {
+        this.#ready = true;
+        this.#sayWhetherHidden();
+        for (const message of this.#unconfirmed) this.#transmit(message);
+      }
+      this.#transmit(String(this.#received));
     }
 
     #closed(event) {
+      const wasReady = this.#ready;
       this.#ready = false;
+      if (wasReady && this.#unconfirmed.length) this.#refusals += 1;
       if (event.code === SEAT_IS_GONE) {
-        clearInterval(this.#clock);
-        const [wasAway, isAhead] = [this.#silence >= WARN_AFTER, this.#isAhead];
-        this.#touched = false;
-        this.#silence = 0;
-        if (wasAway && !isAhead) return location.reload();
-        const what = wasAway ? "Your seat was freed while you were offline." : "The connection to Python has ended.";
-        announce(`${what} Your experiment is kept${isAhead ? ", but not your latest changes: write those down first" : ""}.`);
+        const wasAway = this.#silence >= WARN_AFTER;
+        this.#end("The connection to Python has ended.");
+        if (wasAway) location.reload();
+      } else if (event.code === TOO_LARGE || this.#refusals >= MOST_REFUSALS) {
+        this.#end("The server would not take your last change, which may be too large.");
       } else if (!this.#opened) {
-        clearInterval(this.#clock);
+        this.close();
         this.onclose?.(event); // Jupyter's client has its own ways with a first attempt
+      } else if (!wasReady) {
+        this.#askWhetherKnown();
       }
+    }
+
+    // A browser does not tell a script why a socket was refused. A plain request tells a cut from a new server.
+    async #askWhetherKnown() {
+      const kernel = this.#url.replace(/^ws/, "http").replace(/\/channels\b.*/, "");
+      const answer = await fetch(kernel, { redirect: "manual", cache: "no-store" }).catch(() => null);
+      if (!this.#ready && !this.#ended && UNKNOWN_HERE.includes(answer?.status)) this.#end("The connection to Python has ended.");
+    }
+
+    #end(why) {
+      this.close();
+      announce(`${why} This page is out of date, and your experiment is kept.`);
     }
 
     // Ticks are counted, and not seconds: a page that was busy or asleep has not been listening.
     #tick() {
       this.#sinceAttempt += 1;
-      if (!this.#opened) return;
+      if (!this.#opened || this.#ended) return;
       if (++this.#silence === WARN_AFTER) {
-        announce("No connection, so this page is not up to date. Keep it open: unless the class has ended, it will "
-          + "catch up with what you do.", false);
+        announce("No connection, so this page is not up to date. Keep it open: it is trying again, and your experiment is kept.", false);
       }
       const isClosed = this.#socket.readyState === NativeSocket.CLOSED;
       const allowed = this.#ready ? this.#patience : Math.min(2 + this.#silence / 10, 8);

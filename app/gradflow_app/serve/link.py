@@ -1,7 +1,7 @@
 """A page's line to its kernel, which outlives any one socket, so that a cut loses nothing. See link.js.
 
 Each side counts the messages that it has received, and keeps those that it has sent until the other has counted
-them. A frame that is only a number is such a count.
+them. A frame that is only a number is such a count. The frames "hidden" and "visible" say how the page is.
 """
 
 from collections import deque
@@ -26,6 +26,7 @@ class Link:
         self._connection = connection
         self.socket: WebSocketHandler | None = None
         self.ended = False
+        self.is_hidden = False  # whether its page is out of sight, where a browser may freeze it
         self._received = 0  # messages from the page
         self._confirmed = 0  # messages to the page that it has counted
         self._unconfirmed: deque[str | bytes] = deque()
@@ -55,6 +56,8 @@ class Link:
     def hear(self, message: str | bytes) -> None:
         if isinstance(message, str) and _is_count(message):
             self._confirm(int(message))
+        elif message in ("hidden", "visible"):
+            self.is_hidden = message == "hidden"
         else:
             self._received += 1
             self._connection.handle_incoming_message(message)

@@ -11,7 +11,7 @@ from .link import Link
 
 # All times are in seconds. A page that is there answers every second, so silence means that it may have gone.
 OWN_SILENCE = 2.5  # After this, a reload in the same browser may have the seat.
-_WANTED_SILENCE = 10.0  # After this, a newcomer to a full class may have it.
+_WANTED_SILENCE = 10.0  # After this, a newcomer to a full class may have it, unless its page is only hidden.
 _KEPT_SILENCE = 600.0  # After this, the seat is freed even if nobody wants it.
 _TO_CONNECT = 60.0  # A browser may take this long to load the page before its silence counts.
 _TO_RELOAD = 5.0  # A seat is held this long after a goodbye.
@@ -31,6 +31,11 @@ class Seat:
     @property
     def in_use(self) -> bool:
         return self.held_until is None
+
+    @property
+    def is_hidden(self) -> bool:
+        """Whether its silence may only be that of a phone in a pocket."""
+        return self.link is not None and self.link.is_hidden
 
     @property
     def silence(self) -> float:
@@ -97,7 +102,7 @@ class Seats:
         own_silent = [seat for seat in own if seat.heard is None or seat.silence > OWN_SILENCE]
         if own_silent:
             return own_silent
-        return [seat for seat in self._in_use if seat.silence > _WANTED_SILENCE]
+        return [seat for seat in self._in_use if seat.silence > _WANTED_SILENCE and not seat.is_hidden]
 
     def leave(self, seat: Seat, hold: float = _TO_RELOAD) -> None:
         """End the seat's kernel, and hold the seat for its visitor for `hold` seconds."""

@@ -1,8 +1,10 @@
 import time
 from concurrent.futures import Future
+from unittest.mock import Mock
 
 import pytest
 
+from gradflow_app.serve.link import Link
 from gradflow_app.serve.seats import Seats
 
 
@@ -45,3 +47,19 @@ def test_after_a_goodbye_the_seat_is_held_for_its_visitor_only():
     seats.leave(seats._taken[0], hold=60)
     assert not seats.take("bo")
     assert seats.take("ann")
+
+
+def test_a_hidden_page_keeps_its_seat_from_others_but_not_from_its_own_browser():
+    seats = seated(1, ann=300)
+    seats._taken[0].link = link = Link("name", Mock())
+    link.hear("hidden")
+    assert not seats.take("bo")
+    assert seats.take("ann")
+
+
+def test_a_page_that_is_seen_again_can_lose_its_seat():
+    seats = seated(1, ann=300)
+    seats._taken[0].link = link = Link("name", Mock())
+    for word in ("hidden", "visible"):
+        link.hear(word)
+    assert seats.take("bo")
