@@ -20,6 +20,19 @@ HOW_TO_GET_A_BROWSER = (
     "No Chromium was found. Install it (Debian: apt-get install chromium; anywhere: python -m playwright install "
     "chromium), or set GRADFLOW_BROWSER to the path of Chromium or Chrome."
 )
+# A first script that takes from Chromium the functions that came to Safari after 16.4, or that it still lacks.
+AS_OLD_SAFARI = """{
+  const lacking = [
+    [AbortSignal, "any"], [Promise, "withResolvers try"], [String.prototype, "toWellFormed isWellFormed"],
+    [Object, "groupBy"], [Map, "groupBy"], [URL, "canParse parse"], [RegExp, "escape"],
+    [Set.prototype, "union intersection difference symmetricDifference isSubsetOf isSupersetOf isDisjointFrom"],
+    [Iterator.prototype, "map filter take drop flatMap reduce toArray forEach some every find"],
+    [Uint8Array, "fromBase64"], [Uint8Array.prototype, "toBase64"], [ArrayBuffer.prototype, "transfer"],
+    [HTMLElement.prototype, "showPopover hidePopover togglePopover"],
+    [window, "requestIdleCallback cancelIdleCallback Float16Array"],
+  ];
+  for (const [owner, names] of lacking) for (const name of names.split(" ")) delete owner[name];
+}"""
 _ADDRESS = r"http://127\.0\.0\.1:[1-9]\d+/\S*"
 _QUIET = [
     "--disable-background-networking",
@@ -107,7 +120,7 @@ class Server:
         self._folder.cleanup()
 
 
-_PLOTTED = """([plot, label]) => {
+PLOTTED = """([plot, label]) => {
   const card = [...document.querySelectorAll(plot)].find((element) => element.offsetParent);
   const id = card?.querySelector("[data-figure]")?.dataset.figure;
   const figure = window.Bokeh?.documents.map((doc) => doc.get_model_by_id(id)).findLast(Boolean);
@@ -127,9 +140,16 @@ def _message_ids(frame, marker):
 class Tab:
     """A browser tab that remembers console errors and requests that leave the machine."""
 
-    def __init__(self, browser, url, width=1366, height=768, watch=True):
-        """Watching copies all traffic to this process, which a benchmark cannot afford."""
-        self._context = browser.new_context(viewport={"width": width, "height": height}, ignore_https_errors=True)
+    def __init__(self, browser, url, width=1366, height=768, watch=True, touch=False, first_script=""):
+        """Watching copies all traffic to this process, which a benchmark cannot afford.
+
+        With `touch` it is a phone's. `first_script` runs before any script of the page.
+        """
+        self._context = browser.new_context(
+            viewport={"width": width, "height": height}, ignore_https_errors=True, has_touch=touch, is_mobile=touch
+        )
+        if first_script:
+            self._context.add_init_script(first_script)
         self.page = self._context.new_page()
         self.page.set_default_timeout(30_000)
         self.errors, self.outside, self._unanswered = [], [], set()
@@ -221,7 +241,7 @@ class Tab:
     def plotted(self, plot=".gf-energy", label="steps"):
         """The y values that BokehJS holds for the series with this legend label, or the pixels for "image"."""
         try:
-            return self.page.evaluate(_PLOTTED, [plot, label])
+            return self.page.evaluate(PLOTTED, [plot, label])
         except Error:
             if self.page.is_closed():
                 raise
