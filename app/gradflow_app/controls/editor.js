@@ -45,7 +45,13 @@ function render({ model, el }) {
   function addCell(m, i, row) {
     const key = `${m},${i}`;
     const input = element("input", "", element("label", `gf-cell gamma-${m}-${i}`, row));
-    Object.assign(input, { ariaLabel: `gamma ${m}, ${i}`, spellcheck: false, autocomplete: "off" });
+    input.ariaLabel = `gamma ${m}, ${i}`;
+    // WebKit would place the caret after the focus has selected the entry, so that typing 2 on 5 gave 25.
+    input.onmousedown = (event) => {
+      if (input === document.activeElement) return;
+      event.preventDefault();
+      input.focus();
+    };
     input.onfocus = () => {
       gesture += 1;
       showCells();

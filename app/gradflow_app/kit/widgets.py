@@ -55,12 +55,21 @@ def box(classes: str, *children: widgets.Widget) -> widgets.Box:
 
 
 def html(classes: str = "", value: str = "") -> widgets.HTML:
-    return styled(widgets.HTML, classes, value=value)
+    return _text(widgets.HTML, classes, value)
 
 
 def math_html(classes: str = "", value: str = "") -> widgets.HTMLMath:
     """Only for text that we wrote or sympy printed: MathJax would act on a user's own."""
-    return styled(widgets.HTMLMath, classes, value=value)
+    return _text(widgets.HTMLMath, classes, value)
+
+
+def _text(kind: Any, classes: str, value: str) -> Any:
+    """A note takes no room while it is empty. A class says when, as WebKit does not notice the text arriving."""
+    made = styled(kind, classes, value=value)
+    if "gf-note" in classes.split():
+        set_class(made, "gf-empty", not value)
+        made.observe(lambda _: set_class(made, "gf-empty", not made.value), "value")
+    return made
 
 
 def button(label: str, action: Callable[[], object], classes: str = "", tooltip: str = "") -> widgets.Button:
