@@ -13,7 +13,7 @@ async function copy(field) {
 }
 
 function render({ model, el }) {
-  el.innerHTML = `<div class="gf-copy"><textarea readonly spellcheck="false"></textarea>
+  el.innerHTML = `<div class="gf-copy"><textarea readonly></textarea>
     <button class="gf-button">Copy</button></div>`;
   const [field, button] = el.firstChild.children;
   const show = () => {

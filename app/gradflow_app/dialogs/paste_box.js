@@ -1,5 +1,5 @@
 function render({ model, el }) {
-  el.innerHTML = `<div class="gf-copy"><textarea spellcheck="false"></textarea><button class="gf-button"></button></div>`;
+  el.innerHTML = `<div class="gf-copy"><textarea></textarea><button class="gf-button"></button></div>`;
   const [field, button] = el.firstChild.children;
   field.placeholder = model.get("example");
   field.rows = 4;

@@ -1,5 +1,5 @@
 // Loads BokehJS from the kernel where the page lacks it, saves files that the kernel sends, shows tips, and hears
-// a lecturer's clicker.
+// a lecturer's clicker. browser.py puts patches.js and touch.js before it.
 
 const ONWARD = ".gf-next, .gf-present .gf-tour";
 const TURNS = { PageDown: ONWARD, ArrowRight: ONWARD, PageUp: ".gf-back", ArrowLeft: ".gf-back" };
@@ -51,9 +51,14 @@ function listenOnce() {
     tip.hidden = true;
   });
   document.addEventListener("keydown", turnByKey, true);
+  listenForFingers();
 }
 
 function render({ model }) {
+  const ready = () => {
+    letFingersScrollOverBokeh();
+    model.send({ type: "bokehjs_ready" });
+  };
   const listen = (message, buffers) => {
     if (message.type === "bokehjs") {
       if (!window.Bokeh) {
@@ -61,7 +66,7 @@ function render({ model }) {
         script.textContent = new TextDecoder().decode(buffers[0]);
         document.head.append(script);
       }
-      model.send({ type: "bokehjs_ready" });
+      ready();
     } else if (message.type === "download") {
       const link = document.createElement("a");
       link.href = URL.createObjectURL(new Blob([buffers[0]]));
@@ -72,7 +77,8 @@ function render({ model }) {
   };
   listenOnce();
   model.on("msg:custom", listen);
-  model.send({ type: window.Bokeh ? "bokehjs_ready" : "bokehjs_missing" });
+  if (window.Bokeh) ready();
+  else model.send({ type: "bokehjs_missing" });
   return () => model.off("msg:custom", listen);
 }
 

@@ -10,7 +10,11 @@ from .loop import on_home_loop
 from .widgets import beside, shared_layout
 
 # A later sheet overrides an earlier one.
-_STYLE_SHEETS = ("base", "controls", "header", "explore", "verdict", "dialogs", "lessons", "window")
+_STYLE_SHEETS = ("base", "controls", "header", "explore", "verdict", "dialogs", "lessons", "window", "touch")
+# The page runs the scripts in this folder before any widget, and a notebook gets them from the Bridge.
+# They live with the page's template, since a plain Jupyter Server is given only that folder.
+_TEMPLATE = "../serve/share/voila/templates/gradflow"
+_BRIDGE_SCRIPTS = (f"{_TEMPLATE}/polyfills.js", f"{_TEMPLATE}/patches.js", "touch.js", "bridge.js")
 
 
 class BrowserWidget(anywidget.AnyWidget):
@@ -29,7 +33,7 @@ class BrowserWidget(anywidget.AnyWidget):
 class Bridge(BrowserWidget):
     """One for each displayed view: it brings the style sheet and BokehJS, and saves files."""
 
-    _esm = beside(__file__, "patience.js") + beside(__file__, "bridge.js")
+    _esm = "\n".join(beside(__file__, script) for script in _BRIDGE_SCRIPTS)
     _css = "\n".join(beside(__file__, f"style/{sheet}.css") for sheet in _STYLE_SHEETS)
 
     def __init__(self) -> None:

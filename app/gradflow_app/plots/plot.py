@@ -106,6 +106,7 @@ class Plot(widgets.Box):
             sizing_mode="stretch_both",
             outline_line_color=None,
             min_border_right=14,
+            tags=["gradflow"],  # by which patches.js tells our figures from a notebook's own
         )
         self.figure.grid.grid_line_color = None if square else _GRID
         self._add_tools()
