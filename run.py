@@ -15,6 +15,7 @@ import shutil
 import signal
 import subprocess
 import sys
+import sysconfig
 import venv
 from pathlib import Path
 
@@ -22,6 +23,7 @@ ROOT = Path(__file__).resolve().parent
 LOWEST = sys.argv[1:2] == ["test-lowest"]
 VENV = ROOT / (".venv-lowest" if LOWEST else ".venv")
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+WINDOWS_ON_ARM = "win-arm64"
 
 
 def fingerprint() -> str:
@@ -35,32 +37,58 @@ def lowest_versions() -> list[str]:
     return [f"{name}=={version}" for name, version in bounds]
 
 
+def works(*arguments: str) -> bool:
+    """Whether the environment's Python runs with these arguments."""
+    try:
+        return subprocess.run([PYTHON, *arguments], capture_output=True).returncode == 0
+    except OSError:
+        return False
+
+
+def refuse_windows_on_arm() -> None:
+    """What counts is the Python that will run Gradflow: the environment's, or this one if there is none yet."""
+    if PYTHON.exists():
+        is_arm = works("-c", f"import sysconfig; raise SystemExit(sysconfig.get_platform() != {WINDOWS_ON_ARM!r})")
+    else:
+        is_arm = sysconfig.get_platform() == WINDOWS_ON_ARM
+    if is_arm:
+        sys.exit(
+            "Gradflow needs Clarabel, which has no build for ARM Python on Windows. Install the x64 Python from "
+            'python.org ("Windows installer (64-bit)"), which Windows 11 on ARM also runs. '
+            f"Then delete {VENV.name} if it is there, and run this with that Python."
+        )
+
+
+def installer() -> list[str]:
+    """The command that installs into the environment. That is made anew only if its Python does not run."""
+    advice = "On Debian or Ubuntu, install the package python3-venv."
+    if not works("-c", ""):
+        try:
+            venv.create(VENV, with_pip=True, clear=True, symlinks=os.name != "nt")
+        except (OSError, subprocess.CalledProcessError) as error:
+            sys.exit(f"Cannot make {VENV}: {error}\n{advice}")
+    # Modules are compiled on first import, unless Python may not keep the result: then every kernel would wait.
+    must_compile = sys.dont_write_bytecode
+    if not works("-m", "pip", "--version"):  # uv makes environments without it.
+        uv = shutil.which("uv")
+        if uv:
+            return [uv, "pip", "install", "--python", str(PYTHON), *(["--compile-bytecode"] if must_compile else [])]
+        if not works("-m", "ensurepip"):
+            sys.exit(f"{VENV} has no pip, and none could be added. If uv made it, put uv on the PATH.\n{advice}")
+    compiling = "--compile" if must_compile else "--no-compile"
+    return [str(PYTHON), "-m", "pip", "install", "--disable-pip-version-check", compiling]
+
+
 def install(extra: str = "") -> None:
     stamps = [VENV / "installed", *([VENV / f"installed-{extra}"] if extra else [])]
     if PYTHON.exists() and all(stamp.exists() and stamp.read_text() == fingerprint() for stamp in stamps):
         return
+    refuse_windows_on_arm()
     print(f"Installing Gradflow into {VENV.name}. The first time takes a minute or two.", file=sys.stderr, flush=True)
-    if not PYTHON.exists() or subprocess.call([PYTHON, "-m", "pip", "--version"], stdout=subprocess.DEVNULL):
-        try:
-            venv.create(VENV, with_pip=True, clear=True, symlinks=os.name != "nt")
-        except (OSError, subprocess.CalledProcessError) as error:
-            sys.exit(f"Cannot make {VENV}: {error}\nOn Debian or Ubuntu, install the package python3-venv.")
     target = f".[{extra}]" if extra else "."
-    pip = [
-        str(PYTHON),
-        "-m",
-        "pip",
-        "install",
-        "--quiet",
-        # Modules are compiled on first import, unless Python may not keep the result: then every kernel would wait.
-        "--compile" if sys.dont_write_bytecode else "--no-compile",
-        "--disable-pip-version-check",
-        "--editable",
-        target,
-        *(lowest_versions() if LOWEST else []),
-    ]
-    if subprocess.call(pip, cwd=ROOT, stdout=sys.stderr):
-        sys.exit("The install failed; pip's message is above. Check the network, and run this again.")
+    command = [*installer(), "--quiet", "--editable", target, *(lowest_versions() if LOWEST else [])]
+    if subprocess.call(command, cwd=ROOT, stdout=sys.stderr):
+        sys.exit("The install failed; its message is above. Check the network, and run this again.")
     for stamp in stamps:
         stamp.write_text(fingerprint())
 
