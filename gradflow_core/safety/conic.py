@@ -69,7 +69,12 @@ def maximise(
     settings.chordal_decomposition_enable = False
     settings.max_threads = 1
     settings.tol_feas = settings.tol_gap_abs = settings.tol_gap_rel = _TOLERANCE
-    result = clarabel.DefaultSolver(p, q, a, b, cones, settings).solve()
+    try:
+        result = clarabel.DefaultSolver(p, q, a, b, cones, settings).solve()
+    except BaseException as error:
+        if type(error).__name__ == "PanicException":  # Rust's panic is no Exception, and cannot be imported.
+            return None
+        raise
 
     x = np.array(result.x)
     multipliers = np.array(result.z)

@@ -85,7 +85,7 @@ class Job(widgets.Box):
                 return
             try:
                 result = work(task)
-            except Exception as error:
+            except BaseException as error:  # Even a panic in compiled code must not end the lane's only worker.
                 failure = error  # Python unbinds `error` at the end of this block.
                 on_loop(lambda: self._fail(task, failure))
             else:
@@ -136,7 +136,7 @@ class Job(widgets.Box):
         if task.cancelled():
             self._say_stopped(task)
 
-    def _fail(self, task: Task[Any], error: Exception) -> None:
+    def _fail(self, task: Task[Any], error: BaseException) -> None:
         self.cancel()
         self._set_stale(True)
         if isinstance(error, StageError) and error.cause is Cause.CANCELLED:

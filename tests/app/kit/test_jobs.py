@@ -80,3 +80,33 @@ def test_a_fault_in_a_job_is_a_message_and_no_traceback():
     job.start(lambda _: 1 / 0, print)
     assert "fault in Gradflow" in job.notice.value
     assert "ZeroDivision" not in job.notice.value
+
+
+def test_a_panic_is_a_message_and_its_lane_goes_on():
+    def panic(_):
+        raise BaseException
+
+    async def scenario():
+        job = Job(lane="panics")
+        screen = Screen()
+        job.start(panic, screen.show)
+        Job(lane="panics").start(lambda _: "next", screen.show)
+        await screen.ended()
+        assert screen.shown == ["next"]
+        assert "fault in Gradflow" in job.notice.value
+
+    asyncio.run(scenario())
+
+
+def test_the_loop_never_pauses_for_a_patient_job(monkeypatch):
+    pausing = []
+    monkeypatch.setattr(scheduler._Foreground, "is_busy", True)
+    monkeypatch.setattr(scheduler._Foreground, "wait", lambda _: pausing.append(threading.current_thread()))
+
+    async def scenario():
+        screen = Screen()
+        Job(patient=True).start(lambda task: task.checkpoint(), screen.show)
+        await screen.ended()
+
+    asyncio.run(scenario())
+    assert pausing and threading.current_thread() not in pausing
