@@ -130,8 +130,7 @@ class SolutionPlot(Plot):
     def opening_frame(cls, run: Run) -> int:
         """The index of the frame of `run` with most to show: the last, or where a blow-up begins."""
         if has_blown_up(run):
-            energies = frame_energies(run)
-            return int(np.argmax(energies > energies[0]))
+            return _start_of_blow_up(run)
         return len(run.frames) - 1
 
     @classmethod
@@ -147,6 +146,18 @@ class SolutionPlot(Plot):
 
 def frame_energies(run: Run) -> np.ndarray:
     return run.energies[list(run.frame_steps)]
+
+
+def _start_of_blow_up(run: Run) -> int:
+    """The first frame that has more energy than the start, and has outgrown it too, if any has.
+
+    Fine noise has much energy while it is still too small to see, so the energy alone would let rounding decide.
+    """
+    energies = frame_energies(run)
+    sizes = np.array([np.abs(frame).max() for frame in run.frames])
+    has_risen = energies > energies[0]
+    is_plain = has_risen & (sizes > sizes[0])
+    return int(np.argmax(is_plain if is_plain.any() else has_risen))
 
 
 def has_blown_up(run: Run) -> bool:
