@@ -9,14 +9,14 @@ from contextlib import suppress
 from dataclasses import dataclass
 from urllib.parse import SplitResult, urlencode, urlsplit
 
-import psutil
 from tornado.netutil import bind_sockets
 
 from gradflow_core import InputError
 from gradflow_core.errors import quoted
 
-_LOOPBACK_OF_WILDCARD = {"0.0.0.0": "127.0.0.1", "::": "::1"}
-_VIRTUAL_INTERFACES = ("docker", "br-", "virbr")  # No student can reach these.
+from .adapters import lan_address
+
+_WILDCARDS = ("0.0.0.0", "::")
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ class Site:
 
     @property
     def own_address(self) -> str:
-        host = _LOOPBACK_OF_WILDCARD.get(self.host, self.host)
+        host = "127.0.0.1" if self.host in _WILDCARDS else self.host
         return self._address(_origin(host, self.port))
 
     @property
@@ -66,7 +66,7 @@ class Site:
             return self._address(self.public_origin)
         if is_loopback(self.host):
             return None
-        host = _lan_address() if self.host in _LOOPBACK_OF_WILDCARD else self.host
+        host = lan_address() if self.host in _WILDCARDS else self.host
         return self._address(_origin(host, self.port))
 
     def _address(self, origin: str) -> str:
@@ -103,23 +103,10 @@ def is_loopback(host: str) -> bool:
     return host == "localhost"
 
 
-def _lan_address() -> str:
-    """An IPv4 address of this machine's own interfaces, or else its name."""
-    up = {name for name, state in psutil.net_if_stats().items() if state.isup}
-    for name, addresses in psutil.net_if_addrs().items():
-        if name not in up or name.startswith(_VIRTUAL_INTERFACES):
-            continue
-        for entry in addresses:
-            if entry.family == socket.AF_INET:
-                address = ipaddress.ip_address(entry.address)
-                if not (address.is_loopback or address.is_link_local):
-                    return str(address)
-    return socket.gethostname()
-
-
 def _bind(host: str, port: int) -> list[socket.socket]:
     try:
-        return bind_sockets(port, host)
+        # Tornado takes :: for IPv6 alone, and no host for both kinds. The address that we print is IPv4.
+        return bind_sockets(port, None if host == "::" else host)
     except OSError as error:
         if error.errno in (errno.EADDRINUSE, getattr(errno, "WSAEADDRINUSE", None)):
             raise InputError(
