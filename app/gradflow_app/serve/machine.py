@@ -3,11 +3,10 @@
 import mimetypes
 import sys
 from contextlib import suppress
-from pathlib import Path
-
-import psutil
 
 from gradflow_core import InputError
+
+from .allowance import free_memory, total_memory
 
 _OWN_FILES = 64  # that the server keeps open for itself
 FILES_A_SEAT = 32  # a browser's seven connections, and two for each of the kernel's sockets
@@ -53,11 +52,11 @@ def make_room(seats: int, all_at_once: bool) -> str | None:
 def _check_memory(seats: int) -> str | None:
     wanted = _OWN_BYTES + _BYTES_A_SEAT * seats
     need = f"{seats} students need about {wanted / 1e9:.1f} GB of memory"
-    total = _total_memory()
+    total = total_memory()
     if wanted > total:
         fit = max(0, int((total - _OWN_BYTES) // _BYTES_A_SEAT))
         raise InputError(f"{need}, and this machine has {total / 1e9:.1f} GB, which holds {fit}. Lower --students.")
-    free = psutil.virtual_memory().available
+    free = free_memory()
     if wanted > free:
         return f"{need}, and only {free / 1e9:.1f} GB is free. Close other programs."
     return None
@@ -79,12 +78,3 @@ def _raise_file_limit(wanted: int) -> int:
                 resource.setrlimit(resource.RLIMIT_NOFILE, (limit, hard))
                 return limit
     return soft
-
-
-def _total_memory() -> int:
-    """The bytes of memory that the machine has, or a container's share of them."""
-    limits = [psutil.virtual_memory().total]
-    for name in ("memory.max", "memory/memory.limit_in_bytes"):
-        with suppress(OSError, ValueError):
-            limits.append(int(Path("/sys/fs/cgroup", name).read_text()))
-    return int(min(limits))

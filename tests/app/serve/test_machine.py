@@ -19,7 +19,7 @@ def test_a_class_that_the_hard_limit_on_files_cannot_hold_is_refused_at_the_star
 
 
 def test_a_class_too_large_for_the_memory_is_refused(monkeypatch, capsys):
-    monkeypatch.setattr(machine, "_total_memory", lambda: 2e9)
+    monkeypatch.setattr(machine, "total_memory", lambda: 2e9)
     assert main(["--students", "30"]) == 2
     assert "this machine has 2.0 GB, which holds 12" in capsys.readouterr().err
 

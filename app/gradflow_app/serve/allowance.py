@@ -1,0 +1,78 @@
+"""The cores and memory that this process may use, which in a container or a batch job are less than the machine's."""
+
+import math
+import os
+from contextlib import suppress
+from pathlib import Path, PurePosixPath
+
+import psutil
+
+_ROOT = Path("/")  # of /proc and /sys
+
+
+def usable_cores() -> int:
+    """The cores that this process may run on, or fewer if a quota gives it the time of fewer."""
+    counts = [os.cpu_count() or 1]
+    with suppress(AttributeError, OSError, psutil.Error):  # macOS has no affinity.
+        counts.append(len(psutil.Process().cpu_affinity()))
+    for group in _groups("cpu"):
+        quota = _numbers(group / "cpu.max") or _numbers(group / "cpu.cfs_quota_us", group / "cpu.cfs_period_us")
+        if len(quota) == 2 and min(quota) > 0:  # No limit is written as -1 or as "max".
+            allowed, period = quota
+            counts.append(math.ceil(allowed / period))
+    return min(counts)
+
+
+def total_memory() -> int:
+    """The bytes that the machine has, or the lowest limit on this process."""
+    return min([psutil.virtual_memory().total, *(limit for limit, _ in _memory_limits())])
+
+
+def free_memory() -> int:
+    """The bytes that are still to be had, on the machine and under each limit."""
+    return min([psutil.virtual_memory().available, *(max(0, limit - used) for limit, used in _memory_limits())])
+
+
+def _memory_limits() -> list[tuple[int, int]]:
+    """Each limit, with the bytes that programs hold under it. Cached files do not count, since they give way."""
+    limits = []
+    for group in _groups("memory"):
+        held = 0
+        for line in _text(group / "memory.stat").splitlines():
+            name, _, amount = line.partition(" ")
+            if name in ("anon", "total_rss"):
+                held = int(amount)
+        for limit in _numbers(group / "memory.max") or _numbers(group / "memory.limit_in_bytes"):
+            limits.append((limit, held))
+    return limits
+
+
+def _groups(controller: str) -> list[Path]:
+    """The folders of this process's control group and of those above it, since the limits of each apply."""
+    folders = []
+    for line in _text(_ROOT / "proc/self/cgroup").splitlines():
+        _, controllers, path = line.split(":", 2)
+        if controllers and controller not in controllers.split(","):
+            continue
+        # Version 1 has a tree for each set of controllers. Version 2 names none, and has one tree.
+        tree = _ROOT / "sys/fs/cgroup" / controllers
+        names = PurePosixPath(path).parts[1:]
+        # A container may see its own group as the top of the tree, while the path is still the host's.
+        for depth in range(len(names) + 1):
+            folders.append(tree.joinpath(*names[:depth]))
+    return folders
+
+
+def _numbers(*files: Path) -> list[int]:
+    """The whole numbers in these files. There are none if any word is not one."""
+    try:
+        return [int(word) for file in files for word in _text(file).split()]
+    except ValueError:
+        return []
+
+
+def _text(file: Path) -> str:
+    try:
+        return file.read_text(encoding="utf-8", errors="replace")
+    except OSError:
+        return ""
