@@ -1,3 +1,4 @@
+import json
 import os
 import signal
 import subprocess
@@ -8,6 +9,7 @@ from urllib.parse import urlsplit
 import psutil
 import pytest
 import websocket
+from jupyter_client.manager import KernelManager
 
 from driving import Server, needs, wait_until
 from gradflow_app.cli import main
@@ -111,3 +113,52 @@ def test_ctrl_c_while_kernels_are_starting():
         _, still_alive = psutil.wait_procs(kernels, timeout=5)
         assert not still_alive
         assert (server.process.returncode, "Traceback" in server.output) == (0, False), server.output
+
+
+def started_with(setting):
+    """The command that serves after this line of Python."""
+    return sys.executable, "-c", f"import sys; {setting}; from gradflow_app.cli import main; sys.exit(main())"
+
+
+def connection_file(server):
+    """That of the server's first kernel."""
+    (kernel, *_) = wait_until(psutil.Process(server.process.pid).children)
+    return Path(wait_until(lambda: next((word for word in kernel.cmdline() if word.endswith(".json")), None)))
+
+
+@pytest.mark.skipif(os.name == "nt", reason="sends SIGHUP")
+def test_under_nohup_a_hangup_is_ignored_and_a_long_temporary_folder_does_no_harm(tmp_path):
+    command = ("nohup", sys.executable, "-m", "gradflow_app")
+    with Server(
+        "--port", "0", "--no-browser", "--students", "1", command=command, env={"TMPDIR": str(tmp_path)}
+    ) as server:
+        server.process.send_signal(signal.SIGHUP)
+        server.wait_for("seats are ready")
+        assert json.loads(connection_file(server).read_text())["transport"] == "ipc"
+        assert "TCP" not in server.output
+
+
+@pytest.mark.skipif(os.name == "nt", reason="sends SIGHUP")
+def test_a_hangup_leaves_nothing_behind_though_nothing_can_be_printed():
+    lose_terminal = "print('started', flush=True); import os; r, w = os.pipe(); os.close(r); sys.stdout = open(w, 'w')"
+    without_nohup = "import signal; signal.signal(signal.SIGHUP, signal.SIG_DFL)"
+    command = started_with(f"{without_nohup}; {lose_terminal}")
+    with Server("--port", "0", "--no-browser", command=command, address="started") as server:
+        folder = connection_file(server).parent
+        kernels = psutil.Process(server.process.pid).children()
+        server.stop(signal.SIGHUP)
+        assert (server.process.returncode, folder.exists()) == (0, False), server.output
+        assert not psutil.wait_procs(kernels, timeout=5)[1]
+
+
+@pytest.mark.skipif(not hasattr(KernelManager, "transport_encryption"), reason="this jupyter_client cannot encrypt")
+def test_where_kernels_need_tcp_it_is_encrypted_and_no_warning_is_printed(open_tab):
+    as_on_windows = "from gradflow_app.serve import transport; transport._folder_for_sockets = lambda: None"
+    with Server("--port", "0", "--no-browser", "--students", "1", command=started_with(as_on_windows)) as server:
+        tab = open_tab(server.url).settled()
+        tab.fill("gamma-1-0", "3")
+        tab.sees("Can rise")
+        connection = json.loads(connection_file(server).read_text())
+        assert connection["transport"] == "tcp" and connection["curve_publickey"]
+        assert "TCP" not in server.output and "Traceback" not in server.output
+        tab.page.goto("about:blank")

@@ -15,6 +15,14 @@ from . import TURNS_FOLDER
 _TURN = 0.05  # seconds; most edits need only one turn, and a waiting one soon gets its own
 
 
+def share_cores(folder: Path, cores: int) -> None:
+    """Have the workers of every kernel that this process starts take turns at this many cores."""
+    folder.mkdir()
+    for core in range(cores):
+        (folder / f"core-{core}").touch()
+    os.environ[TURNS_FOLDER] = str(folder)
+
+
 class Turn:
     """One worker's claim on a core. Outside a class, and on Windows, there is nothing to claim or wait for."""
 
@@ -31,7 +39,9 @@ class Turn:
         folder = os.environ.get(TURNS_FOLDER)
         if not folder:
             return
-        files = [Path(folder, f"core-{core}") for core in range(os.cpu_count() or 1)]
+        files = list(Path(folder).glob("core-*"))
+        if not files:  # The server has ended, and taken its folder with it.
+            return
         random.shuffle(files)
         for file in files:
             self._lock = _locked(file, wait=False)

@@ -3,12 +3,10 @@
 import asyncio
 import logging
 import os
-import signal
-import sys
-import tempfile
 import threading
 import webbrowser
 from importlib.resources import files
+from pathlib import Path
 from typing import Any
 
 import tornado.web
@@ -22,19 +20,22 @@ from tornado.websocket import WebSocketClosedError
 from traitlets.config import Config
 from voila.app import Voila
 
-from ..kit import BOKEHJS_PRELOADED, JOIN_ADDRESS, TURNS_FOLDER
+from ..kit import BOKEHJS_PRELOADED, JOIN_ADDRESS
+from ..kit.turns import share_cores
+from .allowance import usable_cores
+from .console import on_request_to_stop, say
 from .environment import DASHBOARD, HERE, TEMPLATE, prepare_environment
 from .handlers import Goodbye, Login, Page, PlainErrors, Socket
 from .machine import FILES_A_SEAT, make_room, set_file_types
 from .seats import Seats
 from .site import Site, is_loopback
+from .transport import transport_config
 
 _ALONE = 12  # seats without --students: one person's tabs
 _SPARE_ALONE = 2  # kernels that are kept warm without --students
 _TENDING_MS = 500
 _OWN_ZMQ_SOCKETS = 1024  # besides those of the seats
 _MOST_BODY_BYTES = 2**16  # of a request; uploads go through the socket instead
-_LONGEST_TEMP_FOLDER = 29  # characters that leave room for a kernel's socket, whose path has at most 107 bytes
 _OURS = {handler.__base__: handler for handler in (Login, Page, Socket, Goodbye)}
 
 
@@ -69,7 +70,7 @@ class _Server(Voila):
 
     def listen(self) -> None:
         if self._students:
-            os.environ[TURNS_FOLDER] = self.connection_dir
+            share_cores(Path(self.connection_dir, "turns"), usable_cores())
         seats = Seats(
             self.kernel_manager,
             capacity=self._students or _ALONE,
@@ -85,30 +86,28 @@ class _Server(Voila):
         tending = PeriodicCallback(seats.tend, _TENDING_MS)
         tending.start()
         self.ioloop.add_callback(self._announce, seats)
-        for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"):
-            if hasattr(signal, name):
-                signal.signal(getattr(signal, name), lambda *_: self.ioloop.add_callback(self.ioloop.stop))
+        on_request_to_stop(lambda: self.ioloop.add_callback(self.ioloop.stop))
         try:
             self.ioloop.start()
         finally:
-            print("Stopping…", flush=True)
+            say("Stopping…")
             tending.stop()
             logging.disable()  # Whatever was under way would complain of its kernel's end.
             seats.kill_all()
             self.stop()
 
     async def _announce(self, seats: Seats) -> None:
-        print(f"Gradflow is at {self._site.own_address}", flush=True)
+        say(f"Gradflow is at {self._site.own_address}")
         join_address = self._site.join_address
         if join_address:
-            print(f"Students join at {join_address}", flush=True)
-        print("Press Ctrl-C to stop.", flush=True)
+            say(f"Students join at {join_address}")
+        say("Press Ctrl-C to stop.")
         if self.open_browser:
             threading.Thread(target=webbrowser.open, args=[self._site.own_address], daemon=True).start()
         if self._students:
             while seats.ready < seats.capacity:
                 await asyncio.sleep(0.5)
-            print(f"All {seats.capacity} seats are ready.", flush=True)
+            say(f"All {seats.capacity} seats are ready.")
 
 
 def _is_news(record: logging.LogRecord) -> bool:
@@ -120,8 +119,7 @@ def _is_news(record: logging.LogRecord) -> bool:
 
 
 def _voila_config() -> Config:
-    short_paths = sys.platform == "linux" and len(tempfile.gettempdir()) <= _LONGEST_TEMP_FOLDER
-    return Config(
+    config = Config(
         {
             "VoilaConfiguration": {
                 "template": TEMPLATE,
@@ -142,17 +140,14 @@ def _voila_config() -> Config:
                 "allow_theme_override": "NO",
             },
             "VoilaExecutor": {"startup_timeout": 300},
-            # Kernels that start together can race for TCP ports, so their sockets are files where possible.
             # A restarted kernel would have no dashboard in it, so one that dies frees its seat instead.
-            "KernelManager": {
-                "autorestart": False,
-                "shutdown_wait_time": 1.0,
-                "transport": "ipc" if short_paths else "tcp",
-            },
+            "KernelManager": {"autorestart": False, "shutdown_wait_time": 1.0},
             # A dropped message would be a lost update.
             "ZMQChannelsWebsocketConnection": {"limit_rate": False},
         }
     )
+    config.merge(transport_config())
+    return config
 
 
 def _tornado_settings(site: Site) -> dict[str, Any]:
@@ -181,7 +176,7 @@ def serve(
     """Serve the dashboard until interrupted."""
     warning = make_room(students or _ALONE, all_at_once=bool(students))
     if warning:
-        print(warning, flush=True)
+        say(warning)
     site = Site.open(host, port, token, base_path, public_url)  # A busy port fails before any kernel starts.
     set_file_types()
     os.environ[JOIN_ADDRESS] = site.join_address or ""

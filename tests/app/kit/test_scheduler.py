@@ -78,8 +78,9 @@ def test_partial_results_are_dropped_until_the_last_is_drawn(monkeypatch):
 
 @pytest.mark.skipif(os.name == "nt", reason="has no such locks")
 def test_in_a_class_no_more_workers_run_than_there_are_cores_and_each_gets_a_turn(monkeypatch, tmp_path):
-    monkeypatch.setenv(TURNS_FOLDER, str(tmp_path))
-    monkeypatch.setattr(os, "cpu_count", lambda: 2)
+    monkeypatch.setenv(TURNS_FOLDER, "")  # so that it is put back
+    monkeypatch.setattr(os, "cpu_count", lambda: 64)
+    turns.share_cores(tmp_path / "turns", 2)
     monkeypatch.setattr(turns, "_TURN", 0)
     tasks = [Task() for _ in range(5)]
     started = set()
