@@ -25,8 +25,10 @@ from ..kit.turns import share_cores
 from .allowance import usable_cores
 from .console import on_request_to_stop, say
 from .environment import DASHBOARD, HERE, TEMPLATE, prepare_environment
+from .files import PackedFiles, with_packing
 from .handlers import Goodbye, Login, Page, PlainErrors, Socket
 from .machine import FILES_A_SEAT, make_room, set_file_types
+from .opening import CompressedOpening
 from .seats import Seats
 from .site import Site, is_loopback
 from .transport import transport_config
@@ -56,11 +58,13 @@ class _Server(Voila):
     def init_handlers(self) -> list[Any]:
         base = self.base_url
         bokehjs = {"path": str(files("bokeh") / "server/static/js")}
-        routes: list[Any] = [(base + r"bokeh/(bokeh\.min\.js)", tornado.web.StaticFileHandler, bokehjs)]
+        routes: list[Any] = [(base + r"bokeh/(bokeh\.min\.js)", PackedFiles, bokehjs)]
         if base != "/":
             routes.append((base.removesuffix("/"), tornado.web.RedirectHandler, {"url": base, "permanent": False}))
         for route, handler, *rest in super().init_handlers():
-            handler = _OURS.get(handler, handler)
+            handler = with_packing(_OURS.get(handler, handler))
+            if handler is Socket:
+                handler = type(handler.__name__, (CompressedOpening, handler), {})
             if not issubclass(handler, APIHandler):  # Those answer in JSON.
                 handler = type(handler.__name__, (PlainErrors, handler), {})
             if route in ("/login", "/logout"):  # Voilà leaves the base path out of these two.
