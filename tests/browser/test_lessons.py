@@ -126,6 +126,7 @@ def test_the_panel_and_a_lesson_in_jupyterlab(open_tab, tmp_path):
         tab.until(lambda: tab.page.locator(".gf-exercise").count() == 2)
         tab.page.locator(".gf-movements").scroll_into_view_if_needed()
         tab.until(lambda: tab.plotted(".gf-movements", "parabola"))
+        assert "without encryption" not in lab.output
         complaints = tab.errors.copy()
         tab.page.goto("about:blank")
     tab.errors[:] = [error for error in complaints if "Cannot send" not in error]  # the edit after the restart

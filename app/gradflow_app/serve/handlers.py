@@ -15,6 +15,7 @@ from voila.tornado.handler import TornadoVoilaHandler
 from voila.tornado.kernel_websocket_handler import VoilaKernelWebsocketHandler
 from voila.voila_identity_provider import VoilaLoginHandler
 
+from .console import say
 from .environment import HERE
 from .link import MOST_COUNT_DIGITS, SEAT_IS_GONE, Link
 from .seats import OWN_SILENCE, Seat
@@ -74,7 +75,7 @@ class Page(TornadoVoilaHandler):
     def _turn_away(self) -> None:
         if time.monotonic() > self.settings.get("quiet_until", 0):
             self.settings["quiet_until"] = time.monotonic() + _REMINDER_GAP
-            print("Every seat is taken, and someone is waiting.", flush=True)
+            say("Every seat is taken, and someone is waiting.")
         self.set_status(503)
         self.set_header("Retry-After", "10")
         self.finish((HERE / "full.html").read_bytes())

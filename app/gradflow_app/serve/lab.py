@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from .environment import TEMPLATE, copy_lessons, lesson_files, prepare_environment
+from .transport import can_encrypt
 
 # Voilà's server extension then shows dashboard.ipynb without asking a CDN for anything.
 VOILA_ARGUMENTS = [
@@ -28,6 +29,8 @@ def open_lab(folder: Path, port: int | None, open_browser: bool, extra: list[str
         "--LabApp.extension_manager=readonly",
         *VOILA_ARGUMENTS,
     ]
+    if can_encrypt():
+        arguments.append("--KernelManager.transport_encryption=auto")
     if port is not None:
         arguments += [f"--ServerApp.port={port}", "--ServerApp.port_retries=0"]
     if not open_browser:

@@ -1,12 +1,12 @@
 """A fixed number of seats, each a kernel: warmed ahead, handed out, and freed when its student has gone."""
 
 import asyncio
-import os
 import time
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from typing import Any
 
+from .allowance import usable_cores
 from .link import Link
 
 # All times are in seconds. A page that is there answers every second, so silence means that it may have gone.
@@ -48,6 +48,7 @@ class Seats:
         self._manager = manager
         self.capacity = capacity
         self._spare = spare
+        self._cores = usable_cores()
         self._idle_seconds = idle_seconds
         self._taken: list[Seat] = []
         self._ending: set[str] = set()  # kernels that no seat has any more
@@ -155,8 +156,7 @@ class Seats:
         kernels = self._pool + [seat.warming for seat in in_use]
         starting = [warming for warming in kernels if not _is_warm(warming)]
         # Thirty kernels that started at once would all time out. While a class is at work, only one starts at a time.
-        cores = os.cpu_count() or 1
-        at_once = 1 if in_use else cores
+        at_once = 1 if in_use else self._cores
         for _ in range(min(wanted - len(self._pool), at_once - len(starting))):
             self._warm_one()
 

@@ -19,9 +19,13 @@ def transport_config() -> Config:
     if folder:
         config.Voila.connection_dir_root = folder  # In it, Voilà makes a folder that only this user can open.
         config.KernelManager.transport = "ipc"
-    elif zmq.has("curve") and "transport_encryption" in KernelManager.class_trait_names():
+    elif can_encrypt():
         config.KernelManager.transport_encryption = "auto"
     return config
+
+
+def can_encrypt() -> bool:
+    return zmq.has("curve") and "transport_encryption" in KernelManager.class_trait_names()
 
 
 def _folder_for_sockets() -> str | None:

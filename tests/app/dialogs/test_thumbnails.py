@@ -100,9 +100,9 @@ def check_wave(demo, sketch):
 
 
 def check_blow_up(demo, sketch):
-    """It shows the first frame with more energy than the start, as far as that fits."""
+    """It shows the first frame that has outgrown the start, as far as that fits."""
     run = demo.experiment.run(max_frames=100)
-    u = run.frames[np.argmax(run.energies[list(run.frame_steps)] > run.energies[0])][1:-1]
+    u = next(frame for frame in run.frames if np.abs(frame).max() > np.abs(run.frames[0]).max())[1:-1]
     x = demo.experiment.problem.grid.axes[0][1:-1]
     bottom, top = sketch.y
     fits = (bottom < u) & (u < top)
