@@ -163,7 +163,7 @@ def _run_energies(tab):
 
 def is_marked(tab):
     """Whether the page says that it is out of date."""
-    return tab.find(".gf-lost, .gf-late").count() > 0
+    return tab.find(".gf-lost, .gf-late, .gf-restoring").count() > 0
 
 
 class Reader:

@@ -5,6 +5,7 @@ import pytest
 import websocket
 
 from driving import wait_until
+from gradflow_core import Experiment, schemes, storage
 from network import Classroom, fetch, kernel_of
 
 
@@ -89,6 +90,26 @@ def test_a_seat_outlasts_an_outage_unless_someone_is_waiting(classroom, open_tab
         late.page.goto("about:blank")
         wait_until(lambda: not closing.is_running(), what="the end of a closed tab's kernel")
     editor.check()  # it reloads by itself, waits for the seat, and has its experiment
+
+
+def test_several_unanswered_edits_come_back_and_a_newer_one_wins(classroom):
+    editor, _ = classroom.students
+    tab = editor.tab
+    kernel_of(tab, classroom.server)[1].kill()
+    tab.find(".gf-preset select").select_option(label="Backward Euler")
+    tab.find(".gf-preset select").select_option(label="Second order, 3 stages")
+    for control, text in (("gamma-2-1", "8"), ("gamma-1-0", "7"), ("gf-k", "0.05")):
+        tab.fill(control, text)
+    with tab.page.expect_navigation():
+        tab.click("Reload to go on")
+    tab.find(".gf-restoring .gamma-1-0").wait_for()
+    tab.fill("gamma-1-0", "9")
+    tab.until(lambda: not tab.find(".gf-restoring").count())
+    expected = schemes.get("order2").with_entries({(2, 1): 8, (1, 0): 9})
+    tab.until(lambda: (tab.experiment.scheme, tab.experiment.k) == (expected, 0.05), 5)
+    tab.go(e=storage.to_token(Experiment.of()))
+    editor.value = "5"
+    editor.check()
 
 
 @pytest.mark.parametrize("event", ["cull", "refusal", "restart"])

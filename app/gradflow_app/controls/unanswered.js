@@ -40,29 +40,45 @@ function enterAgain(field, value) {
   for (const type of ["input", "change"]) field.dispatchEvent(new Event(type, { bubbles: true }));
 }
 
+function withLatest(edits, latest) {
+  return [...edits.filter(({ selector, number }) => selector !== latest.selector || number !== latest.number), latest];
+}
+
 function keepUnansweredEdits(el) {
-  const fromBefore = storedEdits();
+  let toRestore = storedEdits();
   let unanswered = [];
   let looks = 0;
   const askPython = () => el.dispatchEvent(new Event("gf-ask", { cancelable: true })); // false once it is heard
+  const markAsRestoring = (isRestoring) => document.documentElement.classList.toggle("gf-restoring", isRestoring);
+
+  // Stops after a menu, since a choice of scheme makes the cells that the next edit may need.
+  function restoreSome() {
+    while (toRestore.length) {
+      const field = fieldOf(toRestore[0]);
+      if (!field && ++looks < MOST_LOOKS) return;
+      const { value } = toRestore.shift();
+      if (field) enterAgain(field, value);
+      if (field?.matches("select")) return;
+    }
+  }
+
   document.addEventListener("input", ({ target, isTrusted }) => {
     const edit = editOf(target);
     if (!edit) return;
-    if (isTrusted) fromBefore.length = 0; // The user has gone on, and an older edit must not overwrite theirs.
-    unanswered = unanswered.filter(({ selector, number }) => selector !== edit.selector || number !== edit.number);
-    unanswered.push(edit);
-    storeEdits([...unanswered, ...fromBefore]);
+    unanswered = withLatest(unanswered, edit);
+    if (isTrusted && toRestore.length) toRestore = withLatest(toRestore, edit); // It must come after the older ones.
+    storeEdits([...unanswered, ...toRestore]);
   }, true);
-  // One at a time, since a choice of scheme makes the cells that the next edit may need.
   document.addEventListener("gf-answered", () => {
+    const isRestoring = toRestore.length > 0;
+    markAsRestoring(isRestoring);
     unanswered = [];
-    const field = fromBefore.length && fieldOf(fromBefore[0]);
-    if (field) enterAgain(field, fromBefore.shift().value);
-    else if (++looks >= MOST_LOOKS) fromBefore.shift();
-    storeEdits([...unanswered, ...fromBefore]);
-    if (fromBefore.length) askPython();
+    restoreSome();
+    storeEdits([...unanswered, ...toRestore]);
+    if (isRestoring) askPython();
   });
-  if (!fromBefore.length) return storeEdits([]);
+  if (!toRestore.length) return storeEdits([]);
+  markAsRestoring(true);
   const starter = setInterval(() => askPython() || clearInterval(starter), 200); // The watchdog may be drawn later.
 }
 

@@ -43,9 +43,12 @@ class PlainErrors:
 
 class Login(VoilaLoginHandler):
     def _render(self, message: object = None) -> None:
-        is_wrong = message or "token=" in self.get_argument("next", "")
+        complaint = ""
+        if message:
+            complaint = "That token is not right. Check it, and try again."
+        elif "token=" in self.get_argument("next", ""):
+            complaint = "The token in this address is not right, or has changed. Any experiment that you had is kept."
         form = Template((HERE / "login.html").read_text(encoding="utf-8"))
-        complaint = "That token is not right. Check it, and try again." if is_wrong else ""
         self.write(form.substitute(complaint=complaint, xsrf=self.xsrf_form_html()))
 
 

@@ -174,6 +174,11 @@ def test_a_click_sets_the_start_or_dabs_the_field():
     assert clicked("allen-cahn-2d").strokes == (Stroke((0.1235, 0.5), 1.25, 2),)
 
 
+def test_a_dab_beside_the_field_paints_nothing():
+    plot = shown(Experiment.of("order2", "allen-cahn-2d", k=1e-3, t_end=1e-3))
+    assert plot.touched(Flow("allen-cahn-2d"), -13, 0, ink=2).strokes == ()
+
+
 def test_legends_and_axes_use_the_formulas_own_letter():
     line = shown(Experiment.of("order2", Flow("landscape", {"energy": "c^2", "start": [1]})))
     assert (line.figure.xaxis[0].axis_label, "c = 1" in words(line)) == ("c", True)

@@ -29,7 +29,10 @@ class _FieldPlot(SolutionPlot):
     brushes_across: int  # the width of the domain, in radii of the brush
 
     def _dabbed(self, flow: Flow, at: tuple[float, ...], value: float) -> Flow:
-        left, right = self.problem.grid.domain[0]
+        domain = self.problem.grid.domain
+        if not all(low <= place <= high for place, (low, high) in zip(at, domain, strict=True)):
+            return flow  # A dab in the margin would wrap round to the other side.
+        left, right = domain[0]
         radius = (right - left) / self.brushes_across
         stroke = Stroke(tuple(map(_rounded, at)), _rounded(radius), _rounded(value))
         return replace(flow, strokes=(*flow.strokes, stroke))
