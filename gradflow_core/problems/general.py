@@ -1,34 +1,27 @@
-"""The flow of any Python energy of an array, in the Euclidean inner product."""
+"""The flow of any Python energy of an array, in any inner product."""
 
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import Cause, InputError, StageError, not_converged, quoted
-from ..limits import MAX_STEPS, positive_number, whole_number
 from ..solvers.base import StageSolver, never
 from ..solvers.general.energy import VectorEnergy
+from ..solvers.general.in_metric import MetricSolver
 from ..solvers.general.solver import GeneralSolver
-from .base import Problem
+from ..solvers.metric import Metric
 from .derivatives import gradient_fault, hessian_fault
+from .inner_product import metric_of
 from .obstacles import edge_near, kink_near
 from .probing import ends_at_zero, natural_size, precision_of
+from .python import PythonProblem, checked_functions, checked_state
 
-_OUTSIDE = object()  # in place of a result, outside a function's domain
 
-
-class ArrayProblem(Problem):
-    """See `from_energy`. The user's functions get copies in the shape that was given, and work on vectors here.
-
-    Solvers and checks try points that the flow never visits. Where a function raises an exception at such a point,
-    or returns a complex number, the point counts as outside the energy's domain.
-    """
-
-    name = "python"
-    equation = r"u' = -\nabla E(u)"
+class ArrayProblem(PythonProblem):
+    """See `from_energy`."""
 
     def __init__(
         self,
@@ -36,13 +29,14 @@ class ArrayProblem(Problem):
         gradient: Callable[[np.ndarray], Any],
         initial: np.ndarray,
         hessian_product: Callable[[np.ndarray, np.ndarray], Any] | None,
+        metric: Metric | None = None,
     ) -> None:
-        self.initial = np.array(initial, ndmin=1)
-        self._shape = initial.shape
-        self._energy = energy
+        super().__init__(energy, initial)
         self._gradient = gradient
         self._product = hessian_product
-        self._last_exception = ""  # that a function raised outside its domain
+        self._metric = metric
+        if metric:
+            self.equation = r"Mu' = -\nabla E(u)"
         with np.errstate(all="ignore"):
             self._check_start()
             self._vector_energy = self._probed(self.initial.ravel())
@@ -80,37 +74,11 @@ class ArrayProblem(Problem):
             "Mend the function, or choose another state."
         )
 
-    def energy(self, u: ArrayLike) -> float:
-        return self._level(np.asarray(u, dtype=float).reshape(self.initial.size))
-
     def gradient(self, u: ArrayLike) -> np.ndarray:
-        return self._slope(np.asarray(u, dtype=float).reshape(self.initial.size)).reshape(self.initial.shape)
-
-    def _call(self, function: Callable[..., Any], *vectors: np.ndarray) -> Any:
-        """The function's result, or _OUTSIDE."""
-        try:
-            result = function(*[vector.reshape(self._shape).copy() for vector in vectors])
-            if np.iscomplexobj(result):
-                raise ValueError("it returned complex numbers, and real ones are needed")
-            return result
-        except (MemoryError, StageError):
-            raise
-        except Exception as error:
-            self._last_exception = f" ({type(error).__name__}: {quoted(error, 200)})"
-            return _OUTSIDE
-
-    def _level(self, u: np.ndarray) -> float:
-        value = self._call(self._energy, u)
-        if not isinstance(value, float):
-            if value is _OUTSIDE:
-                return math.inf
-            value = _real(value, "The energy's value")
-            if value.size != 1:
-                raise InputError(
-                    f"The energy returned an array of shape {value.shape}. Return one number: its sum, say."
-                )
-            value = value.item()
-        return math.inf if math.isnan(value) else float(value)
+        slope = self._slope(np.asarray(u, dtype=float).reshape(self.initial.size))
+        if self._metric:
+            slope = self._metric.gradient_from(slope)
+        return slope.reshape(self.initial.shape)
 
     def _slope(self, u: np.ndarray) -> np.ndarray:
         return self._as_vector(self._call(self._gradient, u), "The gradient")
@@ -118,17 +86,6 @@ class ArrayProblem(Problem):
     def _bend(self, u: np.ndarray, direction: np.ndarray) -> np.ndarray:
         assert self._product
         return self._as_vector(self._call(self._product, u, direction), "The Hessian product")
-
-    def _as_vector(self, result: object, name: str) -> np.ndarray:
-        if result is _OUTSIDE:
-            return np.full(self.initial.size, math.nan)
-        values = _real(result, name)
-        if values.shape != self._shape and values.shape != self.initial.shape:
-            raise InputError(f"{name} has shape {values.shape}. Return the state's shape, {self._shape}.")
-        return values.ravel()
-
-    def norm(self, u: ArrayLike) -> float:
-        return float(np.linalg.norm(np.ravel(u)))
 
     def rounding(self, u: np.ndarray) -> float:
         return max(super().rounding(u), 16 * self._vector_energy.rounding(u.ravel(), self._slope(u.ravel())))
@@ -167,12 +124,40 @@ class ArrayProblem(Problem):
         return not_converged(". The energy bends too sharply there, as it would near a pole, or is too noisy")
 
     def solver(self, tol: float | None = None, cancelled: Callable[[], bool] = never) -> StageSolver:
-        return GeneralSolver(self._vector_energy, self.initial.shape, self._diagnosis, tol, cancelled)
+        shape = self.initial.shape
+        if self._metric:
+            return MetricSolver(self._vector_energy, self._metric, shape, self._diagnosis, tol, cancelled)
+        return GeneralSolver(self._vector_energy, shape, self._diagnosis, tol, cancelled)
+
+
+class _Together:
+    """A function that returns the energy and its gradient, as two that share its last call."""
+
+    def __init__(self, both: Callable[[np.ndarray], Any]) -> None:
+        self._both = both
+        self._last: tuple[bytes, Any, Any] | None = None  # It is replaced whole, since runs share it across threads.
+
+    def _at(self, u: np.ndarray) -> tuple[Any, Any]:
+        point = u.tobytes()
+        last = self._last
+        if last is None or last[0] != point:
+            result = self._both(u)
+            if not isinstance(result, tuple | list) or len(result) != 2:
+                raise TypeError("with gradient=True, the function must return the energy and the gradient")
+            last = (point, result[0], np.array(result[1]))  # The function may use the same array again.
+            self._last = last
+        return last[1], last[2]
+
+    def energy(self, u: np.ndarray) -> Any:
+        return self._at(u)[0]
+
+    def gradient(self, u: np.ndarray) -> Any:
+        return self._at(u)[1]
 
 
 def from_energy(
     energy: Callable[[np.ndarray], Any],
-    gradient: Callable[[np.ndarray], Any],
+    gradient: Callable[[np.ndarray], Any] | Literal[True],
     initial: ArrayLike,
     hessp: Callable[[np.ndarray, np.ndarray], Any] | None = None,
     *,
@@ -180,8 +165,9 @@ def from_energy(
     steps: int = 16,
     concavity: float | None = None,
     title: str = "Your own energy",
+    metric: Any = None,
 ) -> ArrayProblem:
-    """The flow u′ = −gradient(u) of any smooth Python energy of an array.
+    """The flow M u′ = −gradient(u) of any smooth Python energy of an array.
 
     The derivatives are checked against differences. Single precision is detected, and a point at which a function
     raises an exception counts as outside the energy's domain.
@@ -191,7 +177,8 @@ def from_energy(
     energy
         Takes an array of the shape of `initial`, and returns one number.
     gradient
-        Takes the same, and returns an array of that shape.
+        Takes the same, and returns the energy's partial derivatives in that shape. With True, `energy` returns both
+        as a pair, as for SciPy's `jac=True`.
     initial
         The initial state, of any shape.
     hessp
@@ -202,6 +189,9 @@ def from_energy(
         A λ for which E + λ‖u‖²/2 is convex, if you know one. It is taken on trust.
     title
         The heading of its panels.
+    metric
+        The M of the inner product ⟨a, b⟩ = aᵀMb: a number such as a grid's spacing, weights of the state's shape, or a
+        symmetric positive definite matrix, dense or sparse. By default it is 1.
 
     Returns
     -------
@@ -210,7 +200,8 @@ def from_energy(
     Raises
     ------
     InputError
-        If a derivative is wrong. The message names the sign, the factor or the entry.
+        If a derivative is wrong. The message names the sign, the factor or the entry. Also if the metric is no
+        inner product.
 
     Examples
     --------
@@ -219,30 +210,15 @@ def from_energy(
     >>> solve(bowl, "order3", rtol=1e-6).final.round(4).tolist()
     [[0.3679, 0.7358], [1.1036, 1.4715]]
     """
-    functions: dict[str, object] = {"energy": energy, "gradient": gradient}
-    if hessp is not None:
-        functions["hessp"] = hessp
-    for name, function in functions.items():
-        if not callable(function):
-            raise InputError(f"{name} is {quoted(function)}. Give a Python function of the state.")
-    start = _real(initial, "The initial state")
-    if not start.size or not np.isfinite(start).all():
-        raise InputError("The initial state is empty, or holds nan or inf. Give finite values.")
-    problem = ArrayProblem(energy, gradient, start, hessp)
-    problem.title = str(title)
-    problem.t_end = positive_number(t_end, "The end time")
-    problem.steps = whole_number(steps, "The number of steps", 1, MAX_STEPS)
-    if concavity is not None:
-        problem.concavity = 0.0 if concavity == 0 else positive_number(concavity, "The concavity")
+    checked_functions(energy=energy)
+    if gradient is True:
+        together = _Together(energy)
+        energy = together.energy
+        gradient = together.gradient
+    checked_functions(gradient=gradient)
+    if hessp is not None and not callable(hessp):
+        raise InputError(f"hessp is {quoted(hessp)}. Give a Python function. If this is a metric, give it as metric=.")
+    start = checked_state(initial)
+    problem = ArrayProblem(energy, gradient, start, hessp, None if metric is None else metric_of(metric, start.shape))
+    problem.set_options(title, t_end, steps, concavity)
     return problem
-
-
-def _real(values: object, name: str) -> np.ndarray:
-    """A copy in floats."""
-    try:
-        array = np.asarray(values)
-        if array.dtype.kind in "fiub":
-            return array.astype(float)
-    except ValueError:  # ragged
-        pass
-    raise InputError(f"{name} is {quoted(values)}. Give real numbers; a complex one can be a pair of them.")
