@@ -8,10 +8,10 @@ import numpy as np
 from gradflow_core import Experiment, Flow, InputError, Scheme
 from gradflow_core.errors import quoted
 from gradflow_core.limits import positive_number
-from gradflow_core.problems import Problem
+from gradflow_core.problems import Problem, from_solver
 
 from .kit.browser import Bridge
-from .kit.panel import View
+from .kit.panel import Switcher, View
 from .kit.watchdog import Watchdog
 from .page import Dashboard
 from .session import Session
@@ -383,8 +383,11 @@ def black_box(
     initial: np.ndarray,
     t_end: float,
     scheme: AnyScheme = "order2",
+    metric: Any = "unknown",
 ) -> Figure:
-    """Any scheme on top of a backward Euler solver of your own, with its energies and its observed order.
+    """Any scheme on top of a backward Euler solver of your own: its observed order, and its run.
+
+    It is short for `converge` and `explore` of `problems.from_solver`.
 
     Parameters
     ----------
@@ -393,11 +396,13 @@ def black_box(
     energy
         `energy(u)` returns E(u).
     initial
-        The state at t = 0, as a 1D array.
+        The state at t = 0, as an array.
     t_end
         The end time.
     scheme
         A preset's name, the rows of γ, or a Scheme.
+    metric
+        The solver's inner product, as for `from_solver`. Give it, and every stage is checked.
 
     Returns
     -------
@@ -409,13 +414,17 @@ def black_box(
     >>> figure.experiment.preset
     'order2'
     """
-    from .tabs.lessons.black_box import BlackBox
+    from .tabs.converge.study import Converge
 
-    return _bench(
-        lambda session: BlackBox(session, backward_euler, energy, initial, t_end),
-        _experiment(scheme, "cosh"),
-        flow=False,
-    )
+    def views(session: Session) -> View:
+        makers: dict[str, Callable[[], View]] = {
+            "Its order": lambda: Converge(session, ["backward-euler"], along_path=False),
+            "Its run": lambda: Explore(session, details=False),
+        }
+        return Switcher(makers, "gf-sections", with_bar=True)
+
+    problem = from_solver(backward_euler, energy, initial, metric, t_end=t_end, steps=8)
+    return _bench(views, _experiment(scheme, problem), flow=False)
 
 
 def predict(question: str, reveal: Callable[[], Figure]) -> Figure:

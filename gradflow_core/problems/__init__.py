@@ -14,6 +14,7 @@ from .envelope import Envelope, envelope
 from .field import Field, Stroke
 from .general import from_energy
 from .grid import Grid
+from .own_solver import from_solver
 from .point import Landscape
 
 __all__ = [
@@ -28,6 +29,7 @@ __all__ = [
     "Stroke",
     "Work",
     "from_energy",
+    "from_solver",
     "get",
     "landscape",
     "names",

@@ -63,6 +63,8 @@ class Problem(ABC):
         Whether `mass` is constant along the flow.
     coarsens : bool
         Whether its energy falls like t^(−1/3) in the long run.
+    has_gradient : bool
+        If not, `gradient` raises InputError, and its solver defines `seen_growth`.
     precision : float
         The relative rounding of the gradient, which no tolerance can beat.
     coarsest_study : float
@@ -97,6 +99,7 @@ class Problem(ABC):
     global_stages: bool = False
     conserves_mass: bool = False
     coarsens: bool = False
+    has_gradient: bool = True
     precision: float = EPS
     coarsest_study: float = 1
     remarks: tuple[str, ...] = ()

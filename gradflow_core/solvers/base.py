@@ -187,6 +187,10 @@ class StageSolver(ABC):
     def reject_step(self) -> None:  # noqa: B027
         """The step is dropped, perhaps unfinished, and the next one will begin where it began."""
 
+    def seen_growth(self) -> float:
+        """The rate at which the motion grew in the latest step, or 0. Only a problem with no gradient needs it."""
+        return 0.0
+
     def gram(self, differences: np.ndarray) -> np.ndarray:
         """The flow's inner products between the rows of a stack of `differences` of states."""
         rows = differences.reshape(len(differences), -1)

@@ -132,8 +132,11 @@ class AdaptiveSteps:
         least = MOST_E_FOLDS / (MOST_GROWTH * k)  # a slower rate cannot matter even to the next step
         if self._problem.concavity is not None and self._problem.concavity <= least:
             return 0.0
-        e_folds = k * growth_rate(self._problem, start, move, least)
-        return float(AIM * np.power(e_folds / MOST_E_FOLDS, self._estimate.power))
+        if self._problem.has_gradient:
+            rate = growth_rate(self._problem, start, move, least)
+        else:
+            rate = self._solver.seen_growth()
+        return float(AIM * np.power(k * rate / MOST_E_FOLDS, self._estimate.power))
 
     def _warn_of_grown_errors(self) -> None:
         warnings = self._solver.warnings

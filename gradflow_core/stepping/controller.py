@@ -20,6 +20,7 @@ _AFTER_FAILURE = 0.25
 _LEAP = 100  # where short steps hop to and fro; see Progress.is_chattering
 
 _STRETCH = 1.05  # of a step, where that saves one before a stop
+_BLIND_SHARE = 1e-4  # of the whole time, for a first step that no gradient can guide; a few steps grow out of it
 _MOST_FIRST_GROWTH = 4  # e-folds that the fastest possible mode may grow by in the first step
 # The problem may know only the fast parts of its motion. So the first step is at most this many of their lifetimes.
 _MOST_FIRST_DECAY = 3
@@ -87,6 +88,8 @@ def first_step(problem: Problem, estimate: Estimate, allowed: float, t_end: floa
 
     Also how far a typical value would move in that step. `allowed` is the error that it may have.
     """
+    if not problem.has_gradient:
+        return _BLIND_SHARE * t_end, math.inf
     with np.errstate(all="ignore"):
         rates, distances = problem.relaxation()
         longest = t_end

@@ -7,9 +7,14 @@ import rlcompleter
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 
 import gradflow_app
+from figures import drawn, having, plots, words
+from gradflow_app import black_box, dashboard
+from gradflow_core import problems
+from lessons import observed_orders
 
 
 def test_a_fresh_import_lists_the_panels_without_loading_them():
@@ -38,3 +43,21 @@ def test_each_panel_explains_its_arguments_and_has_an_example(name):
     _, _, arguments = arguments.partition("Parameters\n----------")
     assert re.findall(r"^\**(\w+)$", arguments, re.MULTILINE) == list(inspect.signature(function).parameters)
     assert re.search(rf">>> .*\b{name}\(", rest)
+
+
+def test_black_box_shows_the_order_of_a_solver_whose_metric_it_is_not_told():
+    figure = black_box(lambda v, tau: v / (1 + tau), lambda u: 0.01 * u @ u / 2, np.array([1.0, 2.0]), t_end=1)
+    assert observed_orders(figure, "Your scheme") == pytest.approx(2, abs=0.05)
+    figure.view.view.choose("Its run")
+    assert drawn(figure, "gf-solution", "u")[1] == pytest.approx(np.array([1, 2]) / np.e, rel=1e-3)
+
+
+def test_a_flow_that_is_only_a_solver_works_in_every_tab(caplog):
+    flow = problems.from_solver(lambda v, tau: v / (1 + tau), lambda u: np.sum(u**2) / 2, np.eye(3))
+    page = dashboard("order2", flow, tolerance=1e-3)
+    for place in (("Break it",), ("Break it", "Rivals"), ("Converge",), ("Explore",)):
+        page.go(*place)
+        assert plots(page) and not having(page, "gf-stale"), place
+    page.session.load_scheme(page.session.experiment.scheme.with_entries({(1, 0): 2}))
+    assert "nothing is proved for your flow" in words(page)
+    assert not caplog.records

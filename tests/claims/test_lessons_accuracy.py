@@ -14,7 +14,7 @@ from scipy.spatial.distance import pdist, squareform
 
 from figures import drawn, having, plots, press, visible, words
 from gradflow_app.controls.verdict import judge
-from gradflow_core import Experiment, InputError, Scheme, schemes, step
+from gradflow_core import Experiment, InputError, Scheme, problems, schemes, step
 from gradflow_core.schemes.estimate import error_estimate
 from lessons import cells, enter, exercise, observed_orders, opened, play, predicts, prose, revealed, says, series
 
@@ -225,34 +225,34 @@ def test_two_stages_are_too_few_for_order_two():
 
 
 def test_a_first_order_solver_under_each_matrix():
-    says(8, "a first-order solver", "The figure shows it under the paper's second-order matrix")
+    says(8, "a first-order solver", "the figure shows it under the paper's second-order matrix")
     says(8, "+ 0.2^2}", "removes noise and spares edges")
     figure = opened(8, 1)
-    assert observed_orders(figure, "backward Euler alone", "Largest error") == approx(1, abs=0.05)
-    assert observed_orders(figure, "with γ", "Largest error") == approx(2, abs=0.1)
-    start, end = (np.diff(series(figure, "After", label)[1]) for label in ("start", "u"))
+    assert figure.experiment.preset == "order2"
+    start, end = (np.diff(drawn(figure, "gf-solution", label)[1]) for label in ("start", "u"))
     assert drawn(figure, "gf-energy", "steps")[1][0] == approx(np.hypot(start, 0.2).sum())
     assert np.median(abs(end)) < np.median(abs(start)) / 5 and end[17:22].sum() > 0.7
+    assert "our solver" not in words(figure)
 
     predicts("own-solver", "under the paper's third-order matrix")
     third = revealed(8, "own-solver", "8")
-    assert 2 ** observed_orders(third, "with γ", "Largest error") == approx(8, rel=0.05)
+    assert observed_orders(third, "Backward Euler") == approx(1, abs=0.05)
+    assert 2 ** observed_orders(third, "Your scheme") == approx(8, rel=0.05)
 
 
 def changed_cell(position, old, new):
     """The names that a cell of lesson 8 defines after this edit, without the figure that it ends with."""
     source = cells(8, "code")[position]
     assert old in source
-    names = {"np": np}
+    names = {"np": np, "problems": problems}
     exec(source.replace(old, new).rpartition("\n")[0], names)
     return names
 
 
-def test_a_loose_solver_spoils_the_slope():
-    says(8, "Loosen `1e-13` to `1e-3`, and see what becomes of the slope")
-    names = changed_cell(0, "1e-13", "1e-3")
-    figure = names["black_box"](names["backward_euler"], names["energy"], names["noisy"], t_end=0.5)
-    assert not re.search(r"order: (1\.9|2\.0)", words(figure)) and "Observed order:" in words(figure)
+def test_a_loose_solver_is_warned_of():
+    says(8, "Loosen `1e-13` to `1e-1`, and read the warning", "Gradflow tries a few stages, and warns")
+    names = changed_cell(0, "1e-13", "1e-1")
+    assert "Your solver is inexact" in words(names["explore"]("order2", names["flow"], details=False))
 
 
 def test_twelve_atoms_settle_into_a_crystal():

@@ -8,7 +8,7 @@ from itertools import count
 
 import numpy as np
 
-from conformance import arrays, fields, points
+from conformance import arrays, fields, general, points
 from conformance.cases import Units, log_uniform, pick
 from conformance.reference import exact_stage, radau, true_states
 from gradflow_core import Cause, schemes, solve, stream
@@ -31,6 +31,9 @@ FAMILIES = {
         arrays.entropies,
         arrays.cancelling_terms,
         arrays.single_precision,
+        general.finite_elements,
+        general.linear_black_boxes,
+        general.nonlinear_black_boxes,
         fields.metastable_fronts,
         fields.rough_fields,
         fields.tiny_noise,

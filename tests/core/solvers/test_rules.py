@@ -23,9 +23,12 @@ PROBLEMS = {
     "field in H⁻¹": problems.get("spinodal-2d", points=24, length=20),
     "newton": problems.get("flory-huggins-2d", points=12),
     "array": problems.from_energy(rosen, rosen_der, [1.3, 0.7, 0.8, 1.9, 1.2]),
+    "array in a metric": problems.from_energy(rosen, rosen_der, [1.3, 0.7], metric=[[200, 100], [100, 300]]),
     "array of pairs": problems.from_energy(lambda u: np.cosh(u).sum(), np.sinh, [[1, 2], [3, -1], [0, 2]]),
 }
-each_problem = pytest.mark.parametrize("problem", PROBLEMS.values(), ids=PROBLEMS)
+BLACK_BOX = problems.from_solver(lambda v, tau: v / (1 + tau / 3), lambda u: np.sum(u**2) / 2, [[1, 2], [3, -1]], 3)
+each_problem = pytest.mark.parametrize("problem", [*PROBLEMS.values(), BLACK_BOX], ids=[*PROBLEMS, "black box"])
+each_with_gradient = pytest.mark.parametrize("problem", PROBLEMS.values(), ids=PROBLEMS)
 
 
 @each_problem
@@ -57,7 +60,7 @@ def test_a_rejected_step_leaves_no_trace_in_the_next(problem):
     assert retried.state == pytest.approx(plain.state, abs=1e-9)
 
 
-@each_problem
+@each_with_gradient
 def test_a_stage_changes_no_array_that_it_is_given(problem):
     solver = problem.solver()
     previous = solver.encode(problem.initial)

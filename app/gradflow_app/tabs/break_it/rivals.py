@@ -60,9 +60,9 @@ class Rivals(Panel):
         super().__init__(session, "gf-rivals")
         self._energies = _EnergiesPlot()
         self._hops = HopsPlot(OURS)
-        self._rival = control(
-            widgets.Dropdown, "Rival", self.update, "gf-rival", options=_menu(), value=RIVALS["crank-nicolson"]
-        )
+        # Crank–Nicolson has an explicit stage, which needs a gradient.
+        first = RIVALS["crank-nicolson" if session.experiment.problem.has_gradient else "richardson"]
+        self._rival = control(widgets.Dropdown, "Rival", self.update, "gf-rival", options=_menu(), value=first)
         cases = [("choose…", _NO_CASE), *((case.label, index) for index, case in enumerate(CASES))]
         self._cases = control(widgets.Dropdown, "Ready case", self._load_chosen_case, "gf-cases", options=cases)
         self._watch = html("gf-note gf-watch")

@@ -1,0 +1,128 @@
+"""The flow that a user's own backward Euler code solves. No gradient is needed."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..errors import Cause, InputError, StageError, quoted
+from ..solvers.base import EPS, StageSolver, never
+from ..solvers.black_box import BlackBox, BlackBoxSolver
+from ..solvers.metric import Metric
+from .inner_product import metric_of
+from .probing import precision_of
+from .python import PythonProblem, checked_functions, checked_state
+
+UNKNOWN = "unknown"  # as a metric
+
+
+class SolverProblem(PythonProblem):
+    """See `from_solver`."""
+
+    has_gradient = False
+
+    def __init__(
+        self,
+        backward_euler: Callable[[np.ndarray, float], Any],
+        energy: Callable[[np.ndarray], Any],
+        initial: np.ndarray,
+        metric: Metric | None,
+    ) -> None:
+        super().__init__(energy, initial)
+        self._backward_euler = backward_euler
+        self._metric = metric
+        start = self.initial.ravel()
+        with np.errstate(all="ignore"):
+            if not math.isfinite(self._level(start)):
+                raise InputError(
+                    f"The energy is undefined or infinite at the initial state{self._last_exception}. "
+                    "Mend the function, or choose another state."
+                )
+            self.precision = precision_of(self._level, start, float(np.abs(start).mean()) or 1.0)
+
+    def gradient(self, u: ArrayLike) -> np.ndarray:
+        raise InputError("This flow is known only by its backward Euler solver, so no explicit step can be taken.")
+
+    def rounding(self, u: np.ndarray) -> float:
+        """Terms of the energy may cancel unseen, as in cosh u − 1 at rest, so the first state's counts too."""
+        with np.errstate(all="ignore"):
+            both = np.array([super().rounding(u), super().rounding(self.initial)])
+        return float(both[np.isfinite(both)].sum()) * self.precision / EPS
+
+    @property
+    def suits_radau(self) -> bool:
+        return False
+
+    def solver(self, tol: float | None = None, cancelled: Callable[[], bool] = never) -> StageSolver:
+        box = BlackBox(self._solved, self._level, self.rounding, self._metric)
+        return BlackBoxSolver(box, self.initial.shape, cancelled)
+
+    def _solved(self, v: np.ndarray, tau: float) -> np.ndarray:
+        try:
+            result = self._backward_euler(v.reshape(self._shape).copy(), float(tau))
+        except (MemoryError, StageError):
+            raise
+        except Exception as error:
+            message = f"your solver raised {type(error).__name__}: {quoted(error, 200)}"
+            raise StageError(Cause.NOT_CONVERGED, message, blames_the_step=True) from error
+        u = self._as_vector(result, "Your solver's result")
+        if not np.isfinite(u).all():
+            raise StageError(Cause.NOT_CONVERGED, "your solver returned nan or inf", blames_the_step=True)
+        return u
+
+
+def from_solver(
+    backward_euler: Callable[[np.ndarray, float], Any],
+    energy: Callable[[np.ndarray], Any],
+    initial: ArrayLike,
+    metric: Any = None,
+    *,
+    t_end: float = 1.0,
+    steps: int = 16,
+    concavity: float | None = None,
+    title: str = "Your own solver",
+) -> SolverProblem:
+    """The flow that your own backward Euler code solves, to be run at any order and with adaptive steps.
+
+    Every stage is checked against the theorem's inequality, and a run whose solver breaks it stops and says so. A few
+    are also probed along their own move, and an error of 1% of that move gives a warning. An error across the move, or
+    a smaller one, is not seen: tighten the solver's tolerance, and see whether the result changes.
+
+    Parameters
+    ----------
+    backward_euler
+        `backward_euler(v, tau)` returns the minimiser of E(u) + ‖u − v‖²/2τ. It may change the v that it is given.
+    energy
+        `energy(u)` returns E(u). If the solver keeps to bounds, it must be infinite beyond them.
+    initial
+        The initial state, an array of any shape.
+    metric
+        The M of the solver's norm ‖a‖² = aᵀMa: a number, weights of the state's shape, or a symmetric positive
+        definite matrix, dense or sparse. By default it is 1. With "unknown", no stage is checked.
+    t_end, steps
+        The defaults of a run.
+    concavity
+        A λ for which E + λ‖u‖²/2 is convex, if you know one. It is taken on trust.
+    title
+        The heading of its panels.
+
+    Returns
+    -------
+    Problem
+
+    Examples
+    --------
+    >>> from gradflow_core import solve
+    >>> decay = from_solver(lambda v, tau: v / (1 + tau), lambda u: u @ u / 2, [1.0, 2.0])
+    >>> solve(decay, "order3", rtol=1e-6).final.round(4).tolist()
+    [0.3679, 0.7358]
+    """
+    checked_functions(backward_euler=backward_euler, energy=energy)
+    start = checked_state(initial)
+    is_unknown = isinstance(metric, str) and metric == UNKNOWN
+    inner_product = None if is_unknown else metric_of(1.0 if metric is None else metric, start.shape)
+    problem = SolverProblem(backward_euler, energy, start, inner_product)
+    problem.set_options(title, t_end, steps, concavity)
+    return problem
