@@ -18,13 +18,6 @@ def running_loop() -> asyncio.AbstractEventLoop | None:
     return None
 
 
-def later(seconds: float, action: Callable[[], None]) -> None:
-    """Call `action` on this thread's loop after a delay. In a plain script it is never called."""
-    loop = running_loop()
-    if loop:
-        loop.call_later(seconds, action)
-
-
 def on_home_loop(handler: Callable[..., object]) -> Callable[..., None]:
     """Wrap the `handler` of a widget's messages, so that it runs on the loop on which the first view was built."""
     global _home
