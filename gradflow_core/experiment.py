@@ -115,6 +115,8 @@ class Flow:
         """The dimensions of its grid, which may be too fine to build. A ready flow shows them on its usual grid."""
         if self.name in problems.names():
             return _unpainted(self.name, "{}").initial.ndim
+        if self.name == "density":
+            return 1
         sides = self.options.get("domain")
         if sides is None:
             return 2

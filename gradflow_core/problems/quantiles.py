@@ -1,0 +1,53 @@
+"""Where to put equal masses so that they stand for a density."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ..errors import InputError
+
+_CELLS = 2**16  # of the first sample; a spike that is narrower than one may be missed
+_PARTS = 16  # into which a heavy cell is cut
+_HEAVY = 0.05  # of one mass; within a lighter cell the density is taken to be even
+_MOST_CUTS = 8  # Cells are then 1e-14 of the domain wide, and floats can cut them no finer.
+_ROUNDING = 1e-12  # of the largest value; a density that is less negative than this is 0
+
+
+def levels(count: int) -> np.ndarray:
+    """The share of the mass that lies to the left of each of `count` masses. Each sits in the middle of its own."""
+    return (np.arange(count) + 0.5) / count
+
+
+def quantiles(profile: Callable[[np.ndarray], np.ndarray], low: float, high: float, count: int) -> np.ndarray:
+    """The places of `count` equal masses for the density that is proportional to `profile` from `low` to `high`."""
+    edges = np.linspace(low, high, _CELLS + 1)
+    for _ in range(_MOST_CUTS + 1):
+        masses = _masses(profile, edges)
+        heavy = np.flatnonzero(masses > _HEAVY / count)
+        if not heavy.size:
+            return np.interp(levels(count), np.append(0, np.cumsum(masses)), edges)
+        peak = edges[masses.argmax()]
+        cuts = np.linspace(edges[heavy], edges[heavy + 1], _PARTS, endpoint=False)
+        edges = np.union1d(edges, cuts)
+    raise InputError(
+        f"The initial density piles up at one point, near x = {round(peak, 9) + 0:.4g}, where its mass may be "
+        "infinite. Give the peak a width."
+    )
+
+
+def _masses(profile: Callable[[np.ndarray], np.ndarray], edges: np.ndarray) -> np.ndarray:
+    """The share of the mass in each cell, by the midpoint rule."""
+    middles = (edges[1:] + edges[:-1]) / 2
+    values = profile(middles)
+    if values.min() < -_ROUNDING * values.max():
+        raise InputError(
+            f"The initial density is {values.min():.3g} at x = {middles[values.argmin()]:.4g}, and a density cannot be "
+            "negative. Cut that part off, as in max(1 - x^2, 0)."
+        )
+    if not values.max() > 0:
+        raise InputError(
+            f"The initial density is 0 wherever it was sampled from {edges[0]:g} to {edges[-1]:g}, so it has no mass. "
+            "Put the domain closely around where it is positive."
+        )
+    masses = np.maximum(values / values.max(), 0) * np.diff(edges)
+    return masses / masses.sum()
