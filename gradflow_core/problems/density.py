@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Self
 
@@ -226,8 +227,8 @@ def _mass_energy(value: "Formula", exponent: float, places: np.ndarray, domain: 
     if pole is not None:
         raise InputError(f"The potential has a pole at x = {pole[0]:.4g}, within the density. Start on one side.")
     ends = domain_around(varying, float(places[0]), float(places[-1]))
-    creases = creases_of(varying, slope, curvature, *domain) if value.kinked else ()
-    return MassEnergy(varying, slope, curvature, varying.magnitude, exponent, offset, ends, creases)
+    energy = MassEnergy(varying, slope, curvature, varying.magnitude, exponent, offset, ends)
+    return replace(energy, creases=creases_of(energy, *domain)) if value.kinked else energy
 
 
 def _least_curvature(value: "Formula") -> float:

@@ -8,7 +8,7 @@ from ..errors import InputError
 
 _CELLS = 2**16  # of the first sample; a spike that is narrower than one may be missed
 _PARTS = 16  # into which a heavy cell is cut
-_HEAVY = 0.05  # of one mass; within a lighter cell the density is taken to be even
+_HEAVY = 1e-4  # of the whole mass; within a lighter cell the density is taken to be even
 _MOST_CUTS = 8  # Cells are then 1e-14 of the domain wide, and floats can cut them no finer.
 _ROUNDING = 1e-12  # of the largest value; a density that is less negative than this is 0
 
@@ -23,7 +23,8 @@ def quantiles(profile: Callable[[np.ndarray], np.ndarray], low: float, high: flo
     edges = np.linspace(low, high, _CELLS + 1)
     for _ in range(_MOST_CUTS + 1):
         masses = _masses(profile, edges)
-        heavy = np.flatnonzero(masses > _HEAVY / count)
+        # Their neighbours count too, as the middle of a cell on the flank of a spike understates its mass.
+        heavy = np.flatnonzero(np.convolve(masses > _HEAVY, [1, 1, 1], "same"))
         if not heavy.size:
             return np.interp(levels(count), np.append(0, np.cumsum(masses)), edges)
         peak = edges[masses.argmax()]

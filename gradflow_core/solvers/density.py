@@ -13,8 +13,7 @@ import numpy as np
 
 from ..errors import Cause, StageError, no_minimum, not_converged
 from .base import EPS, Stage, StageSolver, proximal_change
-
-Function = Callable[[np.ndarray], np.ndarray]
+from .creases import Creases, Function
 
 _SETTLED = 1e-7  # of the gaps; Newton's method squares the error, so one more step this small leaves only rounding
 _SETTLED_SLOWLY = 1e-12  # the same for a step with an altered Hessian, which does not square it
@@ -26,14 +25,6 @@ _MOST_ITERATIONS = 1000  # and one more for each mass, as they may have to cross
 _CONCAVE_SHARES = (1, 0.99, 0.9, 0.5, 0)  # Of a negative V″, the Hessian keeps the first that leaves it definite.
 _FAR_AWAY = 1e120  # Beyond this squares soon overflow. A stage that gets here is falling for ever.
 _AT_THE_EDGE = 1e-6  # of the density's width; a mass that stalls this near the end of V was stopped by it
-
-
-class Crease(NamedTuple):
-    """A kink of the potential at which its slope jumps up, so that a mass can come to rest on it."""
-
-    place: float
-    left_slope: float
-    right_slope: float
 
 
 @dataclass(frozen=True)
@@ -51,7 +42,7 @@ class MassEnergy:
     exponent: float
     offset: float = 0.0
     ends: tuple[float, float] = (-math.inf, math.inf)
-    creases: tuple[Crease, ...] = ()
+    creases: Creases | None = None
 
     def __call__(self, places: np.ndarray) -> float:
         """It is infinite if the masses are out of order, or beyond the ends of V."""
@@ -80,6 +71,13 @@ class MassEnergy:
 
 def gaps_of(places: np.ndarray) -> np.ndarray:
     return places.size * (places[1:] - places[:-1])
+
+
+def _is_settled(places: np.ndarray, step: np.ndarray, share: float) -> bool:
+    """Whether `step` changes each gap by at most `share` of it, and each place by that share of the whole width."""
+    rounding = _ULPS * EPS * np.abs(places).max()
+    keeps_the_gaps = (np.abs(np.diff(step)) <= share * np.diff(places) + rounding).all()
+    return bool(keeps_the_gaps and np.abs(step).max() <= share * (places[-1] - places[0]) + rounding)
 
 
 class _Move(NamedTuple):
@@ -129,21 +127,34 @@ class DensitySolver(StageSolver):
         push = (places - v) / tau + energy.pressure_slope(places)
         residual = push + energy.slope(places)
         on_crease = np.zeros(places.size, dtype=bool)
-        for crease in energy.creases:
-            # V takes any slope between its two there. The mass stays if one of them balances the push.
-            here = places == crease.place
-            residual[here] = push[here] + np.clip(-push[here], crease.left_slope, crease.right_slope)
-            on_crease |= here
-        step, is_exact = self._solve(places, tau, residual, held=on_crease & (residual == 0))
+        if energy.creases:
+            # On a crease V takes any slope between its two. The mass stays if one of them balances the push.
+            at, left_slopes, right_slopes = energy.creases
+            nearest = energy.creases.number(places)
+            on_crease = at[nearest] == places
+            resisted = push + np.clip(-push, left_slopes[nearest], right_slopes[nearest])
+            residual = np.where(on_crease, resisted, residual)
+        curvature = energy.curvature(places)
+        curvature[~np.isfinite(curvature)] = 0  # as for |x|^(3/2) at 0
 
-        share = _SETTLED if is_exact else _SETTLED_SLOWLY
-        rounding = _ULPS * EPS * np.abs(places).max()
-        keeps_the_gaps = (np.abs(np.diff(step)) <= share * np.diff(places) + rounding).all()
-        keeps_the_place = np.abs(step).max() <= share * (places[-1] - places[0]) + rounding
-        step[on_crease & (step * residual > 0)] = 0  # It may leave only on the side whose slope was used.
-        return _Move(step, residual, bool(keeps_the_gaps and keeps_the_place))
+        def step_with(bend: np.ndarray | float) -> tuple[np.ndarray, bool]:
+            held = on_crease & (residual == 0)
+            while True:
+                step, is_exact = self._solve(places, tau, np.where(held, 0, residual), held, curvature + bend)
+                contrary = on_crease & (step * residual > 0)  # A mass may leave only on the side whose slope was used.
+                if not contrary.any():
+                    return step, is_exact
+                held |= contrary
 
-    def _solve(self, places: np.ndarray, tau: float, residual: np.ndarray, held: np.ndarray) -> tuple[np.ndarray, bool]:
+        step, is_exact = step_with(0.0)
+        is_last = _is_settled(places, step, _SETTLED if is_exact else _SETTLED_SLOWLY)
+        if energy.creases and not is_last:
+            step = energy.creases.heed(places, step, lambda bend: step_with(bend)[0])
+        return _Move(step, residual, is_last)
+
+    def _solve(
+        self, places: np.ndarray, tau: float, residual: np.ndarray, held: np.ndarray, curvature: np.ndarray
+    ) -> tuple[np.ndarray, bool]:
         """A step downhill in which the `held` masses stay, and whether it comes from the true Hessian."""
         from scipy.linalg.lapack import dptsv
 
@@ -154,8 +165,6 @@ class DensitySolver(StageSolver):
         diagonal[:-1] += springs
         diagonal *= 1 + _ULPS * EPS  # Beside stiff springs 1/τ is lost in rounding, and the matrix would be singular.
         springs[held[1:] | held[:-1]] = 0
-        curvature = self._energy.curvature(places)
-        curvature[~np.isfinite(curvature)] = 0  # as for |x|^(3/2) at 0
         for share in _CONCAVE_SHARES:
             *_, step, failed = dptsv(diagonal + np.maximum(curvature, share * curvature), -springs, -residual)
             if not failed and np.isfinite(step).all():
@@ -187,12 +196,11 @@ class DensitySolver(StageSolver):
     def _trials(self, places: np.ndarray, step: np.ndarray) -> list[np.ndarray]:
         """The places after `step`. If it crosses a crease, stopping there is tried first."""
         moved = places + step
-        stopped = moved
-        for crease in self._energy.creases:
-            crosses = (places - crease.place) * (stopped - crease.place) < 0
-            if crosses.any():
-                stopped = np.where(crosses, crease.place, stopped)
-        return [moved] if stopped is moved else [stopped, moved]
+        if self._energy.creases:
+            stopped = self._energy.creases.stop(places, moved)
+            if (stopped != moved).any():
+                return [stopped, moved]
+        return [moved]
 
     def _stalled(self, places: np.ndarray) -> StageError:
         for end in self._energy.ends:

@@ -1,0 +1,48 @@
+"""How the masses of a density meet the kinks of its potential."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+Function = Callable[[np.ndarray], np.ndarray]
+
+_JUST_PAST = 1.001  # times the way to a crease, so that rounding cannot leave a mass short of it
+
+
+class Creases(NamedTuple):
+    """The kinks of the potential at which its slope jumps up, so that a mass can come to rest. From left to right."""
+
+    places: np.ndarray
+    left_slopes: np.ndarray
+    right_slopes: np.ndarray
+
+    def stop(self, start: np.ndarray, end: np.ndarray) -> np.ndarray:
+        """Where masses get to from `start` toward `end`, if each stops at the first crease on its way."""
+        fences = np.concatenate([[-np.inf], self.places, [np.inf]])
+        to_the_left = fences[np.searchsorted(fences, start, "left") - 1]
+        to_the_right = fences[np.searchsorted(fences, start, "right")]
+        return np.clip(end, to_the_left, to_the_right)
+
+    def heed(self, start: np.ndarray, step: np.ndarray, step_with: Function) -> np.ndarray:
+        """A better step than Newton's, which knows nothing of creases and throws a crowd to and fro across them.
+
+        `step_with(bend)` is Newton's step with `bend` added to V″.
+        """
+        stopped = self.stop(start, start + step)
+        crosses = stopped != start + step
+        if np.count_nonzero(crosses) < 2:
+            return step
+        met = self.number(stopped)
+        jumps = np.where(crosses, self.right_slopes[met] - self.left_slopes[met], 0)
+        ways = np.abs(stopped - start)
+        # The jump in slope is spread over a mass's way to its crease and the width of the crowd.
+        bent = step_with(jumps / (ways + np.ptp(start[crosses])))
+        if (self.stop(start, start + bent) != start + bent).any():
+            return bent
+        # That step meets no crease, so the bend only held it back. Go just past the first one instead.
+        return step * _JUST_PAST * np.min(ways[crosses] / np.abs(step[crosses]))
+
+    def number(self, places: np.ndarray) -> np.ndarray:
+        """Of the crease at each of `places`, or of some other where there is none."""
+        return np.minimum(np.searchsorted(self.places, places), self.places.size - 1)
