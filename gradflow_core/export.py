@@ -14,6 +14,7 @@ from .errors import InputError
 from .experiment import Experiment
 from .notation import exact_text, integer_text
 from .parsing.matrices.table import SPREADSHEET_DATES
+from .problems.density import Density
 from .schemes.scheme import Scheme
 from .schemes.stability import Rows
 from .stepping.run import Run
@@ -270,7 +271,8 @@ def fields_npz(experiment: Experiment, run: Run) -> bytes:
     -------
     bytes
         An .npz file of `frames` at `frame_times`, `energies` at `times`, any grid as `x` and `y`, and the JSON of the
-        `experiment` if a file can hold it.
+        `experiment` if a file can hold it. A density's frames hold the places of its masses, each with the share `s`
+        of the mass to its left. It also has `rho` at `x`, with a row for each frame.
 
     Examples
     --------
@@ -279,6 +281,8 @@ def fields_npz(experiment: Experiment, run: Run) -> bytes:
     ['energies', 'experiment', 'frame_times', 'frames', 'times']
     """
     arrays = experiment.problem.coordinates()
+    if isinstance(experiment.problem, Density):
+        arrays["x"], arrays["rho"] = np.stack([experiment.problem.density(frame) for frame in run.frames], axis=1)
     arrays |= {"frames": np.array(run.frames), "frame_times": run.frame_times}
     arrays |= {"times": run.times, "energies": run.energies}
     with contextlib.suppress(InputError):
