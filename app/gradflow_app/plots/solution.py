@@ -6,6 +6,7 @@ from gradflow_core.problems import Problem
 from .axes import value_range
 from .pictures.array import ArrayPlot
 from .pictures.base import SolutionPlot
+from .pictures.density import DensityPlot
 from .pictures.fields import CurvePlot, ImagePlot
 from .pictures.landscapes import LinePlot, PlanePlot
 
@@ -16,6 +17,7 @@ PICTURES: dict[str, type[SolutionPlot]] = {
     "plane": PlanePlot,
     "curve": CurvePlot,
     "image": ImagePlot,
+    "density": DensityPlot,
     "array": ArrayPlot,
 }
 

@@ -26,9 +26,9 @@ def leader(session: Session, chosen: Pair | None, so_far: Pair) -> Pair:
         return Pair.RUN
     if chosen:
         return chosen
-    is_field = bool(session.experiment.problem.coordinates())
+    is_on_a_grid = bool(session.experiment.problem.coordinates())  # a field or a density
     run = session.run
-    if is_field or (run and (run.rises.size or run.failure)):
+    if is_on_a_grid or (run and (run.rises.size or run.failure)):
         return Pair.RUN
     if run and session.exhibit:
         return Pair.WORST_CASE

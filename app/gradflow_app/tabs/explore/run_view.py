@@ -7,6 +7,7 @@ from html import escape
 import ipywidgets as widgets
 
 from gradflow_core import Experiment
+from gradflow_core.problems import Field
 
 from ...controls.equation import equation_html
 from ...glossary import term
@@ -59,7 +60,7 @@ class RunView(Panel):
             self._player.held = None
             self._history.forget_chosen_axis()
         problem = experiment.problem
-        title = term("W" if problem.coordinates() else "flow", escape(problem.title.removesuffix(" (paper)")))
+        title = term("W" if isinstance(problem, Field) else "flow", escape(problem.title.removesuffix(" (paper)")))
         self._heading.show(f"<b>{title}</b>", _steps_text(experiment), equation_html(problem))
         request = self._runner.request(experiment, self.session.pinned)
         self.job.start(
