@@ -25,7 +25,9 @@ def prepare_environment() -> None:
 
 
 def lesson_files() -> list[Path]:
-    return sorted(Path(str(files("gradflow_lessons"))).glob("*.ipynb"))
+    """In the order of the numbers that their names begin with."""
+    lessons = Path(str(files("gradflow_lessons"))).glob("[0-9]*-*.ipynb")
+    return sorted(lessons, key=lambda path: int(path.name.partition("-")[0]))
 
 
 def copy_lessons(folder: Path) -> list[str]:

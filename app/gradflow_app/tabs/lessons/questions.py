@@ -96,6 +96,14 @@ PREDICTIONS = {
         "The error comes from changes in the motion, and at rest there are none. An explicit method could not "
         "lengthen its steps there: past k = 2/E″, forward Euler shakes the ball ever harder.",
     ),
+    "porous-box": Question(
+        "Keep the metric, but change the energy from ∫ρ ln ρ to ∫ρ², which hardly pushes where ρ is small. The "
+        "density starts as a box. What shape does it take as it spreads?",
+        ("A bell with long tails", "A dome with sharp edges", "A wider box"),
+        "A dome with sharp edges",
+        "The velocity is now −2ρₓ, with no division by ρ, so thin tails cannot run ahead. This is the porous medium "
+        "equation, for gas in rock. The dome is a parabola, which Barenblatt found.",
+    ),
 }
 
 _ORDER2 = partial(schemes.get, "order2")
@@ -378,6 +386,46 @@ EXERCISES = {
             "150",
             "Eight times as long makes the patches twice as wide, and leaves half as much edge.",
             "E is proportional to t^(−1/3).",
+        ),
+    ),
+    10: (
+        Exercise(
+            "Two equal masses lie at 0 and 2. Another two lie at 1 and 9. What is the Wasserstein distance between "
+            "the two pairs?",
+            number(
+                lambda: math.sqrt((1**2 + 7**2) / 2),
+                mistakes={
+                    25: "That is its square.",
+                    4: "That is the mean journey. Take the root of the mean square.",
+                    math.sqrt(41): "Those journeys cross. Carry the first mass to the first.",
+                    math.sqrt(50): "Each mass is only one half. Take the mean of the squares, and not their sum.",
+                },
+            ),
+            "5",
+            "The journeys are 1 and 7, and the mean of their squares is 25.",
+            "Pair the masses from left to right.",
+        ),
+        Exercise(
+            "A density is stretched to twice its width, and keeps its mass. By how much does its entropy H fall? "
+            "Two digits will do.",
+            number(lambda: math.log(2), within=0.015, mistakes={-math.log(2): "That is its change. Give the fall."}),
+            "0.693",
+            "The density is halved under every mass, so ln ρ falls by ln 2 there, whatever the shape.",
+            "What happens to each gap, and so to its logarithm?",
+        ),
+        Exercise(
+            "Two masses lie at −a and a, so H = −½ ln(4a). From a = 1, one JKO step of k = 4 takes them to −b and b. "
+            "What is b?",
+            number(
+                lambda: (1 + math.sqrt(1 + 2 * 4)) / 2,
+                mistakes={
+                    3: "That is forward Euler, which takes the push at the old places.",
+                    -1: "That root would swap the two masses.",
+                },
+            ),
+            "2",
+            "The slope −1/(2b) + (b − 1)/4 is zero where b² − b = 2. Only the root b = 2 keeps the masses in order.",
+            "Each mass travels b − 1, so minimise −½ ln(4b) + (b − 1)²/8.",
         ),
     ),
 }
