@@ -175,13 +175,17 @@ class Formula:
         """Its degree as a polynomial in all its variables, before any terms cancel. It is inf for no polynomial."""
         return _degree(self._expression)
 
+    def coefficients(self) -> list[float]:
+        """Of a polynomial in one variable, the highest first. For anything else the list is empty."""
+        if not self.used:
+            return [float(self(*[0.0] * len(self._variables)))]
+        if len(self._variables) > 1 or self.degree > _HIGHEST_DEGREE:
+            return []
+        return [float(term) for term in sympy.Poly(self._expression, sympy.Symbol(self._variables[0])).all_coeffs()]
+
     def least_value(self) -> float:
         """The minimum of a constant or a polynomial in one variable. For anything else, or if there is none, −inf."""
-        if not self.used:
-            return float(self(*[0.0] * len(self._variables)))
-        if len(self._variables) > 1 or self.degree > _HIGHEST_DEGREE:
-            return -math.inf
-        terms = [float(term) for term in sympy.Poly(self._expression, sympy.Symbol(self._variables[0])).all_coeffs()]
+        terms = self.coefficients()
         if len(terms) == 1:
             return terms[0]
         if len(terms) % 2 == 0 or not 0 < terms[0] < math.inf:

@@ -20,6 +20,7 @@ from .field import Field, Potential
 from .grid import Grid, Points
 from .point import Landscape
 from .ready_fields import seeded_noise
+from .symbol import read_symbol
 
 if TYPE_CHECKING:
     from ..formulas import Formula
@@ -45,7 +46,8 @@ def phase_field(
     domain: Box = ((-10, 10), (-10, 10)),
     points: Points | None = None,
     boundary: str = "periodic",
-    kappa: float | str = 1,
+    kappa: float | str | None = None,
+    symbol: str | None = None,
     mobility: float | str = 1,
     noise: float = 0,
     seed: int = 0,
@@ -53,7 +55,7 @@ def phase_field(
     parameters: Mapping[str, float | str] | None = None,
     strict: bool = True,
 ) -> Field:
-    """The flow of a field with the energy E(u) = ∫ κ|∇u|²/2 + W(u), from formulas.
+    """The flow of a field with the energy E(u) = ∫ κ|∇u|²/2 + W(u), or ½⟨u, σ(q) u⟩ + ∫ W(u), from formulas.
 
     Parameters
     ----------
@@ -70,7 +72,11 @@ def phase_field(
     boundary
         "periodic", "no-flux", or "dirichlet", which keeps the wall values of `initial`.
     kappa, mobility
-        The weight κ of the gradient term, and a factor on the speed. Each is a number or a formula of parameters.
+        The weight κ of the gradient term, and a factor on the speed. Each is a number or a formula of parameters,
+        and by default 1.
+    symbol
+        In place of κq², a formula σ in the length q of the wave vector. It may be negative, but must be bounded
+        below, and real on every mode. Dirichlet walls then hold the field at 0, where `initial` must vanish.
     noise
         The amplitude of uniform noise that is added to `initial`.
     seed
@@ -91,18 +97,22 @@ def phase_field(
     >>> field = phase_field(potential="(u^2 - 1)^2/4", initial="0", domain=[(0, 8)], points=16)
     >>> field.energy(field.initial), field.concavity
     (2.0, 1.0)
+    >>> stripes = phase_field(potential="u^4/4", symbol="(1 - q^2)^2 - 0.25", initial="0", domain=[(0, 2 * math.pi)])
+    >>> stripes.concavity
+    0.25
     """
     from ..formulas import Formula
 
     box = box_of(domain, "The domain")
     coordinates = "xy"[: len(box)]
-    known = parameter_values(parameters, taken=f"u{coordinates}")
-    kappa_value, kappa_remarks = coefficient(kappa, "κ", known, strict)
+    known = parameter_values(parameters, taken=f"u{coordinates}" if symbol is None else f"uq{coordinates}")
+    kappa_value, kappa_remarks = coefficient(1 if kappa is None else kappa, "κ", known, strict)
     mobility_value, mobility_remarks = coefficient(mobility, "The mobility", known, strict)
     array = initial_array(initial, len(box)) if is_array(initial) else None
     if points is None:
         points = _USUAL_POINTS if array is None else array.shape
     grid = Grid(box, points, boundary)
+    sigma = None if symbol is None else read_symbol(symbol, grid, known, strict)
     ripple = finite_numbers(noise, "The noise amplitude", [1])[0] * seeded_noise(grid.shape, seed)
     if array is None:
         formula = Formula.parse(
@@ -120,8 +130,12 @@ def phase_field(
     value = Formula.parse(text, [variable], "The potential", known, strict=strict)
 
     u_latex = value.latex_of(variable)
-    factors = _factor_latex(kappa, kappa_value, known), _factor_latex(mobility, mobility_value, known)
-    law = _law_latex(u_latex, metric, len(box), *factors)
+    speed = _factor_latex(mobility, mobility_value, known)
+    if sigma is None:
+        diffusion = rf"\Delta {u_latex}" if len(box) == 2 else _indexed(u_latex, "{xx}")
+        law = _law_latex(u_latex, metric, _factor_latex(kappa, kappa_value, known) + diffusion, speed)
+    else:
+        law = _law_latex(u_latex, metric, rf"-\sigma(|\nabla|){u_latex}", speed) + rf",\quad \sigma(q) = {sigma.latex}"
     start_latex = f"{_indexed(u_latex, '0')} = {start.latex}"
     field = Field(
         name="phase-field",
@@ -132,7 +146,8 @@ def phase_field(
         initial=lambda *_: u,
         walls=start.walls,
         metric=metric,
-        kappa=kappa_value,
+        kappa=None if kappa is None else kappa_value,
+        symbol=sigma,
         mobility=mobility_value,
         t_end=positive_number(t_end, "The end time"),
         steps=32,
@@ -143,6 +158,7 @@ def phase_field(
         *_remarks_on_variables(value, text, [variable]),
         *start.remarks,
         *kappa_remarks,
+        *(sigma.remarks if sigma else ()),
         *mobility_remarks,
     )
     return field
@@ -170,10 +186,9 @@ def _start_from_array(values: np.ndarray, grid: Grid) -> _Start:
     return _Start(values, r"\text{an array}")
 
 
-def _law_latex(u: str, metric: str, dimensions: int, kappa: str, mobility: str) -> str:
-    """The right side of the equation. The field `u` and the factors `kappa` and `mobility` are in LaTeX."""
-    diffusion = rf"\Delta {u}" if dimensions == 2 else _indexed(u, "{xx}")
-    force = f"{kappa}{diffusion} - W'({u})"
+def _law_latex(u: str, metric: str, linear: str, mobility: str) -> str:
+    """The right side of the equation. The field `u`, the `linear` term and the factor `mobility` are in LaTeX."""
+    force = f"{linear} - W'({u})"
     if metric == "H-1":
         return rf"-{mobility}\Delta({force})"
     return f"{mobility}({force})" if mobility else force
@@ -184,7 +199,7 @@ def _indexed(symbol: str, index: str) -> str:
     return f"({symbol})_{index}" if "_" in symbol else f"{symbol}_{index}"
 
 
-def _factor_latex(given: float | str, value: float, parameters: Mapping[str, float]) -> str:
+def _factor_latex(given: float | str | None, value: float, parameters: Mapping[str, float]) -> str:
     """A coefficient, to stand before what it multiplies: by its parameters' names, or else as its value."""
     from ..formulas import Formula
 

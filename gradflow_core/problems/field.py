@@ -1,5 +1,6 @@
 """Phase fields: E(u) = ∫ κ|∇u|²/2 + W(u), descended in L² (Allen–Cahn) or in H⁻¹ (Cahn–Hilliard).
 
+A symbol σ(q) puts ½⟨u, σ u⟩ in place of the gradient term, whose own symbol is κq².
 Space is spectral, and `energy` is exactly the sum that the stage solver minimises.
 """
 
@@ -21,7 +22,8 @@ from ..solvers.field.spectral import Potential, SpectralFlow
 from .base import ENERGY_ULPS, Problem
 from .concavity import sampled_concavity
 from .grid import Grid
-from .resolution import coarse_grid_warning
+from .resolution import coarse_grid_warning, missed_pattern_warning
+from .symbol import Symbol, check_walls, on_modes
 
 METRICS = ("L2", "H-1")
 _BANDS_AN_E_FOLD = 4  # of the rates by which the modes of the first motion are gathered
@@ -66,7 +68,9 @@ class Field(Problem):
     metric
         "L2", or "H-1", which conserves mass.
     kappa
-        The weight κ of the gradient term.
+        The weight κ of the gradient term, by default 1.
+    symbol
+        In place of κq², a function σ of an array of wavenumbers q. It may be negative, and must be bounded below.
     mobility
         A factor on the speed of the flow.
     walls
@@ -89,7 +93,8 @@ class Field(Problem):
         potential: Potential,
         initial: Callable[..., np.ndarray],
         metric: str = "L2",
-        kappa: float = 1.0,
+        kappa: float | None = None,
+        symbol: Symbol | None = None,
         mobility: float = 1.0,
         walls: Callable[..., np.ndarray] | None = None,
         name: str = Problem.name,
@@ -108,7 +113,10 @@ class Field(Problem):
         self.conserves_mass = metric == "H-1"
         if self.conserves_mass and grid.boundary == "dirichlet":
             raise InputError("An H⁻¹ flow keeps its mass, and Dirichlet walls leak it. Use periodic or no-flux.")
+        if symbol is not None and kappa is not None:
+            raise InputError("Both κ and a symbol are given, but the symbol takes the place of κq². Leave out κ.")
         self.grid = grid
+        self.symbol = symbol
         self.potential = potential
         self.initial = np.array(initial(*grid.mesh), dtype=float)
         self.name = name
@@ -122,26 +130,37 @@ class Field(Problem):
         self.exact_until = exact_until
         self.coarsest_study = coarsest_study
         self.coarsens = coarsens
-        self.quadratic = potential.quadratic
         self.kinked = potential.kinked
-        self._kappa = kappa
+        self._kappa = 1.0 if kappa is None else kappa
         self._speed = mobility
-        if potential.least_curvature > -math.inf:
-            self.concavity = self._concavity_from(max(0.0, -potential.least_curvature))
 
         # For each mode, û′ = −mobility · (stiffness · û + the mode of W′(u)).
-        self.stiffness = kappa * grid.eigenvalues
+        self.stiffness = self._kappa * grid.eigenvalues if symbol is None else on_modes(symbol, grid)
         self.mobility = mobility * (grid.eigenvalues if self.conserves_mass else np.ones_like(grid.weights))
         self._bending = self.stiffness * grid.weights / 2
+        if potential.least_curvature > -math.inf:
+            self.concavity = self._concavity_from(-potential.least_curvature)
+        self.quadratic = potential.quadratic and not self.concavity
+
         # Sines vanish on the walls, so the modes are those of u less a harmonic lift that has the walls' values.
         self._lift: np.ndarray | None = None
         self._lift_energy = 0.0
         if grid.boundary == "dirichlet":
-            self._lift, squared_slope = grid.harmonic(walls or initial)
-            self._lift_energy = kappa * squared_slope / 2
+            lift, squared_slope = grid.harmonic(walls or initial)
+            if symbol is None:
+                self._lift = lift
+                self._lift_energy = self._kappa * squared_slope / 2
+            else:
+                check_walls(lift, self.initial)
 
     def _concavity_from(self, w: float) -> float:
-        """With W″ ≥ −w, a mode of −Δ = q grows at most at the rate μ(w − κq) in L², and μq(w − κq) in H⁻¹."""
+        """With W″ ≥ −w, a mode grows at most at the rate μ(w − σ) in L², and μq²(w − σ) in H⁻¹.
+
+        For κq² the largest rate over all q is known. For a symbol it is taken over the modes of this grid.
+        """
+        if self.symbol is not None:
+            return max(0.0, float((self.mobility * (w - self.stiffness)).max()))
+        w = max(0.0, w)
         if self.conserves_mass:
             return self._speed * (w * w / (4 * self._kappa))
         return self._speed * w
@@ -179,9 +198,9 @@ class Field(Problem):
         terms = potential.magnitude(u) if potential.magnitude else np.abs(bulk)
         terms = terms + np.abs(potential.value(u + NUDGE * size) - bulk) / NUDGE
         modes = self.to_modes(u)
-        bending = (self._bending * modes) @ modes
+        bending = (np.abs(self._bending) * modes) @ modes  # Terms of either sign round alike.
         # Rounding is rough, so it bends as the stiffest mode does, both with the state and on its own.
-        roughest = self.stiffness.max() * size**2 * self.grid.volume
+        roughest = np.abs(self.stiffness).max() * size**2 * self.grid.volume
         bent = bending + np.sqrt(bending * roughest) + NUDGE * roughest + self._lift_energy
         return float(np.nan_to_num(terms, posinf=0.0).sum() * self.grid.cell + bent)
 
@@ -194,7 +213,7 @@ class Field(Problem):
         grid = self.grid
         velocity = self.mobility * (self.stiffness * self.to_modes(u) + grid.forward(self.potential.slope(u)))
         # What moves lies mostly between the wells, where |W″| is about a third of its mean.
-        rates = self.mobility * (self.stiffness + np.abs(self.potential.curvature(u)).mean() / 3)
+        rates = self.mobility * (np.abs(self.stiffness) + np.abs(self.potential.curvature(u)).mean() / 3)
         moving = (rates > 0) & (rates < math.inf)
         if not moving.any():
             return np.zeros(0), np.zeros(0)
@@ -214,14 +233,14 @@ class Field(Problem):
         high = max(u.max() for u in (frames[0], *later))
         size = max(high - low, 1e-9 * max(abs(low), abs(high)))  # an even field has only rounding for its range
         states = [self.to_modes(u) for u in later]
-        warning = coarse_grid_warning(self.grid, states, size, self._interface_width(low, high))
-        return [warning] if warning else []
-
-    def _interface_width(self, low: float, high: float) -> float | None:
-        """Half of it, for values from `low` to `high`. None if W is convex there, and so makes no interfaces."""
         with np.errstate(all="ignore"):
-            w = -float(np.nanmin(np.append(self.potential.curvature(np.linspace(low, high, 200)), 0)))
-        return math.sqrt(2 * self._kappa / w) if 0 < w < math.inf else None
+            w = -float(np.fmin.reduce(self.potential.curvature(np.linspace(low, high, 200))))
+        if self.symbol is None:
+            interface = math.sqrt(2 * self._kappa / w) if 0 < w < math.inf else None  # A convex W makes none.
+            warning = coarse_grid_warning(self.grid, states, size, interface)
+        else:
+            warning = missed_pattern_warning(self.grid, self.symbol, w) or coarse_grid_warning(self.grid, states, size)
+        return [warning] if warning else []
 
     def gradient(self, u: ArrayLike) -> np.ndarray:
         bulk = self.grid.forward(self.potential.slope(np.asarray(u, dtype=float)))
@@ -266,7 +285,8 @@ class Field(Problem):
         grid = self.grid
         flow = SpectralFlow(
             potential=self.potential,
-            stiffness=self.stiffness,
+            stiffness=np.where(self.mobility > 0, self.stiffness, 0.0),
+            is_laplacian=self.symbol is None,
             mobility=self.mobility,
             weights=grid.weights,
             cell=grid.cell,

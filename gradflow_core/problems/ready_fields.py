@@ -1,5 +1,7 @@
 """The ready-made flows of a field."""
 
+import math
+
 import numpy as np
 
 from ..limits import finite_numbers, positive_number, whole_number
@@ -96,12 +98,11 @@ def cahn_hilliard_2d(points: Points = 128) -> Field:
 
 
 def spinodal_2d(points: Points = 96, seed: int = 0, length: float = 60) -> Field:
-    half = finite_numbers(positive_number(length, "The length of a side"), "The length of a side", [1])[0] / 2
     return Field(
         name="spinodal-2d",
         title="Spinodal decomposition, 2D",
         equation=_CAHN_HILLIARD_LATEX,
-        grid=Grid([(-half, half)] * 2, points),
+        grid=_square_grid(length, points),
         potential=EQUAL_WELLS,
         metric="H-1",
         initial=lambda x, y: 0.5 + 0.1 * seeded_noise(x.shape, seed),
@@ -131,6 +132,57 @@ def flory_huggins_2d(points: Points = 64, chi: float = 3, seed: int = 0) -> Fiel
         initial=lambda x, y: 0.5 + 0.1 * seeded_noise(x.shape, seed),
         t_end=12,
     )
+
+
+def swift_hohenberg_2d(points: Points = 96, seed: int = 0, length: float = 20 * math.pi) -> Field:
+    """Noise orders itself into stripes 2π apart."""
+    return Field(
+        name="swift-hohenberg-2d",
+        title="Swift–Hohenberg stripes, 2D",
+        equation=r"u_t = -(1 + \Delta)^2 u + 0.3u - u^3",
+        grid=_square_grid(length, points),
+        potential=_shallow_wells(0.3),
+        symbol=_favouring_unit_waves,
+        initial=lambda x, y: 0.3 * seeded_noise(x.shape, seed),
+        t_end=48,
+        steps=32,
+    )
+
+
+def phase_field_crystal_2d(points: Points = 96, seed: int = 0, length: float = 20 * math.pi) -> Field:
+    """The same kind of energy in H⁻¹. The mean stays at −0.27, where spots on a hexagonal lattice beat stripes."""
+    return Field(
+        name="phase-field-crystal-2d",
+        title="Phase-field crystal, 2D",
+        equation=r"u_t = \Delta((1 + \Delta)^2 u - 0.25u + u^3)",
+        grid=_square_grid(length, points),
+        potential=_shallow_wells(0.25),
+        symbol=_favouring_unit_waves,
+        metric="H-1",
+        initial=lambda x, y: -0.27 + 0.3 * seeded_noise(x.shape, seed),
+        t_end=256,
+        steps=32,
+    )
+
+
+def _favouring_unit_waves(q: np.ndarray) -> np.ndarray:
+    """The symbol of (1 + Δ)²."""
+    return np.square(1 - q * q)
+
+
+def _shallow_wells(epsilon: float) -> Potential:
+    """W = u⁴/4 − εu²/2."""
+    return Potential(
+        lambda u: u * u * (u * u / 4 - epsilon / 2),
+        lambda u: u * (u * u - epsilon),
+        lambda u: 3 * u * u - epsilon,
+        least_curvature=-epsilon,
+    )
+
+
+def _square_grid(length: float, points: Points) -> Grid:
+    half = finite_numbers(positive_number(length, "The length of a side"), "The length of a side", [1])[0] / 2
+    return Grid([(-half, half)] * 2, points)
 
 
 def seeded_noise(shape: tuple[int, ...], seed: int) -> np.ndarray:

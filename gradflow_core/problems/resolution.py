@@ -6,12 +6,19 @@ from collections.abc import Sequence
 import numpy as np
 
 from .grid import Grid
+from .symbol import Symbol
 
 _LOUDEST_TAIL = 8e-3  # of the highest third of the modes, at any point, against the solution's range
 _SPACING = 0.6  # of a grid that is fine enough, in half-widths of an interface
+_RESOLVED = 2 / 3  # of the highest wavenumber; the modes above it are the tail
+_POINTS_A_WAVE = 6  # of a grid that is fine enough for a pattern, and holds its second harmonic below the tail
+_BEYOND = np.geomspace(1, 1e4, 4000)  # times the highest resolved wavenumber, where a pattern is looked for
+_LEVEL = 1e-6  # of the range of a symbol's values; those that differ by less count as equal
 
 
-def coarse_grid_warning(grid: Grid, states: Sequence[np.ndarray], size: float, interface: float | None) -> str | None:
+def coarse_grid_warning(
+    grid: Grid, states: Sequence[np.ndarray], size: float, interface: float | None = None
+) -> str | None:
     """`states` are in modes, and `size` is the range of their values. An interface is tanh(x/`interface`)."""
     is_too_coarse = [_tail(grid, states, shares) > _LOUDEST_TAIL * size for shares in grid.shares]
     if not any(is_too_coarse):
@@ -20,19 +27,48 @@ def coarse_grid_warning(grid: Grid, states: Sequence[np.ndarray], size: float, i
         needed = [math.ceil((high - low) / (_SPACING * interface)) for low, high in grid.domain]
         wanted = tuple(map(max, needed, grid.shape))
         if wanted != grid.shape:
-            counts = [8 * math.ceil(count / 8) for count in wanted]  # which suit the FFT
             return (
                 f"The grid is too coarse for interfaces {2 * interface:.2g} wide, so they may stick to it or move "
-                f"at the wrong speed. Use about {_listed(counts)} points."
+                f"at the wrong speed. Use about {_listed(_rounded_up(wanted))} points."
             )
     counts = [2 * count if doubled else count for count, doubled in zip(grid.shape, is_too_coarse, strict=True)]
     cure = f"Use at least {_listed(counts)} points."
     return f"The grid is too coarse: the solution has detail as fine as its spacing. {cure}"
 
 
+@np.errstate(all="ignore")
+def missed_pattern_warning(grid: Grid, symbol: Symbol, w: float) -> str | None:
+    """That the symbol favours waves too short for the grid, which can grow where W″ = −w.
+
+    The solution need not show it: on a grid that lacks those waves it may just fade away.
+    """
+    lengths = [high - low for low, high in grid.domain]
+    q = _BEYOND * _RESOLVED * min(math.pi * count / length for count, length in zip(grid.shape, lengths, strict=True))
+    values = np.broadcast_to(np.real(symbol(q)), q.shape)
+    values = np.where(np.isnan(values), math.inf, values)
+    softest = int(values.argmin())
+    depth = values[0] - values[softest]
+    if not (values[softest] < w and depth > _LEVEL * abs(values[softest])):
+        return None
+    if values[-1] - values[softest] <= _LEVEL * depth:
+        return "The symbol favours ever shorter waves, so no grid is fine enough. Add a term that grows with q."
+    wavelength = 2 * math.pi / q[softest]
+    needed = [math.ceil(_POINTS_A_WAVE * length / wavelength) for length in lengths]
+    counts = _rounded_up(list(map(max, needed, grid.shape)))
+    return (
+        f"The grid is too coarse for the waves {wavelength:.2g} long that the symbol favours, so the pattern may be "
+        f"wrong or missing. Use about {_listed(counts)} points."
+    )
+
+
+def _rounded_up(counts: Sequence[int]) -> list[int]:
+    """To counts that suit the FFT."""
+    return [8 * math.ceil(count / 8) for count in counts]
+
+
 def _tail(grid: Grid, states: Sequence[np.ndarray], shares: np.ndarray) -> float:
     """The largest value of the highest third of the modes, along the axis whose wavenumbers are `shares`."""
-    return max(float(np.abs(grid.inverse(np.where(shares > 2 / 3, state, 0.0))).max()) for state in states)
+    return max(float(np.abs(grid.inverse(np.where(shares > _RESOLVED, state, 0.0))).max()) for state in states)
 
 
 def _listed(counts: Sequence[int]) -> str:

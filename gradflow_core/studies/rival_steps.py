@@ -84,7 +84,7 @@ class _PastStep(NamedTuple):
 
 
 def bdf2_steps(problem: Problem, solver: StageSolver) -> Advance:
-    """The paper's reference scheme: the Laplacian implicit, W′ extrapolated. The first step is first order."""
+    """The paper's reference scheme: the linear term implicit, W′ extrapolated. The first step is first order."""
     assert isinstance(problem, Field)
     past: _PastStep | None = None
 

@@ -20,7 +20,13 @@ class Potential(NamedTuple):
 TWO_WELLS = Potential("(U^2 - 1)^2/4", lambda u: u * (u * u - 1), lambda u: 3 * u * u - 1)
 
 
-def minus_laplacian(points, side, boundary):
+class Symbol(NamedTuple):
+    formula: str  # in q
+    of: Callable
+
+
+def waves_along(points, side, boundary):
+    """Orthonormal columns, and the wavenumber of each."""
     index = np.arange(points)
     if boundary == "periodic":
         numbers = np.where(index <= points / 2, index, index - points)
@@ -30,19 +36,41 @@ def minus_laplacian(points, side, boundary):
         shape, numbers = (np.cos, index) if boundary == "no-flux" else (np.sin, index + 1)
         waves = shape(np.pi * np.outer(index + 0.5, numbers) / points)
         wavenumbers = np.pi * numbers / side
-    waves = waves / np.linalg.norm(waves, axis=0)
-    return (waves * wavenumbers**2 @ waves.conj().T).real
+    return waves / np.linalg.norm(waves, axis=0), wavenumbers
 
 
-def field(rng, potential, initial, shape, side, t_end, *, metric="L2", wall=None, noise=0.0, obstacle=None):
+def operator(symbol, shape, side, boundary):
+    """The matrix that multiplies each wave by symbol(q)."""
+    waves, q = np.ones((1, 1)), np.zeros(1)
+    for points in shape:
+        along, wavenumbers = waves_along(points, side, boundary)
+        waves, q = np.kron(waves, along), np.hypot.outer(q, wavenumbers).ravel()
+    return (waves * symbol(q) @ waves.conj().T).real
+
+
+def any_symbol(rng):
+    """Most are negative somewhere. They have one well or two, a cusp at q = 0, or no growth at all."""
+    a, b, depth = rng.uniform([0.6, 0.05, -0.2], [1.4, 0.5, 1]).round(3)
+    return pick(
+        rng,
+        Symbol(f"({a} - q^2)^2 - ({depth})", lambda q: (a - q**2) ** 2 - depth),
+        Symbol(f"{b}*q^4 - {a}*q^2", lambda q: b * q**4 - a * q**2),
+        Symbol(f"q^2 - {a}*q", lambda q: q**2 - a * q),
+        Symbol(f"q^{a} - ({depth})", lambda q: q**a - depth),
+        Symbol(f"{b}*q^2 + cos(4*q) - ({depth})", lambda q: b * q**2 + np.cos(4 * q) - depth),
+        Symbol(f"1 - 2*exp(-(q - {a})^2/{b})", lambda q: 1 - 2 * np.exp(-((q - a) ** 2) / b)),
+        Symbol(f"{b}*q^2 + {a}/(0.1 + q^2) - 1", lambda q: b * q**2 + a / (0.1 + q**2) - 1),
+    )
+
+
+def field(
+    rng, potential, initial, shape, side, t_end, *, metric="L2", wall=None, noise=0.0, obstacle=None, symbol=None
+):
     """On a box about the origin. Dirichlet walls are possible if `wall` is the value that `initial` has on them."""
     boundary = pick(rng, "periodic", "no-flux", *(["dirichlet"] if wall is not None and metric == "L2" else []))
-    bending = minus_laplacian(shape[0], side, boundary)
-    if len(shape) == 2:
-        bending = np.kron(bending, np.eye(shape[1])) + np.kron(
-            np.eye(shape[0]), minus_laplacian(shape[1], side, boundary)
-        )
-    mobility = bending if metric == "H-1" else np.eye(len(bending))
+    minus_laplacian = operator(np.square, shape, side, boundary)
+    bending = operator(symbol.of, shape, side, boundary) if symbol else minus_laplacian
+    mobility = minus_laplacian if metric == "H-1" else np.eye(len(bending))
     level = wall if boundary == "dirichlet" else 0.0
     stiff_part, seed = mobility @ bending, int(rng.integers(2**31))
 
@@ -58,6 +86,7 @@ def field(rng, potential, initial, shape, side, t_end, *, metric="L2", wall=None
             boundary=boundary,
             metric=metric,
             mobility=1 / units.time,
+            symbol=symbol.formula if symbol else None,
         )
 
     def velocity(u):
@@ -93,6 +122,37 @@ def tiny_noise(rng):
     mean = pick(rng, "0", "0.2") if metric == "H-1" else "0"
     side, t_end = shape[0] * rng.uniform(0.6, 0.9), log_uniform(rng, 20, 1e3)
     return field(rng, TWO_WELLS, mean, shape, side, t_end, metric=metric, wall=0.0, noise=log_uniform(rng, 1e-9, 1e-3))
+
+
+def patterns(rng):
+    """Any symbol, from noise. With the convex potential, only the symbol can make a mode grow."""
+    shape, metric = pick(rng, (24,), (33,), (7, 6)), pick(rng, "L2", "H-1")
+    potential = pick(rng, TWO_WELLS, Potential("U^4/4", lambda u: u**3, lambda u: 3 * u * u))
+    mean, noise = pick(rng, 0.0, 0.0, -0.27), pick(rng, 1e-4, 0.1, 1.0)
+    side, t_end = shape[0] * rng.uniform(0.6, 1.1), log_uniform(rng, 0.3, 1e3)
+    wall = None if mean else 0.0
+    return field(
+        rng, potential, str(mean), shape, side, t_end, metric=metric, wall=wall, noise=noise, symbol=any_symbol(rng)
+    )
+
+
+def confined_patterns(rng):
+    """Any symbol, with an entropy that keeps the values between −1 and 1. Newton's method solves these."""
+
+    def inside(u):
+        return np.clip(u, -1 + 1e-16, 1 - 1e-16)
+
+    heat, symbol = round(rng.uniform(0.4, 0.8), 3), any_symbol(rng)
+    potential = Potential(
+        f"{heat}*((1 + U)*ln(1 + U) + (1 - U)*ln(1 - U))",
+        lambda u: 2 * heat * np.arctanh(inside(u)),
+        lambda u: 2 * heat / (1 - inside(u) ** 2),
+    )
+    side, t_end, metric = rng.uniform(12, 20), log_uniform(rng, 1, 300), pick(rng, "L2", "H-1")
+    obstacle = Obstacle("potential ends", math.inf)
+    return field(
+        rng, potential, "0", (20,), side, t_end, metric=metric, wall=0.0, noise=0.3, obstacle=obstacle, symbol=symbol
+    )
 
 
 def blends(rng):

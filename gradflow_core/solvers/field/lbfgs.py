@@ -128,11 +128,12 @@ def descend(
 
 def _survey(flow: SpectralFlow, u: np.ndarray, proximal: np.ndarray) -> _Survey:
     moving = flow.mobility > 0
-    diagonal = flow.stiffness + proximal
-    curvature = np.nan_to_num(flow.potential.curvature(u), posinf=0.0, neginf=0.0)
+    stiffness = flow.stiffness + flow.deficit
+    diagonal = stiffness + proximal
+    curvature = np.nan_to_num(flow.potential.curvature(u), posinf=0.0, neginf=0.0) - flow.deficit
     typical = max(float(np.abs(curvature).mean()), 1e-300)
     # At the least, W cancels as much of a mode's stiffness as it can.
-    softest = proximal + np.maximum(flow.stiffness + min(float(curvature.min()), 0.0), 0)
+    softest = proximal + np.maximum(stiffness + min(float(curvature.min()), 0.0), 0)
     return _Survey(
         inverse=np.where(moving, 1 / (flow.weights * (diagonal + typical)), 0.0),
         compliance=np.where(moving, 1 / (flow.weights * softest), 0.0),

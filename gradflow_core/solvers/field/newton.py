@@ -82,7 +82,8 @@ def newton(flow: SpectralFlow, v: np.ndarray, tau: float, state: np.ndarray, sol
         gradient = linear + potential.slope(u)
         if not np.isfinite(gradient).all():
             break
-        direction = _search_direction(flow, diagonal, potential.curvature(u), gradient, solver)
+        curvature = potential.curvature(u) - flow.deficit
+        direction = _search_direction(flow, diagonal + flow.deficit, curvature, gradient, solver)
 
         is_pinned = np.where(direction.move < 0, u - low, high - u) < 2 * _CLOSEST * size
         is_still = np.abs(direction.move) <= _SOLVED * room + 16 * EPS * size

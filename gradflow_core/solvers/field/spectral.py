@@ -18,7 +18,7 @@ FAR = 1e8  # against a stage's first state, past which the energy is taken to fa
 
 @dataclass(frozen=True)
 class Potential:
-    """The W of a phase field, whose energy is ∫ κ|∇u|²/2 + W(u).
+    """The W of a phase field, whose energy is ∫ W(u) and a term that is quadratic in u.
 
     Parameters
     ----------
@@ -63,7 +63,8 @@ class _Mode(NamedTuple):
 @dataclass(frozen=True)
 class SpectralFlow:
     potential: Potential
-    stiffness: np.ndarray
+    stiffness: np.ndarray  # of either sign, and zero for a mode that is conserved
+    is_laplacian: bool  # whether the stiffness is κq², for which the bounds over the modes have closed forms
     mobility: np.ndarray  # zero for a mode that is conserved
     weights: np.ndarray  # ∫ uv = Σ weights · û · v̂
     cell: float
@@ -112,11 +113,24 @@ class SpectralFlow:
         """Infinite for a mode that is conserved."""
         return np.where(self.mobility > 0, self.stiffness, math.inf)
 
+    @cached_property
+    def deficit(self) -> float:
+        """How far the stiffness falls below zero, if it does.
+
+        Adding it to every stiffness and taking it from W″ leaves the Hessian as it is, with a diagonal part that is
+        safe to divide by.
+        """
+        return max(0.0, -float(self.stiffness.min()))
+
     def least_diagonal(self, tau: float) -> float:
         """A lower bound on drag/τ + stiffness over the modes.
 
-        In L² all have the same drag. In H⁻¹ all have the same drag × stiffness, so the least sum has equal terms.
+        In L² all have the same drag. For κq² in H⁻¹ all have the same drag × stiffness, so the least sum has equal
+        terms. For a symbol it is searched for, and may be negative.
         """
+        if not self.is_laplacian:
+            drags, stiffnesses = self._soft_modes
+            return float((drags / tau + stiffnesses).min())
         drag, stiffness = self._softest
         if self.conserves_mass:
             balanced = math.sqrt(drag * stiffness / tau)
@@ -130,6 +144,9 @@ class SpectralFlow:
         Past the step at which that bound proves nothing, a mode is taken to keep half of its drag/τ at the least.
         No minimiser that a run can follow has a mode that grows much within one stage.
         """
+        if not self.is_laplacian:
+            drags, stiffnesses = self._soft_modes
+            return float(np.maximum(drags / tau + stiffnesses + low, drags / tau / 2).min())
         drag, stiffness = self._softest
         if self.conserves_mass and -low > stiffness:  # the drag is least on the stiffest mode that W can cancel
             drag *= stiffness / -low
@@ -140,3 +157,13 @@ class SpectralFlow:
         """Of the modes that move."""
         mode = int(self.held_stiffness.argmin())
         return _Mode(float(self.inverse_mobility[mode]), float(self.stiffness[mode]))
+
+    @cached_property
+    def _soft_modes(self) -> tuple[np.ndarray, np.ndarray]:
+        """The drag and the stiffness of each moving mode that no other undercuts in both. Only these set a bound."""
+        drags = self.inverse_mobility[self.mobility > 0]
+        stiffnesses = self.stiffness[self.mobility > 0]
+        by_drag = np.lexsort((stiffnesses, drags))
+        least_so_far = np.minimum.accumulate(stiffnesses[by_drag])
+        kept = by_drag[np.diff(least_so_far, prepend=math.inf) < 0]
+        return drags[kept], stiffnesses[kept]

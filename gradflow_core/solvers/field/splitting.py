@@ -23,6 +23,7 @@ _SLOWEST_CONTRACTION = 0.9
 _HIGH_SHIFT = 0.7
 _LEAST_MOVE = 0.1  # of the shift, that is worth a pass through the predictor's memory
 
+_TINY = 1e-300  # keeps a divisor from 0, where a shift just cancels a negative stiffness
 _MOST_SWEEPS = 60
 _FREE_SWEEPS = 3  # in which the residual may grow, before mixing has anything to work with
 _PESSIMISM = 10  # of the bound on the error, which puts the whole residual into the slowest mode
@@ -69,10 +70,10 @@ class Splitting:
         """
         curvature = flow.potential.curvature(u)
         low, high = float(curvature.min()), float(curvature.max())
-        shift = max(0.0, (low + high) / 2)
-        rate = (high - low) / 2 / (flow.least_diagonal(tau) + shift)
+        shift = max(flow.deficit, (low + high) / 2)
+        rate = (high - low) / 2 / max(flow.least_diagonal(tau) + shift, _TINY)
         if adaptive and rate > _HARD:
-            shift = max(0.0, low + _HIGH_SHIFT * (high - low))
+            shift = max(flow.deficit, low + _HIGH_SHIFT * (high - low))
         elif move is not None and rate < _EASY:
             weight = float(np.vdot(move, move))
             if weight > 0:

@@ -1,0 +1,58 @@
+"""Whether a formula of one variable falls without bound anywhere from zero to infinity.
+
+For a polynomial the answer is exact. Anything else is sampled, since a symbolic limit may never end.
+"""
+
+import math
+
+import numpy as np
+
+from .formula import Formula
+from .singular import pole_between
+
+_STRETCHES = np.geomspace([1e0, 1e3, 1e6], [1e3, 1e6, 1e9], 500, axis=1)  # one to a row, each further out
+_ROUNDING = 8 * np.finfo(float).eps  # of a value, against the size of its terms
+_BOTTOMLESS = -1e100  # Past this value the formula overflows, and its samples say no more.
+_STEADY_FALL = 0.9  # A logarithm, the slowest fall that is seen, loses as much in each stretch as in the one before.
+_CLEAR_FALL = 0.01  # of the range of the samples. The lowest samples of a wave differ by less.
+_MOST_POLES = 20  # that are looked at, for each divisor
+_BESIDE_A_POLE = np.array([[1e-6], [1e-9]]) * [-1, 1]  # relative; near and nearer, on either side
+
+
+def falls_without_bound_at(formula: Formula, scale: float) -> float | None:
+    """Where it tends to −∞, which may be 0 or inf. None if nowhere. Samples reach 10⁹ times either way from `scale`."""
+    terms = formula.coefficients()
+    if terms:
+        return math.inf if len(terms) > 1 and terms[0] < 0 else None
+    if _keeps_falling(formula, scale * _STRETCHES):
+        return math.inf
+    if _keeps_falling(formula, scale / _STRETCHES):
+        return 0.0
+    return _downward_pole(formula, np.union1d(scale / _STRETCHES, scale * _STRETCHES))
+
+
+@np.errstate(all="ignore")
+def _keeps_falling(formula: Formula, stretches: np.ndarray) -> bool:
+    values = formula(stretches)
+    if np.isneginf(values).any():
+        return True
+    values = values + _ROUNDING * formula.magnitude(stretches)  # so that terms which cancel show no false fall
+    if (values < _BOTTOMLESS).any():
+        return True
+    if not np.isfinite(values).all():
+        return False
+    first, second = -np.diff(values.min(axis=1))
+    return bool(first > 0 and second > max(_STEADY_FALL * first, _CLEAR_FALL * np.ptp(values)))
+
+
+def _downward_pole(formula: Formula, points: np.ndarray) -> float | None:
+    for divisor in formula.divisors:
+        signs = np.sign(divisor(points))
+        off_zero = points[signs != 0]  # A sample may hit the pole itself.
+        for j in np.flatnonzero(np.abs(np.diff(signs[signs != 0])) == 2)[:_MOST_POLES]:
+            pole = pole_between(formula, off_zero[j : j + 1], off_zero[j + 1 : j + 2])
+            if pole is not None:
+                near, nearer = formula(pole * (1 + _BESIDE_A_POLE))
+                if (nearer < near).any():
+                    return float(pole.item())
+    return None
