@@ -67,7 +67,7 @@ class Student:
         self._editor = by_class["gf-editor"]
         self._verdict = by_class["verdict"]
         self._flows = by_class["gf-flows"]
-        self._flow_labels = states[self._flows]["state"]["_options_labels"]
+        self._flow_options = [option for _, group in states[self._flows]["state"]["groups"] for option in group]
         return self
 
     async def _widget_states(self) -> dict[str, Any]:
@@ -104,9 +104,9 @@ class Student:
         return Reply(content.get("comm_id"), content.get("data", {}))
 
     async def choose_flow(self, start: str) -> None:
-        index = next(j for j, label in enumerate(self._flow_labels) if label.startswith(start))
-        update = {"method": "update", "state": {"index": index}, "buffer_paths": []}
-        self._send("comm_msg", {"comm_id": self._flows, "data": update})
+        name = next(name for label, name in self._flow_options if label.startswith(start))
+        choice = {"method": "custom", "content": {"type": "choose", "value": name}}
+        self._send("comm_msg", {"comm_id": self._flows, "data": choice})
         await self._wait_for_plots()
 
     async def _wait_for_plots(self) -> None:

@@ -4,34 +4,28 @@ import re
 import sys
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cache
 
-import ipywidgets as widgets
-
-from gradflow_core import Experiment, Flow, problems
+from gradflow_core import Experiment, Flow
 from gradflow_core.limits import finite_numbers
 
 from ..kit.panel import View
-from ..kit.widgets import Notice, assign, box, button, choose, control, math_html, numbers_in, set_visible, text_field
+from ..kit.widgets import Notice, assign, box, button, math_html, numbers_in, set_visible, text_field
 from ..plots.solution import plot_kind
 from ..session import Session
 from .equation import equation_html
+from .flow_groups import ready_flows
+from .menu import GroupedMenu
 from .parameters import ParameterControls
 from .steps import StepControls, number_text
 
 _TIMES_SIGN = r"(?<=[\d ])[×x](?=[ \d])"  # as in 64 × 32 or 64x32
 
 
-@cache
-def _ready_made() -> list[tuple[str, str]]:
-    return [(problems.get(name).title, name) for name in problems.names()]
-
-
 class FlowControls(View):
     def __init__(self, session: Session, open_own_flow: Callable[[], None]) -> None:
         super().__init__("gf-column gf-card gf-flow")
         self._session = session
-        self._flows = control(widgets.Dropdown, "Flow", self._load_flow, "gf-grow gf-flows", options=_ready_made())
+        self._flows = GroupedMenu("Flow", ready_flows(), self._load_flow, "gf-grow gf-flows")
         self._equation = math_html("gf-equation gf-law gf-hidden")
         self._shows_equation = False
         self._start = text_field("Start", self._type_start, "gf-number gf-start")
@@ -65,7 +59,7 @@ class FlowControls(View):
             return
         self._shown = setting
         problem = experiment.problem
-        choose(self._flows, _ready_made(), experiment.flow.name, problem.title)
+        self._flows.show(experiment.flow.name, problem.title)
         self.offer_equation(self._shows_equation)
         on_grid = bool(problem.coordinates())
         is_point = plot_kind(problem).moves_start
@@ -78,9 +72,9 @@ class FlowControls(View):
             assign(self._start, value=_start_text(experiment))
         self._notice.say("")
 
-    def _load_flow(self) -> None:
+    def _load_flow(self, name: str) -> None:
         with self._notice.catching():
-            self._session.edit(with_flow(self._session.experiment, Flow(self._flows.value)))
+            self._session.edit(with_flow(self._session.experiment, Flow(name)))
 
     def _type_start(self) -> None:
         experiment = self._session.experiment

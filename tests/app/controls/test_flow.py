@@ -5,6 +5,7 @@ import pytest
 
 from figures import having
 from gradflow_app.controls.flow import FlowControls
+from gradflow_app.controls.flow_groups import ready_flows
 from gradflow_app.controls.step_scale import StepScale
 from gradflow_app.session import Session
 from gradflow_core import Experiment, Flow, guarantee, problems
@@ -76,3 +77,23 @@ def test_each_notch_keeps_its_k_all_along_a_drag_and_after_an_edit_of_gamma():
     session.load_scheme(session.experiment.scheme.with_entries({(1, 0): 3}))
     assert drag(reversed(range(slider.max + 1))) == up
     assert list(up.values()) == sorted(set(up.values()))
+
+
+def test_the_menu_has_every_ready_flow_in_short_groups_and_loads_the_one_chosen():
+    session = Session(Experiment.of())
+    menu = FlowControls(session, print)._flows
+    groups = dict(menu.groups)
+    assert [option for options in groups.values() for option in options] == [
+        (problems.get(name).title, name) for name in problems.names()
+    ]
+    assert max(map(len, groups.values())) <= 4
+    (title, name), _ = groups["Patterns"]
+    menu.choose(name)
+    assert session.experiment.flow == Flow("swift-hohenberg-2d") and menu.selected == [title, name]
+
+
+def test_a_newly_listed_flow_finds_its_own_group(monkeypatch):
+    monkeypatch.setitem(problems.CATALOGUE, "bowl", lambda: problems.landscape(energy="u^2", start=1))
+    monkeypatch.setitem(problems.CATALOGUE, "array", lambda: problems.from_energy(np.sum, np.ones_like, [1.0, 2, 3]))
+    groups = ready_flows.__wrapped__()
+    assert (groups["A ball on a landscape"][-1][1], groups["Other flows"][0][1]) == ("bowl", "array")
