@@ -101,6 +101,8 @@ CASES = [
     Case("Allen–Cahn, 2D (paper)", 32, 1000, is_2d=True, reports_verdict=True),
     Case("Cahn–Hilliard, 2D (paper)", 16, 1000, is_2d=True),
     Case("Spinodal decomposition, 2D", 32, 1000, is_2d=True),
+    Case("Swift–Hohenberg stripes, 2D", 32, 1000, is_2d=True),
+    Case("Phase-field crystal, 2D", 32, 1000, is_2d=True),
 ]
 
 

@@ -3,6 +3,8 @@
 import numpy as np
 import pytest
 from nodepy.runge_kutta_method import RungeKuttaMethod
+from scipy.ndimage import maximum_filter
+from scipy.spatial import KDTree
 
 from figures import drawn, having, plots, press, words
 from gradflow_app import dashboard
@@ -181,6 +183,24 @@ def coarsening(page):
     late = times > 100
     assert values[late] == pytest.approx(law[-1] * np.cbrt(ends[-1] / times[late]), rel=0.1)
     assert np.mean(np.abs(page.session.run.frames[frame_on_show(page)] - 0.5) > 0.35) > 0.5
+
+
+@claim("Noise freezes into a crystal, whose grains point different ways. Most atoms have six neighbours. Press Play.")
+def crystal(page):
+    run = page.session.run
+    assert falls(energies(page)) and not run.warnings
+    assert abs(np.corrcoef(run.frames[0][1:].ravel(), run.frames[0][:-1].ravel())[0, 1]) < 0.05
+    field = run.frames[frame_on_show(page)]
+    side, spacing = 100, 4 * np.pi / np.sqrt(3)  # of a hexagonal lattice whose waves have q = 1
+    atoms = np.argwhere((field == maximum_filter(field, 5, mode="wrap")) & (field > 0)) * side / len(field)
+    assert len(atoms) == pytest.approx(side**2 / (spacing**2 * np.sqrt(3) / 2), rel=0.1)
+    bearings = []  # six times the angle of the bonds, which is the same for all bonds of one grain
+    for atom, near in zip(atoms, KDTree(atoms, boxsize=side).query_ball_point(atoms, 1.35 * spacing), strict=True):
+        bonds = ((atoms[near] - atom + side / 2) % side - side / 2) @ [1, 1j]
+        if len(near) == 7:  # with the atom itself
+            bearings.append(np.exp(6j * np.angle(bonds[np.abs(bonds) > 1])).mean())
+    assert len(bearings) > 0.6 * len(atoms)
+    assert np.median(np.abs(bearings)) > 0.7 and abs(np.mean(bearings)) < 0.4
 
 
 @claim(

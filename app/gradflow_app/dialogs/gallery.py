@@ -94,6 +94,14 @@ DEMOS = (
         tolerance=5e-3,
         moment=0.5,
     ),
+    Demo(
+        "A crystal grows",
+        "Noise freezes into a crystal, whose grains point different ways. Most atoms have six neighbours. Press Play.",
+        "order3",
+        Flow("phase-field-crystal-2d", {"points": 128, "length": 100}),
+        t_end=1000,
+        tolerance=1e-2,
+    ),
 )
 
 
