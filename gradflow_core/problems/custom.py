@@ -47,13 +47,13 @@ def phase_field(
     points: Points | None = None,
     boundary: str = "periodic",
     kappa: float | str | None = None,
-    symbol: str | None = None,
     mobility: float | str = 1,
     noise: float = 0,
     seed: int = 0,
     t_end: float = 10,
     parameters: Mapping[str, float | str] | None = None,
     strict: bool = True,
+    symbol: str | None = None,
 ) -> Field:
     """The flow of a field with the energy E(u) = ∫ κ|∇u|²/2 + W(u), or ½⟨u, σ(q) u⟩ + ∫ W(u), from formulas.
 
@@ -74,9 +74,6 @@ def phase_field(
     kappa, mobility
         The weight κ of the gradient term, and a factor on the speed. Each is a number or a formula of parameters,
         and by default 1.
-    symbol
-        In place of κq², a formula σ in the length q of the wave vector. It may be negative, but must be bounded
-        below, and real on every mode. Dirichlet walls then hold the field at 0, where `initial` must vanish.
     noise
         The amplitude of uniform noise that is added to `initial`.
     seed
@@ -87,6 +84,9 @@ def phase_field(
         Names that the formulas may use, with their values.
     strict
         If False, a formula that can be read in two ways, such as sin x/2, gets a remark instead of a refusal.
+    symbol
+        In place of κq², a formula σ in the length q of the wave vector. It may be negative, but must be bounded
+        below, and real on every mode. Dirichlet walls then hold the field at 0, where `initial` must vanish.
 
     Returns
     -------

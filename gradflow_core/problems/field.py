@@ -69,14 +69,15 @@ class Field(Problem):
         "L2", or "H-1", which conserves mass.
     kappa
         The weight κ of the gradient term, by default 1.
-    symbol
-        In place of κq², a function σ of an array of wavenumbers q. It may be negative, and must be bounded below.
     mobility
         A factor on the speed of the flow.
     walls
         A function of the coordinates whose values Dirichlet walls keep. By default it is `initial`.
     name, title, equation, t_end, steps, exact, exact_until, noun, coarsest_study, coarsens
         See `Problem`.
+    symbol
+        In place of κq², a function σ of an array of wavenumbers q. It may be negative, and is checked only on
+        the modes of the grid.
 
     Examples
     --------
@@ -94,7 +95,6 @@ class Field(Problem):
         initial: Callable[..., np.ndarray],
         metric: str = "L2",
         kappa: float | None = None,
-        symbol: Symbol | None = None,
         mobility: float = 1.0,
         walls: Callable[..., np.ndarray] | None = None,
         name: str = Problem.name,
@@ -107,6 +107,7 @@ class Field(Problem):
         noun: str = Problem.noun,
         coarsest_study: float = Problem.coarsest_study,
         coarsens: bool = False,
+        symbol: Symbol | None = None,
     ) -> None:
         if metric not in METRICS:
             raise InputError(f"The metric is {quoted(metric)}. Choose one of: {', '.join(METRICS)}.")
