@@ -86,7 +86,7 @@ def newton(flow: SpectralFlow, v: np.ndarray, tau: float, state: np.ndarray, sol
         direction = _search_direction(flow, diagonal + flow.deficit, curvature, gradient, solver)
 
         is_pinned = np.where(direction.move < 0, u - low, high - u) < 2 * _CLOSEST * size
-        is_still = np.abs(direction.move) <= _SOLVED * room + 16 * EPS * size
+        is_still = np.abs(direction.move) <= _SOLVED * room + 16 * EPS * _rounding_scale(u, low, high, size)
         is_solved = direction.is_newtons and bool((is_pinned | is_still).all())
         pinned_rounds = pinned_rounds + 1 if is_pinned.any() else 0
         if pinned_rounds > _MOST_PINNED_ROUNDS or (is_solved and pinned_rounds):
@@ -102,6 +102,12 @@ def newton(flow: SpectralFlow, v: np.ndarray, tau: float, state: np.ndarray, sol
     if room.min() < 4 * _CLOSEST * size:
         raise _beyond_floats(u.flat[room.argmin()], low, high, size)
     raise not_converged(f"; u spans {u.min():.3g} to {u.max():.3g}. Check that W is smooth there")
+
+
+def _rounding_scale(u: np.ndarray, low: float, high: float, size: float) -> float:
+    """A term such as ln(1 + u) rounds like the distance to its edge, however small the values themselves become."""
+    to_an_edge = min(float(u.min()) - low, high - float(u.max()))
+    return max(size, to_an_edge) if to_an_edge < np.inf else size
 
 
 def _line_search(
