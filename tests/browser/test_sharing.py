@@ -134,3 +134,16 @@ def test_exports(tab, open_tab, tmp_path):
     assert alone.find("h1").inner_text() == HOSTILE
     first = alone.find("img").get_attribute("src")
     alone.until(lambda: alone.find("img").get_attribute("src") != first)
+
+
+def test_a_symbol_is_typed_into_the_form_and_travels(tab):
+    tab.click("Your own…")
+    tab.choose("gf-own-kind", "A field in 1D")
+    tab.fill("gf-own-symbol", "-q^2")
+    tab.sees("unbounded below", ".gf-own")
+    tab.fill("gf-own-symbol", "(1 − q²)²")
+    tab.until(lambda: tab.experiment.flow.options.get("symbol") == "(1 − q²)²")
+    tab.page.reload()
+    tab.settled().click("Your own…")
+    assert tab.find(".gf-own-symbol input").input_value() == "(1 − q²)²"
+    assert tab.find(".gf-own-kappa input").is_disabled()
