@@ -23,6 +23,14 @@ _FIELD_SETTINGS: Options = {
     "seed": 0,
     "symbol": "",
 }
+_DENSITY_SETTINGS = ("exponent", "points")
+_DENSITY_DEFAULTS: Options = {
+    "potential": "x^2/2",
+    "exponent": 1,
+    "initial": "exp(-(x-2)^2)",
+    "domain": [-6, 6],
+    "points": 200,
+}
 
 
 @dataclass(frozen=True)
@@ -101,6 +109,26 @@ class _Field(Kind):
         return "kappa" if has_symbol else "symbol"
 
 
+class _Density(Kind):
+    recipe = "density"
+    help = "The density follows ρₜ = (ρᵐ)ₓₓ + (ρV′)ₓ. It is scaled to mass 1, and may leave the range of x."
+
+    def as_built(self, problem: Problem) -> Options:
+        return {"points": problem.initial.size}
+
+    def fill(self, inputs: Inputs, options: Options) -> None:
+        options = _DENSITY_DEFAULTS | options
+        assign(inputs.formula, description="V(x) =", value=str(options["potential"]))
+        assign(inputs.initial, description="ρ₀(x) ∝", value=str(options["initial"]))
+        inputs.fill_sides([options["domain"]], self.variables)
+        inputs.fill_settings({name: options[name] for name in _DENSITY_SETTINGS})
+
+    def read(self, inputs: Inputs) -> Options:
+        (domain,) = inputs.read_sides(self.variables)
+        options = {"potential": inputs.formula.value, "initial": inputs.initial.value, "domain": domain}
+        return options | {name: inputs.read_setting(name) for name in _DENSITY_SETTINGS}
+
+
 KINDS: dict[str, Kind] = {
     "A point on a line": _Point(("u",), {"energy": "(u² − 1)² + 0.2 sin(5u)", "start": [1.6], "window": [[-2, 2]]}),
     "A point in the plane": _Point(
@@ -118,6 +146,7 @@ KINDS: dict[str, Kind] = {
             "points": 64,
         },
     ),
+    "A density on a line": _Density(("x",), {"potential": "(x² − 1)²", "initial": "exp(−(x − 1)²)", "domain": [-4, 6]}),
 }
 
 

@@ -1,5 +1,6 @@
 from gradflow_app.controls.parameters import ParameterControls
 from gradflow_app.dialogs.own_flow import OwnFlow
+from gradflow_app.dialogs.own_flow_kinds import KINDS, label_of
 from gradflow_app.session import Session
 from gradflow_core import Experiment, Flow, storage
 from samples import FROM_ARRAY, LENIENT
@@ -50,3 +51,32 @@ def test_a_symbol_takes_the_place_of_kappa_which_comes_back_when_it_is_cleared()
     form._inputs.symbol.value = " "
     assert session.experiment.flow.options["kappa"] == 3 and "symbol" not in session.experiment.flow.options
     assert not kappa.disabled
+
+
+def test_a_density_opens_with_the_defaults_that_it_was_built_from_and_can_be_edited():
+    session, form = opened_on(Flow("density"))
+    assert form._menu.value == "A density on a line"
+    before = session.experiment.run().energies
+    form._apply()
+    assert "potential" in session.experiment.flow.options
+    assert session.experiment.run().energies.tolist() == before.tolist()
+    form._inputs.settings["exponent"].value = "0.5"
+    assert "The exponent is 0.5" in form._notice.value
+    form._inputs.settings["exponent"].value = "2"
+    form._inputs.formula.value = "a*x^4"
+    form._offer.click()
+    options = session.experiment.flow.options
+    assert (options["exponent"], options["parameters"]) == (2, {"a": 1})
+
+
+def test_a_density_whose_domain_is_a_list_of_one_pair_opens_too():
+    _, form = opened_on(Flow("density", {"domain": [[-3, 7]]}))
+    assert form._inputs.sides[0].value == "-3, 7"
+
+
+def test_every_kind_has_an_example_that_runs_without_a_warning():
+    session, form = opened_on(Flow("cosh"))
+    for label in reversed(KINDS):
+        form._menu.value = label
+        run = session.experiment.run()
+        assert label_of(session.experiment.flow) == label and not run.failure and not run.warnings
