@@ -135,32 +135,34 @@ def flory_huggins_2d(points: Points = 64, chi: float = 3, seed: int = 0) -> Fiel
 
 
 def swift_hohenberg_2d(points: Points = 96, seed: int = 0, length: float = 20 * math.pi) -> Field:
-    """Noise orders itself into stripes 2π apart."""
+    """Random ripples order themselves into stripes 2π apart."""
+    grid = _square_grid(length, points)
     return Field(
         name="swift-hohenberg-2d",
         title="Swift–Hohenberg stripes, 2D",
         equation=r"u_t = -(1 + \Delta)^2 u + 0.3u - u^3",
-        grid=_square_grid(length, points),
+        grid=grid,
         potential=_shallow_wells(0.3),
         symbol=_favouring_unit_waves,
-        initial=lambda x, y: 0.3 * seeded_noise(x.shape, seed),
-        t_end=48,
+        initial=lambda x, y: _ripples(grid, seed),
+        t_end=64,
         steps=32,
     )
 
 
 def phase_field_crystal_2d(points: Points = 96, seed: int = 0, length: float = 20 * math.pi) -> Field:
     """The same kind of energy in H⁻¹. The mean stays at −0.27, where spots on a hexagonal lattice beat stripes."""
+    grid = _square_grid(length, points)
     return Field(
         name="phase-field-crystal-2d",
         title="Phase-field crystal, 2D",
         equation=r"u_t = \Delta((1 + \Delta)^2 u - 0.25u + u^3)",
-        grid=_square_grid(length, points),
+        grid=grid,
         potential=_shallow_wells(0.25),
         symbol=_favouring_unit_waves,
         metric="H-1",
-        initial=lambda x, y: -0.27 + 0.3 * seeded_noise(x.shape, seed),
-        t_end=256,
+        initial=lambda x, y: -0.27 + _ripples(grid, seed),
+        t_end=128,
         steps=32,
     )
 
@@ -178,6 +180,16 @@ def _shallow_wells(epsilon: float) -> Potential:
         lambda u: 3 * u * u - epsilon,
         least_curvature=-epsilon,
     )
+
+
+def _ripples(grid: Grid, seed: int) -> np.ndarray:
+    """Noise of about 0.06 in size on any grid, after (1 + Δ)² has damped it for a while.
+
+    The waves that this removes would die within the first step. Their energy would dwarf the pattern's, and their
+    stiffness would hide a scheme's order.
+    """
+    left = np.exp(-25 * _favouring_unit_waves(np.sqrt(grid.eigenvalues)))
+    return grid.inverse(left * grid.forward(seeded_noise(grid.shape, seed))) * 0.7 / math.sqrt(grid.cell)
 
 
 def _square_grid(length: float, points: Points) -> Grid:

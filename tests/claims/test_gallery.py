@@ -185,11 +185,11 @@ def coarsening(page):
     assert np.mean(np.abs(page.session.run.frames[frame_on_show(page)] - 0.5) > 0.35) > 0.5
 
 
-@claim("Noise freezes into a crystal, whose grains point different ways. Most atoms have six neighbours. Press Play.")
+@claim("Random ripples freeze into grains that point different ways. Most atoms have six neighbours.")
 def crystal(page):
     run = page.session.run
     assert falls(energies(page)) and not run.warnings
-    assert abs(np.corrcoef(run.frames[0][1:].ravel(), run.frames[0][:-1].ravel())[0, 1]) < 0.05
+    assert run.frames[0].max() < 0  # There is no atom yet.
     field = run.frames[frame_on_show(page)]
     side, spacing = 100, 4 * np.pi / np.sqrt(3)  # of a hexagonal lattice whose waves have q = 1
     atoms = np.argwhere((field == maximum_filter(field, 5, mode="wrap")) & (field > 0)) * side / len(field)

@@ -96,10 +96,10 @@ DEMOS = (
     ),
     Demo(
         "A crystal grows",
-        "Noise freezes into a crystal, whose grains point different ways. Most atoms have six neighbours. Press Play.",
+        "Random ripples freeze into grains that point different ways. Most atoms have six neighbours.",
         "order3",
         Flow("phase-field-crystal-2d", {"points": 128, "length": 100}),
-        t_end=1000,
+        t_end=300,
         tolerance=1e-2,
     ),
 )

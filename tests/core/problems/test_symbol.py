@@ -113,9 +113,9 @@ def test_the_safe_step_of_the_crystal_follows_its_symbol():
 )
 def test_the_ready_patterns_are_their_formulas(name, options):
     ready = problems.get(name, points=24, length=16)
-    own = line(STRIPES, domain=[(-8, 8)] * 2, points=24, noise=0.3, **options)
-    assert own.gradient(own.initial) == pytest.approx(ready.gradient(ready.initial))
-    assert (own.energy(own.initial), own.concavity) == pytest.approx((ready.energy(ready.initial), ready.concavity))
+    own = line(STRIPES, domain=[(-8, 8)] * 2, points=24, **options)
+    assert own.gradient(own.initial) == pytest.approx(ready.gradient(own.initial))
+    assert (own.energy(own.initial), own.concavity) == pytest.approx((ready.energy(own.initial), ready.concavity))
 
 
 @pytest.mark.parametrize(
