@@ -98,6 +98,7 @@ CASES = [
     Case("cosh (paper)", 16, 70),
     Case("Heat, 1D (paper)", 16, 70),
     Case("Travelling wave, 1D (paper)", 128, 150),
+    Case("Fokker–Planck", 16, 150),
     Case("Allen–Cahn, 2D (paper)", 32, 1000, is_2d=True, reports_verdict=True),
     Case("Cahn–Hilliard, 2D (paper)", 16, 1000, is_2d=True),
     Case("Spinodal decomposition, 2D", 32, 1000, is_2d=True),

@@ -7,6 +7,7 @@ import ipywidgets as widgets
 import numpy as np
 
 from figures import drawn, having, plots, visible
+from gradflow_app.controls.menu import GroupedMenu
 from gradflow_app.kit.player import Player
 from gradflow_app.notebook import Figure
 from gradflow_app.serve.environment import lesson_files
@@ -68,7 +69,10 @@ def exercise(lesson, position, *phrases):
 
 def enter(figure, css_class, value):
     (field,) = having(figure, css_class)
-    field.value = value
+    if isinstance(field, GroupedMenu):
+        field.choose(value)
+    else:
+        field.value = value
 
 
 def set_entry(figure, cell, value):

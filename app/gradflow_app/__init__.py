@@ -29,6 +29,7 @@ __all__ = [  # noqa: F405
     "repair",
     "rivals",
     "stability_map",
+    "two_energies",
     "two_metrics",
 ]
 

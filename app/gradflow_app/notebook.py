@@ -377,6 +377,22 @@ def two_metrics(start: str = "a cross") -> Figure:
     return Figure(TwoMetrics(start))
 
 
+def two_energies() -> Figure:
+    """The heat equation as the flow of Dirichlet's energy in L², and of the entropy in the Wasserstein metric.
+
+    Returns
+    -------
+    Figure
+
+    Examples
+    --------
+    >>> figure = two_energies()
+    """
+    from .tabs.lessons.energies import TwoEnergies
+
+    return Figure(TwoEnergies())
+
+
 def black_box(
     backward_euler: Callable[[np.ndarray, float], np.ndarray],
     energy: Callable[[np.ndarray], float],
@@ -459,7 +475,7 @@ def exercises(lesson: int) -> Figure:
     Parameters
     ----------
     lesson
-        Its number, from 1 to 9.
+        Its number, from 1 to 10.
 
     Returns
     -------

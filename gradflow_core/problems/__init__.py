@@ -7,9 +7,10 @@ from typing import Any
 from ..errors import InputError, quoted
 from ..solvers.base import Stage, StageSolver, Work
 from ..solvers.field.spectral import Potential
-from . import ready_fields, ready_points
+from . import ready_densities, ready_fields, ready_points
 from .base import Problem
 from .custom import landscape, phase_field
+from .density import Density, density
 from .envelope import Envelope, envelope
 from .field import Field, Stroke
 from .general import from_energy
@@ -18,6 +19,7 @@ from .own_solver import from_solver
 from .point import Landscape
 
 __all__ = [
+    "Density",
     "Envelope",
     "Field",
     "Grid",
@@ -28,6 +30,7 @@ __all__ = [
     "StageSolver",
     "Stroke",
     "Work",
+    "density",
     "from_energy",
     "from_solver",
     "get",
@@ -47,8 +50,17 @@ CATALOGUE: dict[str, Callable[..., Problem]] = {
     "cahn-hilliard-2d": ready_fields.cahn_hilliard_2d,
     "spinodal-2d": ready_fields.spinodal_2d,
     "flory-huggins-2d": ready_fields.flory_huggins_2d,
+    "swift-hohenberg-2d": ready_fields.swift_hohenberg_2d,
+    "phase-field-crystal-2d": ready_fields.phase_field_crystal_2d,
+    "fokker-planck": ready_densities.fokker_planck,
+    "porous-medium": ready_densities.porous_medium,
 }
-_OWN: dict[str, Callable[..., Problem]] = {"landscape": landscape, "phase-field": phase_field, "envelope": envelope}
+_OWN: dict[str, Callable[..., Problem]] = {
+    "landscape": landscape,
+    "phase-field": phase_field,
+    "density": density,
+    "envelope": envelope,
+}
 
 
 def names() -> tuple[str, ...]:
@@ -73,7 +85,7 @@ def get(name: str, /, **options: Any) -> Problem:
     Parameters
     ----------
     name
-        One of `names()`, or "landscape", "phase-field" or "envelope".
+        One of `names()`, or "landscape", "phase-field", "density" or "envelope".
     **options
         The arguments of the function that makes it. Those on a grid take `points`: one count for every side, or a pair.
 

@@ -39,6 +39,7 @@ class Case:
     stage: Callable | None = None  # the backward Euler step from (v, τ), in closed form
     obstacle: Obstacle | None = None
     precision: float = float(np.finfo(float).eps)  # in which the problem computes
+    time_power: float | None = None  # if set, the unit of time must be this power of the unit of length
 
 
 def log_uniform(rng, low, high, size=None):

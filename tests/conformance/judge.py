@@ -8,7 +8,7 @@ from itertools import count
 
 import numpy as np
 
-from conformance import arrays, fields, general, points
+from conformance import arrays, densities, fields, general, points
 from conformance.cases import Units, log_uniform, pick
 from conformance.reference import exact_stage, radau, true_states
 from gradflow_core import Cause, schemes, solve, stream
@@ -40,6 +40,12 @@ FAMILIES = {
         fields.blends,
         fields.kinked_fields,
         fields.unbounded_fields,
+        fields.patterns,
+        fields.confined_patterns,
+        densities.spreading_densities,
+        densities.densities_in_wells,
+        densities.densities_in_creases,
+        densities.escaping_densities,
     )
 }
 MULTIPLE = 30  # of the tolerance, or of Radau's own error at that tolerance, by which a run may be off
@@ -76,6 +82,8 @@ def judge(family, seed):
     rng = np.random.default_rng([seed, *family.encode()])
     case = FAMILIES[family](rng)
     units = Units(*10.0 ** rng.uniform(-8, 8, 2)) if rng.random() < 0.25 else Units()
+    if case.time_power:
+        units = Units(units.length, units.length**case.time_power)
     trial = (AdaptiveTrial if rng.random() < 0.7 else FixedTrial)(case, units, rng)
     started = time.perf_counter()
     try:

@@ -111,16 +111,6 @@ def assign(widget: widgets.Widget, **traits: Any) -> None:
         _assigning.now = before
 
 
-def choose(menu: widgets.Dropdown, usual: list[tuple[str, str]], value: str, own_label: str) -> None:
-    """Select `value`, under `own_label` if it is none of the usual options."""
-    options = list(usual)
-    if all(value != known for _, known in usual):
-        options.append((own_label, value))
-    if list(menu.options) != options:
-        assign(menu, options=options)
-    assign(menu, value=value)
-
-
 def set_class(widget: widgets.DOMWidget, name: str, present: bool) -> None:
     if present:
         widget.add_class(name)

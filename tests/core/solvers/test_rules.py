@@ -21,7 +21,9 @@ PROBLEMS = {
     "sampled": problems.get("envelope", **HILLS, start=[2, -1], window=[[-3, 3], [-3, 3]]),
     "field in L²": problems.get("allen-cahn-2d", points=16),
     "field in H⁻¹": problems.get("spinodal-2d", points=24, length=20),
+    "symbol": problems.get("phase-field-crystal-2d", points=24, length=18),
     "newton": problems.get("flory-huggins-2d", points=12),
+    "density": problems.density(potential="x^4/4 - x^2 + 3", points=30),
     "array": problems.from_energy(rosen, rosen_der, [1.3, 0.7, 0.8, 1.9, 1.2]),
     "array in a metric": problems.from_energy(rosen, rosen_der, [1.3, 0.7], metric=[[200, 100], [100, 300]]),
     "array of pairs": problems.from_energy(lambda u: np.cosh(u).sum(), np.sinh, [[1, 2], [3, -1], [0, 2]]),
@@ -70,7 +72,7 @@ def test_a_stage_changes_no_array_that_it_is_given(problem):
     assert (problem.initial - u) / 0.01 == pytest.approx(problem.gradient(u), abs=1e-7)
 
 
-@pytest.mark.parametrize("name", ["field in H⁻¹", "newton", "array"])
+@pytest.mark.parametrize("name", ["field in H⁻¹", "newton", "density", "array"])
 def test_a_long_stage_can_be_stopped(name):
     solver = PROBLEMS[name].solver(cancelled=lambda: True)
     state = solver.encode(PROBLEMS[name].initial)
