@@ -23,7 +23,8 @@ FORMAT = "gradflow-experiment"
 # Version 3 adds the tolerance, and whether its steps are held to the proved limit.
 # Version 4 adds which entries of γ are rounded, and refuses formulas that can be read in two ways.
 # Version 5 adds the pinned scheme, and the order that is kept.
-VERSION = 5
+# Version 6 adds a field's symbol, and densities.
+VERSION = 6
 MAX_LINK_TOKEN = 1800  # Some mail and chat programs cut longer addresses.
 
 _FIRST_STRICT_VERSION = 4

@@ -32,6 +32,28 @@ BLEND = Flow(
 )
 LENIENT = Flow("landscape", {"energy": "a u^2 + sin u/2", "start": [2], "parameters": {"a": "1/2^2"}, "strict": False})
 FROM_ARRAY = Flow("phase-field", {"potential": "(psi^2 - 1)^2", "initial": [0.5, 1, 0.5, -1], "domain": [[0, 9]]})
+STRIPES = Flow(
+    "phase-field",
+    {
+        "potential": "u^4/4 - 0.3u^2/2",
+        "symbol": "(a^2 - q^2)^2",
+        "initial": "0.1 cos(x)",
+        "domain": [[0, 12]],
+        "points": 32,
+        "parameters": {"a": 1},
+    },
+)
+CLOUD = Flow(
+    "density",
+    {
+        "potential": "b|x|",
+        "exponent": 2,
+        "initial": "exp(-(x-2)^2)",
+        "domain": [-6, 6],
+        "points": 20,
+        "parameters": {"b": 2},
+    },
+)
 EXPERIMENTS = [
     Experiment.of(),
     Experiment.of("order5", "cosh").but(scheme=schemes.get("order5").with_entries({(2, 1): "1/3"})),
@@ -48,6 +70,8 @@ EXPERIMENTS = [
     Experiment.of("order2", "cosh", k=0.5).but(
         pinned=schemes.get("order2").with_entries({(2, 1): "4*sqrt(2)"}), kept_order=2
     ),
+    Experiment.of("order2", STRIPES, k=0.5, t_end=2),
+    Experiment.of("order3", CLOUD, k=0.25, t_end=1),
 ]
 
 

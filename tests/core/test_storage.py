@@ -65,7 +65,7 @@ def test_a_damaged_link_never_opens_as_another_experiment():
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"version": 6}, "newer Gradflow"),
+        ({"version": 7}, "newer Gradflow"),
         ({"scheme": {"preset": "order2", "rounded": [[4, 0]]}}, "rounded entries"),
         ({"flow": {"name": "landscape", "options": {"energy": "sin u/2", "start": [1]}}}, "two ways"),
         ({"tolerance": 2}, "tolerance is “2"),

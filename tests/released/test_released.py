@@ -46,7 +46,7 @@ def test_the_released_lessons_and_examples_run(source, caplog):
     assert not caplog.records
 
 
-@pytest.mark.parametrize("version", [1, 2, 3, 4, 5])
+@pytest.mark.parametrize("version", [1, 2, 3, 4, 5, 6])
 def test_stored_experiments_give_the_runs_that_they_gave(version):
     for entry in json.loads((STORED / f"v{version}-runs.json").read_text()):
         assert storage.from_token(entry["token"]).run().energies == pytest.approx(entry["energies"], rel=1e-6, abs=1e-9)
@@ -73,6 +73,11 @@ def test_version_5_holds_the_pinned_scheme_and_the_kept_order():
     from_link = storage.from_token((STORED / "v5-link.txt").read_text().strip())
     assert from_link == from_file == EXPERIMENTS[10]
     assert from_link.pinned.rounded_entries == from_file.pinned.rounded_entries == {(2, 1)}
+
+
+def test_version_6_holds_symbols_and_densities():
+    assert storage.from_json((STORED / "v6-experiment.json").read_bytes()) == EXPERIMENTS[11]
+    assert storage.from_token((STORED / "v6-link.txt").read_text().strip()) == EXPERIMENTS[12]
 
 
 def test_a_stored_formula_keeps_its_reading_unless_that_was_plainly_wrong():
