@@ -95,3 +95,9 @@ def coarse_options(name, on_a_line=None, in_the_plane=None):
 
 def coarse(name, on_a_line=None, in_the_plane=None):
     return problems.get(name, **coarse_options(name, on_a_line, in_the_plane))
+
+
+def shaken(problem, noise):
+    """The flow from its start plus `noise`. A density's masses have to stay in order."""
+    start = problem.initial + noise
+    return problem.starting_from(np.sort(start) if problem.picture == "density" else start)

@@ -134,7 +134,7 @@ class Formula:
         expression = build(node, place, values)
         draws = sorted(symbol.name for symbol in expression.free_symbols if symbol.name not in variables)
         if draws and not noise:
-            raise InputError(f"{place} uses random numbers, which only initial data can. Remove them.")
+            raise InputError(f"{place} uses random numbers, which only a field's initial state can. Remove them.")
         formula = cls(expression, (*variables, *draws), place)
         formula.remarks = remarks
         if values:

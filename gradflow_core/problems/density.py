@@ -19,6 +19,7 @@ from ..limits import (
     positive_number,
     whole_number,
 )
+from ..parsing.numbers import to_fraction
 from ..solvers.base import EPS, StageSolver, never
 from ..solvers.density import DensitySolver, MassEnergy, gaps_of
 from .base import ENERGY_ULPS, Problem
@@ -140,7 +141,7 @@ class Density(Problem):
 def density(
     *,
     potential: str = "x^2/2",
-    exponent: float = 1,
+    exponent: float | str = 1,
     initial: str = "exp(-(x-2)^2)",
     domain: Sequence[float] = (-6, 6),
     points: int = 200,
@@ -181,6 +182,8 @@ def density(
     0.4
     """
     count = mass_count(points)
+    if isinstance(exponent, str):
+        exponent = float(to_fraction(exponent, "The exponent"))
     (power,) = finite_numbers(exponent, "The exponent", [1])
     if not 1 <= power <= MAX_DENSITY_EXPONENT:
         raise InputError(f"The exponent is {power:g}. Give a number from 1 to {MAX_DENSITY_EXPONENT}.")

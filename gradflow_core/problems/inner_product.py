@@ -68,6 +68,6 @@ def _matrix_metric(matrix: sparse.csc_array) -> Metric:
         return MatrixMetric(sparse.csc_array((matrix + matrix.T) / 2))
     except NotPositiveDefinite:
         raise InputError(
-            "The metric's matrix is not positive definite: aᵀMa is zero or negative for some state a. Give a mass "
-            "matrix, and not a stiffness matrix."
+            "The metric's matrix is not positive definite: aᵀMa is zero or negative for some state a. If it is zero "
+            "only for constants, as in H⁻¹, and the flow conserves the sum, add one positive number to every entry."
         ) from None

@@ -16,6 +16,9 @@ from .probing import precision_of
 from .python import PythonProblem, checked_functions, checked_state
 
 UNKNOWN = "unknown"  # as a metric
+_MISTAKES_IN_CODE = (TypeError, AttributeError, NameError, IndexError)  # A shorter step would not cure these.
+_SOLVER_ROUNDING = 1e-10  # of the state; even a direct solver loses so much to its matrix's condition
+_JITTER_SAMPLES = 3
 
 
 class SolverProblem(PythonProblem):
@@ -46,10 +49,17 @@ class SolverProblem(PythonProblem):
         raise InputError("This flow is known only by its backward Euler solver, so no explicit step can be taken.")
 
     def rounding(self, u: np.ndarray) -> float:
-        """Terms of the energy may cancel unseen, as in cosh u − 1 at rest, so the first state's counts too."""
+        """Terms of the energy may cancel unseen, as in uᵀAu at rest, so its jitter and the first state's count too."""
         with np.errstate(all="ignore"):
-            both = np.array([super().rounding(u), super().rounding(self.initial)])
-        return float(both[np.isfinite(both)].sum()) * self.precision / EPS
+            plain = np.array([super().rounding(u), super().rounding(self.initial)]) * self.precision / EPS
+            parts = np.append(plain, 8 * self._jitter(u.ravel()))
+        return float(parts[np.isfinite(parts)].sum())
+
+    def _jitter(self, u: np.ndarray) -> np.ndarray:
+        """Second differences of the energy, over nudges of the size of a solver's rounding."""
+        nudges = _SOLVER_ROUNDING * np.abs(u).max() * np.random.default_rng(0).normal(size=(_JITTER_SAMPLES, u.size))
+        level = self._level(u)
+        return np.abs([self._level(u + nudge) + self._level(u - nudge) - 2 * level for nudge in nudges])
 
     @property
     def suits_radau(self) -> bool:
@@ -66,7 +76,11 @@ class SolverProblem(PythonProblem):
             raise
         except Exception as error:
             message = f"your solver raised {type(error).__name__}: {quoted(error, 200)}"
-            raise StageError(Cause.NOT_CONVERGED, message, blames_the_step=True) from error
+            raise StageError(Cause.NOT_CONVERGED, message, not isinstance(error, _MISTAKES_IN_CODE)) from error
+        is_pair = isinstance(result, tuple) and len(result) == 2 and np.ndim(result[0]) > np.ndim(result[1])
+        if result is None or is_pair:
+            what = "a pair" if is_pair else "nothing"
+            raise InputError(f"Your solver returned {what}. Return the new state, and only that.")
         u = self._as_vector(result, "Your solver's result")
         if not np.isfinite(u).all():
             raise StageError(Cause.NOT_CONVERGED, "your solver returned nan or inf", blames_the_step=True)
@@ -87,8 +101,9 @@ def from_solver(
     """The flow that your own backward Euler code solves, to be run at any order and with adaptive steps.
 
     Every stage is checked against the theorem's inequality, and a run whose solver breaks it stops and says so. A few
-    are also probed along their own move, and an error of 1% of that move gives a warning. An error across the move, or
-    a smaller one, is not seen: tighten the solver's tolerance, and see whether the result changes.
+    are also probed along their own move, and an error of 1% of that move gives a warning. So does a solver that stands
+    still where it should move. An error across the move, or a smaller one, is not seen. Nor is a semi-implicit step,
+    which will not gain order: the step must be fully implicit.
 
     Parameters
     ----------

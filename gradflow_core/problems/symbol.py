@@ -54,7 +54,8 @@ def on_modes(symbol: Symbol, grid: Grid) -> np.ndarray:
     if is_bad.any():
         raise InputError(
             f"The symbol is undefined, complex or larger than {LARGEST:g} at q = {q[is_bad].min():.4g}, which is a "
-            f"mode of this grid. Give one that is real for all its modes, from q = {q.min():.4g} to {q.max():.4g}."
+            f"mode of this grid. Give one that is real for all its modes, from q = {q.min():.4g} to {q.max():.4g}. "
+            "A division by q needs a small number added, as in 1/(q^2 + 1e-9)."
         )
     return values.real.astype(float)
 

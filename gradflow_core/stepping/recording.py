@@ -138,8 +138,8 @@ class _Recorder:
             return []
         return [
             f"In step {n + 1} the energy fell by {run.drops[n]:.3g}, and its stages promised "
-            f"{run.promised_drops[n]:.3g}. So the stage solver is at fault: a stage is no minimiser, or its "
-            "`proximal_change` is wrong."
+            f"{run.promised_drops[n]:.3g}. So the stage solver is at fault: a stage is no minimiser, or "
+            "‖u − v‖ is measured wrongly."
         ]
 
 

@@ -233,8 +233,8 @@ class References:
             # What remains when the error in time is taken away belongs to the grid.
             of_the_grid = max(0.0, _distance(problem, self._states, exact) - self._error)
             return Reference(exact[-1], "the exact solution", of_the_grid, "space", _path_through(self._times, exact))
-        grid = " on the same grid" if problem.coordinates() else ""
-        description = f"a fourth-order run{grid}, refined until it settled"
+        same = {"density": " of the same masses"}.get(problem.picture, " on the same grid")
+        description = f"a fourth-order run{same if problem.coordinates() else ''}, refined until it settled"
         return Reference(self._states[-1], description, self._error, path=_path_through(self._times, self._states))
 
     def _march(self, steps: int) -> list[np.ndarray]:

@@ -90,7 +90,7 @@ def test_as_binder_starts_it_and_in_notebook_7(open_tab, tmp_path):
             tab.fill("gamma-1-0", "4")
             tab.sees("Python has not answered", ".gf-late")
         tab.sees("too fast")
-        assert not is_marked(tab)
+        tab.until(lambda: not is_marked(tab))
 
         cull = Request(f"{jupyter.url.partition('?')[0]}api/kernels/{tab.kernel_id}?token=t", method="DELETE")
         build_opener(ProxyHandler({})).open(cull).close()

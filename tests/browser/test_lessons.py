@@ -129,4 +129,5 @@ def test_the_panel_and_a_lesson_in_jupyterlab(open_tab, tmp_path):
         assert "without encryption" not in lab.output
         complaints = tab.errors.copy()
         tab.page.goto("about:blank")
-    tab.errors[:] = [error for error in complaints if "Cannot send" not in error]  # the edit after the restart
+    # The restart causes both: the edit after it cannot be sent, and the new kernel's debugger may introduce itself.
+    tab.errors[:] = [error for error in complaints if not re.search(r"Cannot send|\d\.\d\ds - ", error)]

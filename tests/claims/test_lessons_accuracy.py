@@ -226,7 +226,7 @@ def test_two_stages_are_too_few_for_order_two():
 
 def test_a_first_order_solver_under_each_matrix():
     says(8, "a first-order solver", "the figure shows it under the paper's second-order matrix")
-    says(8, "+ 0.2^2}", "removes noise and spares edges")
+    says(8, "+ 0.2^2}", "removes noise and keeps the big jumps")
     figure = opened(8, 1)
     assert figure.experiment.preset == "order2"
     start, end = (np.diff(drawn(figure, "gf-solution", label)[1]) for label in ("start", "u"))

@@ -95,7 +95,7 @@ def test_the_jko_scheme_has_order_1_and_the_papers_matrix_order_3():
     assert flow.energy(flow.initial + 1) - flow.energy(flow.initial) == approx(flow.initial.mean() + 0.5)
     assert observed_orders(figure, "Backward Euler") == approx(1, abs=0.05)
     assert observed_orders(figure, "Your scheme") == approx(3, abs=0.05)
-    assert "a fourth-order run on the same grid" in words(figure)
+    assert "a fourth-order run of the same masses" in words(figure)
 
 
 def test_the_exercises_of_lesson_10():

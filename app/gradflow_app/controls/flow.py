@@ -66,6 +66,7 @@ class FlowControls(View):
         set_visible(self._start, is_point)
         set_visible(self._points, on_grid and not experiment.flow.given)
         if on_grid:
+            self._points.description = "Masses" if problem.picture == "density" else "Grid"
             distinct_counts = dict.fromkeys(problem.initial.shape)  # A square grid shows one count.
             assign(self._points, value=", ".join(map(str, distinct_counts)))
         if is_point:

@@ -11,7 +11,7 @@ from gradflow_core.studies.stability_map import stability_map
 
 from ..plots.hops import ground_under, landings
 from ..plots.legend import SAFETY_PALETTE
-from ..plots.plot import BLUE, GREY, ORANGE, RED
+from ..plots.plot import BLUE, FAINT, GREY, ORANGE, RED
 from ..plots.sketch import Sketch, padded
 from ..plots.solution import opening_frame, plot_kind
 
@@ -59,12 +59,15 @@ def leap(experiment: Experiment, moment: float | None) -> Sketch:
 def errors(experiment: Experiment, moment: float | None) -> Sketch:
     """Error against step size, on logarithmic axes."""
     counts = [experiment.steps * 2**level for level in range(5)]
-    *_, study = converge(experiment.problem, {"scheme": experiment.scheme}, counts, along_path=True)
-    log_k = np.log10([point.k for point in study.points["scheme"]])
-    log_error = np.log10([point.error for point in study.points["scheme"]])
-    sketch = Sketch(padded(log_k), padded(np.append(log_error, log_error.max() - _LEAST_DECADES)), _WIDE)
-    sketch.line(log_k, log_error, BLUE, width=4)
-    sketch.dot(log_k, log_error, BLUE, _DOT_RADIUS)
+    by_colour = {FAINT: experiment.pinned} if experiment.pinned else {}
+    by_colour[BLUE] = experiment.scheme
+    *_, study = converge(experiment.problem, by_colour, counts, along_path=True)
+    log_k = np.log10([point.k for point in study.points[BLUE]])
+    log_errors = np.log10([[point.error for point in study.points[colour]] for colour in by_colour])
+    sketch = Sketch(padded(log_k), padded(np.append(log_errors, log_errors.max() - _LEAST_DECADES)), _WIDE)
+    for colour, log_error in zip(by_colour, log_errors, strict=True):
+        sketch.line(log_k, log_error, colour, width=4)
+        sketch.dot(log_k, log_error, colour, _DOT_RADIUS)
     return sketch
 
 

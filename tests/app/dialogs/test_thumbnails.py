@@ -129,15 +129,19 @@ def check_leap(demo, sketch):
     assert_passes_through(sketch, theirs.frames[leap], theirs.energies[leap], ORANGE)
 
 
+def largest_error(problem, run):
+    return max(problem.norm(u - problem.exact(t)) for t, u in zip(run.frame_times, run.frames, strict=True))
+
+
 def check_errors(demo, sketch):
     experiment = demo.experiment
     problem = experiment.problem
     counts = experiment.steps * 2 ** np.arange(5)
-    errors = []
-    for steps in counts:
-        run = solve(problem, experiment.scheme, int(steps))
-        errors.append(max(problem.norm(u - problem.exact(t)) for t, u in zip(run.frame_times, run.frames, strict=True)))
-    assert_passes_through(sketch, np.log10(experiment.t_end / counts), np.log10(errors), BLUE)
+    for scheme, *colours in ((experiment.scheme, BLUE), (experiment.pinned, FAINT, BLUE)):
+        if scheme:
+            runs = [solve(problem, scheme, int(steps)) for steps in counts]
+            errors = [largest_error(problem, run) for run in runs]
+            assert_passes_through(sketch, np.log10(experiment.t_end / counts), np.log10(errors), *colours)
     assert np.ptp(sketch.y) >= 2  # decades; on a shorter axis an error that has stopped falling would look steep
 
 
@@ -166,6 +170,7 @@ CHECKS = {
     "A travelling wave": check_wave,
     "A shrinking disc": check_image,
     "Coarsening, on Auto": check_image,
+    "A crystal grows": check_image,
 }
 SMALL_MAZE = Flow("spinodal-2d", {"points": 32, "length": 32})  # the Gallery's own grids would take many seconds
 
@@ -174,6 +179,8 @@ SMALL_MAZE = Flow("spinodal-2d", {"points": 32, "length": 32})  # the Gallery's 
 def test_each_picture_shows_its_own_run(demo):
     if "spinodal" in str(demo.flow):
         demo = replace(demo, flow=SMALL_MAZE, t_end=200)
+    if "crystal" in str(demo.flow):  # Its own grid has under two pixels a value, too few to read them back.
+        demo = replace(demo, flow=Flow("phase-field-crystal-2d", {"points": 44, "length": 34}))
     CHECKS[demo.title](demo, sketch_of(demo))
 
 

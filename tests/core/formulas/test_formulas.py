@@ -85,7 +85,7 @@ def test_it_is_typeset_as_understood():
         ("u.^2.^3", "two ways"),
         ("u//2", "number, a name"),
         ("u == 1", "operator"),
-        ("u + rand()", "only initial data"),
+        ("u + rand()", "only a field's initial state"),
         ("0,5u", "point for decimals"),
         ("(u", r"closing \)"),
         ("u +", "ends after"),

@@ -16,7 +16,7 @@ def test_the_concavity_of_a_ready_flow(name):
 def test_ready_flows_know_their_concavity_and_a_sample_agrees(name):
     problem = problems.get(name)
     assert problem.estimate_concavity() == pytest.approx(problem.concavity, rel=1e-3)
-    assert problem.global_stages == (problem.initial.size == 1)
+    assert problem.global_stages == (problem.initial.size == 1 or problem.picture == "density")  # Those are convex.
 
 
 @pytest.mark.parametrize(

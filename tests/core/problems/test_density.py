@@ -139,7 +139,7 @@ def test_a_start_that_the_domain_cuts_off_is_remarked_on():
         ({"potential": "ln(x - 2)"}, "potential is undefined"),
         ({"potential": "y"}, "The potential"),
         ({"exponent": 0.5}, "from 1 to 10"),
-        ({"exponent": "2"}, "The exponent"),
+        ({"exponent": "two"}, "The exponent"),
         ({"domain": (1, 0)}, "low end first"),
         ({"domain": [(0, 1), (0, 1)]}, "lives on a line"),
         ({"points": 3}, "from 4 to"),

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import skfem
 from scipy.linalg import eigh
-from scipy.sparse.linalg import spsolve
+from scipy.sparse.linalg import cg, spsolve
 from skfem.models.poisson import laplace, mass
 from skimage.restoration import denoise_tv_chambolle
 
@@ -109,6 +109,50 @@ def test_a_solvers_noise_at_rest_neither_stops_the_run_nor_raises_the_energy():
     assert (run.failure, run.warnings, run.rises.size) == (None, (), 0)
 
 
+@pytest.mark.parametrize("steps", [{"steps": 1000}, {"rtol": 1e-6}], ids=["fixed", "adaptive"])
+def test_a_solver_that_stands_still_on_short_steps_is_caught(steps):
+    rates = np.array([1.0, 2, 3])
+    for solver in (lambda v, tau: cg(np.diag(1 + tau * rates), v, x0=v, rtol=1e-3)[0], lambda v, tau: v):
+        run = solve(problems.from_solver(solver, lambda u: rates @ u**2 / 2, np.ones(3)), "order3", **steps)
+        assert "returned v unchanged" in run.warnings[0]
+
+
+@pytest.mark.parametrize("amplitude", [0, 1e-12, 1e-9, 1e-6, 1e-4])
+@pytest.mark.parametrize("as_squares", [False, True])
+def test_a_direct_solver_is_not_accused_at_rest(amplitude, as_squares):
+    slope = 40 * np.diff(np.eye(40), axis=0)
+    laplacian = slope.T @ slope
+    flow = problems.from_solver(
+        lambda v, tau: np.linalg.solve(np.eye(40) + tau * laplacian, v),
+        lambda u: np.sum((slope @ u) ** 2) / 2 if as_squares else u @ laplacian @ u / 2,
+        0.7 + amplitude * np.cos(np.pi * (np.arange(40) + 0.5) / 40),
+    )
+    for run in (solve(flow, "order3", steps=20), solve(flow, "order2", rtol=1e-6)):
+        assert (run.failure, run.warnings, run.rises.size) == (None, (), 0)
+
+
+def test_a_ball_that_rests_in_a_kink_has_not_stalled():
+    shrink = problems.from_solver(
+        lambda v, tau: np.sign(v) * np.maximum(np.abs(v) - tau, 0), lambda u: np.abs(u).sum(), [0.1, -0.3]
+    )
+    run = solve(shrink, "backward-euler", steps=20)
+    assert (run.final.tolist(), run.warnings) == ([0, 0], ())
+
+
+def test_a_solver_that_is_wrong_at_every_step_size_does_not_crawl():
+    """It solves the obstacle problem by clipping afterwards."""
+    x = np.linspace(0, 1, 17)[1:-1]
+    stiffness = 256 * (2 * np.eye(15) - np.eye(15, k=1) - np.eye(15, k=-1))
+    obstacle = 0.5 - 4 * (x - 0.5) ** 2
+    flow = problems.from_solver(
+        lambda v, tau: np.maximum(obstacle, np.linalg.solve(np.eye(15) + tau * stiffness, v)),
+        lambda u: u @ stiffness @ u / 2 if (u >= obstacle).all() else np.inf,
+        np.sin(np.pi * x),
+    )
+    run = solve(flow, "order3", t_end=0.3, rtol=1e-4)
+    assert "your solver did not minimise" in run.failure.message and run.steps < 300
+
+
 def test_a_tiny_growing_motion_is_not_stepped_over():
     summit = problems.from_solver(lambda v, tau: v / (1 - tau), lambda u: -u @ u / 2, [1e-12])
     assert solve(summit, "order3", t_end=20, rtol=1e-3).final == pytest.approx(1e-12 * np.exp(20), rel=0.05)
@@ -136,7 +180,10 @@ def test_a_solver_that_gives_up_on_long_steps_gets_shorter_ones():
     assert solve(bowl(timid), "order2", rtol=0.1).final == pytest.approx(np.exp(-1) * np.array([1, -2]), rel=0.01)
 
 
-@pytest.mark.parametrize(("result", "words"), [(None, "real numbers"), ([1, 2, 3], r"shape \(3,\)")])
+@pytest.mark.parametrize(
+    ("result", "words"),
+    [(None, "returned nothing"), ((np.ones(2), 0), "returned a pair"), ([1, 2, 3], r"shape \(3,\)")],
+)
 def test_a_result_of_the_wrong_kind_is_refused(result, words):
     with pytest.raises(InputError, match=words):
         solve(bowl(lambda v, tau: result), "order2")

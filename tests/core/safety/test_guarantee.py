@@ -17,7 +17,7 @@ from gradflow_core.safety.layout import Layout
 from gradflow_core.safety.programme import Programme
 from gradflow_core.safety.quadratic import growing_mode, negative_at
 from gradflow_core.safety.worst_case import worst_case
-from samples import coarse, failing_edits
+from samples import coarse, failing_edits, shaken
 from strategies import matrices
 
 ORDER2 = schemes.get("order2")
@@ -113,7 +113,7 @@ def test_safe_steps():
 def test_below_its_limit_no_uncertified_scheme_raises_the_energy(flow, seed):
     rng = np.random.default_rng([seed, *flow.encode()])
     problem = coarse(flow, 48, 16)
-    problem = problem.starting_from(problem.initial + rng.uniform(-0.39, 0.39, problem.initial.shape))
+    problem = shaken(problem, rng.uniform(-0.39, 0.39, problem.initial.shape))
     edits = failing_edits(rng.choice(["order2", "order2", "order3"]), rng)
     for scheme in edits:
         safe = guarantee(scheme).safe_step(problem)

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from gradflow_core import Cause, problems, schemes, solve, stream
-from samples import coarse
+from samples import coarse, shaken
 
 CERTIFIED = [name for name in schemes.names() if schemes.get(name).stability.certified]
 ORDER3 = schemes.get("order3")
@@ -22,12 +22,14 @@ def test_any_step_size(flow, preset, seed):
     k, noisy = 10.0 ** rng.choice([-4, 4, *rng.uniform(-4, 4, 6)]), rng.integers(2)
     problem = coarse(flow, int(rng.choice([63, 64, 129, 200])), int(rng.choice([16, 21, 24, 31])))
     reach = 0.39 if "flory" in flow else 0.5  # which must stay between 0 and 1
-    problem = problem.starting_from(problem.initial + noisy * reach * rng.uniform(-1, 1, problem.initial.shape))
+    problem = shaken(problem, noisy * reach * rng.uniform(-1, 1, problem.initial.shape))
     run = solve(problem, schemes.get(preset), k=k, t_end=2 * k)
     assert run.failure is None
     assert not run.rises.size
     assert (run.drops >= run.promised_drops - 1e-12 * max(1, abs(run.energies[0]))).all()
-    if problem.conserves_mass:
+    if problem.picture == "density":  # Its state holds places, and not values.
+        assert (np.diff(run.final) > 0).all()
+    elif problem.conserves_mass:
         assert abs(run.final.mean() - problem.initial.mean()) < 1e-15
         assert problem.mass(run.final) == pytest.approx(problem.mass(problem.initial), abs=1e-12, rel=1e-15)
 
