@@ -19,7 +19,7 @@ from .metric import Metric
 # than this share of the energy's fall so far is therefore no fault, and the stage before is kept in its place.
 _NOISE = 1e-9
 _PROBES = 0.01 * 2.0 ** np.arange(10)  # along a stage's move, as shares of it
-_LONGER = 10.0 ** np.array([3, 6])  # times τ, at which a solver that stands still is asked again
+_LONGER = 10.0 ** np.array([1, 2, 3, 6])  # times τ, at which a solver that stands still is asked again
 _NUDGES = 10.0 ** -np.arange(1, 9)  # along the way that it then goes, or along any way if it still stands
 _MOST_FAULTS = 20  # at steps that are far shorter than the solver has managed before, so that length is not the cause
 _FAR_SHORTER = 0.05
@@ -175,15 +175,19 @@ class BlackBoxSolver(StageSolver):
         return False
 
     def _ways_down(self, stage: Stage, tau: float) -> list[np.ndarray]:
-        """The move of a far longer step, which keeps the solver's constraints. Failing that, two that keep the sum."""
+        """The move of a longer step, which keeps the solver's constraints. Failing that, two that keep the sum."""
         v = stage.state
+        has_moved = False
         for factor in _LONGER:
             try:
                 u = self._box.backward_euler(v, factor * tau)
             except StageError:
                 return []
-            if not np.array_equal(u, v):
-                return [u - v] if self._is_above_noise(stage.energy - self._box.energy(u), stage) else []
+            if self._is_above_noise(stage.energy - self._box.energy(u), stage):
+                return [u - v]
+            has_moved = has_moved or not np.array_equal(u, v)
+        if has_moved:  # but gained nothing by it, so it is at rest
+            return []
         way = np.random.default_rng(0).normal(size=v.size) * (np.abs(v).max() or 1.0)
         if v.size > 1:
             way -= way.mean()

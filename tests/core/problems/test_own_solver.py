@@ -131,6 +131,22 @@ def test_a_direct_solver_is_not_accused_at_rest(amplitude, as_squares):
         assert (run.failure, run.warnings, run.rises.size) == (None, (), 0)
 
 
+@pytest.mark.parametrize("seed", range(8))
+def test_a_loose_newton_that_stalls_is_caught_although_it_diverges_on_long_steps(seed):
+    def newton(v, tau):
+        u = v
+        for _ in range(50):
+            residual = u - v + tau * (u**3 - u)
+            if np.abs(residual).max() < 0.05:
+                break
+            u = u - residual / (1 + tau * (3 * u**2 - 1))
+        return u
+
+    start = np.random.default_rng(seed).uniform(-0.5, 0.5, 20)
+    run = solve(problems.from_solver(newton, lambda u: ((u**2 - 1) ** 2).sum() / 4, start), "order3", steps=20)
+    assert "returned v unchanged" in run.warnings[0]
+
+
 def test_a_ball_that_rests_in_a_kink_has_not_stalled():
     shrink = problems.from_solver(
         lambda v, tau: np.sign(v) * np.maximum(np.abs(v) - tau, 0), lambda u: np.abs(u).sum(), [0.1, -0.3]
