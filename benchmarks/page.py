@@ -113,11 +113,17 @@ class Latency(NamedTuple):
     finished_plots: float = math.nan
 
 
+def within_ten_seconds(script: str) -> str:
+    """The same function, except that it fails, with the page's words, where it would wait for ever."""
+    give_up = "() => reject(new Error(`Still waiting, with: ${document.querySelector('.gf-root').innerText}`))"
+    return f"(given) => Promise.race([({script})(given), new Promise((_, reject) => setTimeout({give_up}, 10000))])"
+
+
 def medians(tab: Tab, steps: int, edits: int = 15) -> Latency:
     """Time edits whose runs have this many `steps`. With 0, only the verdict is waited for."""
     times = []
     for edit in range(edits):
-        times.append(tab.page.evaluate(TIME_AN_EDIT, [f"{5.1 + edit / 10:.1f}", steps]))
+        times.append(tab.page.evaluate(within_ten_seconds(TIME_AN_EDIT), [f"{5.1 + edit / 10:.1f}", steps]))
         tab.page.wait_for_timeout(200)
     return Latency(*(statistics.median(column) for column in zip(*times, strict=True)))
 
@@ -138,7 +144,9 @@ def worst_case_times(tab: Tab, name: str, edits: int = 31) -> list[float]:
         ((m, i),) = changed_cells(base, scheme)
         tab.find(f".gamma-{m}-{i} input").click()
         tab.page.wait_for_timeout(300)
-        times.append(tab.page.evaluate(TIME_TO_WORST_CASE, [f"gamma-{m}-{i}", str(scheme.gamma[m - 1][i])]))
+        times.append(
+            tab.page.evaluate(within_ten_seconds(TIME_TO_WORST_CASE), [f"gamma-{m}-{i}", str(scheme.gamma[m - 1][i])])
+        )
         tab.click("Reset")
         tab.page.wait_for_timeout(500)
     return times
