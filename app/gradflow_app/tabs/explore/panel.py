@@ -58,9 +58,12 @@ class Explore(View):
         if not (self.is_awake and self._with_worst_case):
             return
         self._leader = leader(self.session, self._chosen, self._leader)
-        self._show_miniatures()
+        # Only the miniature that can be seen is drawn, since every change of a widget is a message.
         if self._leader is Pair.WORST_CASE:
+            self._show_small_run()
             self._show_worst_case()
+        else:
+            self._show_small_worst_case()
         if self._worst_case:
             set_visible(self._worst_case, self._leader is Pair.WORST_CASE)
         set_visible(self._run, self._leader is Pair.RUN)
@@ -80,13 +83,14 @@ class Explore(View):
             self._plays_next = False
             self._worst_case.play()
 
-    def _show_miniatures(self) -> None:
+    def _show_small_run(self) -> None:
         run = self.session.run
         if run:
             self._small_run.show(run.energies, bool(run.rises.size), _outcome_of_run(run))
         else:
             self._small_run.mark_out_of_date()
 
+    def _show_small_worst_case(self) -> None:
         exhibit = self.session.exhibit
         if exhibit:
             self._small_worst_case.show(exhibit.case.climb.step_energies, True, "E rises")
