@@ -114,7 +114,10 @@ class Latency(NamedTuple):
 
 
 def within_ten_seconds(script: str) -> str:
-    """The same function, except that it fails, with the page's words, where it would wait for ever."""
+    """The same function, except that it fails, with the page's words, where it would wait for ever.
+
+    Now and then BokehJS drops the promise behind a view's `ready`, although it goes on painting. Then run this again.
+    """
     give_up = "() => reject(new Error(`Still waiting, with: ${document.querySelector('.gf-root').innerText}`))"
     return f"(given) => Promise.race([({script})(given), new Promise((_, reject) => setTimeout({give_up}, 10000))])"
 

@@ -12,7 +12,8 @@ import numpy as np
 
 from ..errors import Cause, StageError
 from ..schemes.scheme import Scheme
-from .base import EPS, Stage, StageSolver
+from .base import EPS, Stage
+from .flat import FlatSolver
 from .metric import Metric
 
 # Near rest, any iterative solver's own noise can exceed the motion. A stage that is worse than the one before by less
@@ -48,12 +49,11 @@ class _Solved(NamedTuple):
         return (self.v - self.state) / self.tau
 
 
-class BlackBoxSolver(StageSolver):
+class BlackBoxSolver(FlatSolver):
     def __init__(self, box: BlackBox, shape: tuple[int, ...], cancelled: Callable[[], bool]) -> None:
-        super().__init__(cancelled)
+        super().__init__(shape, cancelled)
         self._box = box
         self._metric = box.metric or Metric(1.0)
-        self._shape = shape
         self._first_energy = math.nan
         self._latest = Stage(np.empty(0), math.nan, math.nan)
         self._solved: list[_Solved] = []  # in this step
@@ -64,15 +64,6 @@ class BlackBoxSolver(StageSolver):
         self._faults = 0
         self._last_fault = ""
         self._rounding = 0.0  # of the energy, as last measured
-
-    def encode(self, u: np.ndarray) -> np.ndarray:
-        return np.array(u, dtype=float).ravel()
-
-    def decode(self, state: np.ndarray) -> np.ndarray:
-        return state.reshape(self._shape).copy()
-
-    def decode_error(self, error: np.ndarray, state: np.ndarray, tau: float) -> np.ndarray:
-        return error.reshape(self._shape)
 
     def energy(self, state: np.ndarray) -> float:
         return self._latest.energy if state is self._latest.state else self._box.energy(state)

@@ -7,7 +7,8 @@ import numpy as np
 
 from ...errors import StageError
 from ...schemes.scheme import Scheme
-from ..base import Stage, StageSolver, euclidean
+from ..base import Stage, euclidean
+from ..flat import FlatSolver
 from ..predictor import Predictor
 from .energy import VectorEnergy
 from .equation import StageEquation
@@ -19,7 +20,7 @@ from .trust_region import descend
 Diagnosis = Callable[[np.ndarray, np.ndarray], StageError]
 
 
-class GeneralSolver(StageSolver):
+class GeneralSolver(FlatSolver):
     """Its states are flat. `tol` is the length by which a stage may be off, or None to solve to rounding."""
 
     def __init__(
@@ -30,9 +31,8 @@ class GeneralSolver(StageSolver):
         tol: float | None,
         cancelled: Callable[[], bool],
     ) -> None:
-        super().__init__(cancelled)
+        super().__init__(shape, cancelled)
         self._energy = energy
-        self._shape = shape
         self._diagnosis = diagnosis
         self._tol = tol or 0.0
         self._hessian = Hessian(energy, math.prod(shape))
@@ -42,15 +42,6 @@ class GeneralSolver(StageSolver):
         self._start = np.empty(0)  # of the step
         self._step_length = 0.0  # of the last one
         self._latest = Stage(np.empty(0), math.nan, math.nan)
-
-    def encode(self, u: np.ndarray) -> np.ndarray:
-        return np.array(u, dtype=float).ravel()
-
-    def decode(self, state: np.ndarray) -> np.ndarray:
-        return state.reshape(self._shape).copy()
-
-    def decode_error(self, error: np.ndarray, state: np.ndarray, tau: float) -> np.ndarray:
-        return error.reshape(self._shape)
 
     def energy(self, state: np.ndarray) -> float:
         if state is self._latest.state:
