@@ -35,14 +35,18 @@ def test_cuts_drops_stalls_and_reloads_lose_no_work_and_no_seat(classroom):
 def test_a_kernel_that_hangs_is_marked_until_it_answers(classroom):
     editor, _ = classroom.students
     _, kernel = kernel_of(editor.tab, classroom.server)
+    editor.tab.page.set_viewport_size({"width": 390, "height": 844})
+    place = editor.tab.settled().find(".gf-side").bounding_box()
     kernel.suspend()
     try:
         editor.work(5)
         editor.tab.sees("Python has not answered", ".gf-late")
         assert not editor.shows_right_answer()
+        assert editor.tab.find(".gf-side").bounding_box() == place
         assert float(editor.tab.find(".gf-verdict").evaluate("(verdict) => getComputedStyle(verdict).opacity")) < 0.5
     finally:
         kernel.resume()
+        editor.tab.page.set_viewport_size({"width": 1366, "height": 768})
     editor.check()
 
 
