@@ -72,6 +72,11 @@ class WebKit:
         self._ask("/url", url=url)
         self.evaluate(_NOTE_ERRORS)
 
+    def enter_frame(self):
+        """From now on act inside the page's first frame."""
+        self._ask("/frame", id=0)
+        self.evaluate(_NOTE_ERRORS)
+
     @property
     def errors(self):
         """That the page has thrown or logged since it loaded; WebDriver cannot listen earlier."""

@@ -1,68 +1,38 @@
 """The page under servers and browsers other than our usual ones."""
 
-import json
 import os
 import shutil
 import subprocess
 import sys
-from itertools import count
 from pathlib import Path
 from urllib.request import ProxyHandler, Request, build_opener
 
 import pytest
-import websocket
 
-from driving import Server, needs, wait_until
+from driving import Server, wait_until
+from firefox import Firefox
 from network import Relay, free_port, is_marked, kernel_of
 
 ROOT = Path(__file__).parents[2]
 PATH = {"PATH": os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])}
 
 
-def test_the_first_screen_in_firefox(server, tmp_path):
-    """Through WebDriver BiDi, which Firefox has built in; Playwright drives only a build of its own."""
-    # Whatever else it would fetch at its start goes to a closed port of this machine.
-    proxy = {
-        "type": 1,
-        "http": "127.0.0.1",
-        "ssl": "127.0.0.1",
-        "http_port": (closed := free_port()),
-        "ssl_port": closed,
-    }
-    (tmp_path / "user.js").write_text(
-        "".join(f'user_pref("network.proxy.{k}", {json.dumps(v)});' for k, v in proxy.items())
-    )
-    command = (
-        needs("firefox", "firefox-esr"),
-        "--headless",
-        "--profile",
-        str(tmp_path),
-        "--remote-debugging-port",
-        "0",
-    )
-    with Server(command=command, env={"HOME": str(tmp_path)}, address=r"ws://127\.0\.0\.1:\d+") as firefox:
-        line = websocket.create_connection(
-            f"{firefox.url}/session", 60, suppress_origin=True, http_no_proxy=["127.0.0.1"]
+def test_the_first_screen_in_firefox(server):
+    with Firefox() as firefox:
+        firefox.open(server.url)
+        wait_until(
+            lambda: firefox.evaluate("() => window.Bokeh?.documents.filter((doc) => doc.is_idle).length") == 2, 90
         )
-        numbers = count()
-
-        def ask(method, **params):
-            line.send(json.dumps({"id": next(numbers), "method": method, "params": params}))
-            return json.loads(line.recv())["result"]
-
-        def value(expression):
-            answer = ask("script.evaluate", expression=expression, target={"context": context}, awaitPromise=False)
-            return answer.get("result", {}).get("value")
-
-        ask("session.new", capabilities={})
-        context = ask("browsingContext.getTree")["contexts"][0]["context"]
-        ask("browsingContext.navigate", context=context, url=server.url, wait="interactive")
-        wait_until(lambda: value("Bokeh.documents.filter((doc) => doc.is_idle).length") == 2, 90)
-        value("""const cell = document.querySelector(".gamma-1-0 input");
-                 cell.value = 2; cell.dispatchEvent(new Event("input"))""")
-        wait_until(lambda: value("document.querySelector('.worst-case').textContent.includes('uphill')"), 60)
-        assert "Can rise" in value("document.querySelector('.verdict').textContent")
-        ask("browsingContext.navigate", context=context, url="about:blank")
+        firefox.evaluate("""() => {
+          const cell = document.querySelector(".gamma-1-0 input");
+          cell.value = 2;
+          cell.dispatchEvent(new Event("input"));
+        }""")
+        wait_until(
+            lambda: firefox.evaluate("() => document.querySelector('.worst-case')?.textContent.includes('uphill')"), 60
+        )
+        assert "Can rise" in firefox.evaluate("() => document.querySelector('.verdict').textContent")
+        firefox.open("about:blank")
 
 
 def test_binder_is_left_to_cull_kernels_by_its_own_rule():
