@@ -7,6 +7,9 @@ from typing import TYPE_CHECKING
 
 from gradflow_core import Experiment, Flow, schemes
 
+from .kit.dial import GAMMA
+from .session import FIRST_ENTRY, Entry
+
 if TYPE_CHECKING:
     from .plots.sketch import Sketch
     from .tabs.break_it.cases import Case
@@ -32,6 +35,8 @@ class Demo:
     run_leads: bool = False  # whether the run stays large although γ has a worst case
     plays: bool = False  # whether it plays the worst case
     invites_edits: bool = False  # whether its sentence holds whatever the user changes
+    cell: Entry = FIRST_ENTRY  # the entry of γ that the slider under it moves
+    slider: str = GAMMA  # the one that moves on its published page
 
     @cached_property
     def experiment(self) -> Experiment:

@@ -236,7 +236,12 @@ def stability_map(scheme: AnyScheme = "two-stage") -> Figure:
     """
     from .tabs.break_it.map import Map
 
-    return _bench(Map, _experiment(scheme, "cosh"), flow=False)
+    def make(session: Session) -> Map:
+        if session.experiment.scheme.stages > 1:
+            session.choose_cell((2, 0))  # It is the map's horizontal axis, so the slider moves the point.
+        return Map(session)
+
+    return _bench(make, _experiment(scheme, "cosh"), flow=False)
 
 
 def rivals(rival: str = "richardson", flow: AnyFlow | None = None, **times: float) -> Figure:

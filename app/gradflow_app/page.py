@@ -10,18 +10,21 @@ from gradflow_core import Experiment, InputError, storage
 from gradflow_core.limits import PAGE_BUDGET
 from gradflow_core.schemes.runge_kutta import RungeKutta
 
+from .arrangement import Arrangement
 from .controls.address import Address
+from .controls.editor import Matrix
 from .controls.guide import Guide
 from .demo import Demo
 from .kit import JOIN_ADDRESS
 from .kit.browser import Bridge
 from .kit.loop import on_home_loop
 from .kit.panel import Switcher, View
+from .kit.settings import apply_settings, settings_of
 from .kit.watchdog import Watchdog
-from .kit.widgets import Notice, box, button, control, html, set_class
+from .kit.widgets import LIVE, Notice, box, button, control, html, set_class
 from .navigation import BrowserHistory, Visit
 from .plots.plot import Plot
-from .session import FIRST_ENTRY, Session
+from .session import Session
 from .tabs.explore.lead import Pair
 from .tabs.explore.panel import Explore
 from .workbench import Workbench
@@ -75,7 +78,7 @@ class Dashboard(View):
         openers = [button(name, partial(toggle, name), f"gf-opens-{name.lower()}") for name in dialogs]
         tools = box("gf-row gf-nowrap", self._fold, *openers, self._present)
         brand = html(value="<span class='gf-brand'>Gradflow</span>")
-        return box("gf-row gf-header", brand, self.tabs.bar, tools)
+        return box(f"gf-row gf-header {LIVE}", brand, self.tabs.bar, tools)
 
     def go(self, tab: str, section: str = "") -> View:
         """Show a tab, and the section of that name, or its first if it has none so named."""
@@ -87,6 +90,47 @@ class Dashboard(View):
         self.tabs.wake()
         self._moved()
         return view
+
+    def arrangement(self) -> Arrangement:
+        """The view as it stands. A flow of Python functions raises InputError."""
+        session = self.session
+        visit = self._visit()
+        return Arrangement(
+            experiment_file=storage.to_json(session.experiment),
+            origin=session.origin,
+            cell=session.cell,
+            scale=self._matrix.scale,
+            has_run=session.run is not None,
+            rise_elsewhere=session.rise_elsewhere,
+            tab=self.tabs.bar.value,
+            section=visit.section,
+            settings=settings_of(self.tabs),
+        )
+
+    def arrange(self, wanted: Arrangement) -> None:
+        """Become the view that another dashboard's `arrangement` described."""
+        session = self.session
+        experiment = storage.from_json(wanted.experiment_file)
+        self.tabs.sleep()
+        session.load(experiment.but(scheme=wanted.origin))
+        session.edit(experiment)
+        session.choose_cell(wanted.cell)
+        self._matrix.scale = wanted.scale
+        if wanted.has_run:
+            self.go("Explore")
+        self.go(wanted.tab, wanted.section or _FIRST_SECTION)
+        apply_settings(self.tabs, wanted.settings)
+        session.edit(experiment)  # A ready case of the rivals brings an experiment of its own, with no title.
+        session.report_rise(wanted.rise_elsewhere)
+
+    @property
+    def _matrix(self) -> Matrix:
+        assert self._bench.scheme_controls
+        return self._bench.scheme_controls.matrix
+
+    def link(self) -> str:
+        """What follows the # in a link to this experiment and view."""
+        return urlencode({key: value for key, value in self._address_fields().items() if value})
 
     def _visit(self) -> Visit:
         tab = self.tabs.bar.value
@@ -112,6 +156,7 @@ class Dashboard(View):
         for controls in ("scheme", "flow"):
             set_class(self, f"gf-no-{controls}", controls not in self.tabs.uses)
         self._bench.follow_view()
+        self._bench.dialogs.follow_view()
         if self._history.is_paused:
             return
         self._history.record(visit)
@@ -186,9 +231,9 @@ class Dashboard(View):
 
     def _open_demo(self, demo: Demo) -> None:
         self._bench.dialogs.shut()
-        self.session.choose_cell(FIRST_ENTRY)
         tab, *sections = demo.place
         view = self._arrive(demo.experiment, tab, sections[0] if sections else _FIRST_SECTION)
+        self.session.choose_cell(demo.cell)
         if demo.case:
             view.load_case(demo.case)
         elif isinstance(view, Explore):
@@ -236,10 +281,7 @@ class Dashboard(View):
     def _share(self) -> View:
         from .dialogs.share import Share
 
-        def link() -> str:
-            return urlencode({key: value for key, value in self._address_fields().items() if value})
-
-        return Share(self.session, self._bridge, link if self._address else None)
+        return Share(self.session, self._bridge, self.link if self._address else None)
 
     def _export(self) -> View:
         from .dialogs.export import Export

@@ -10,6 +10,7 @@ from .controls.flow import FlowControls
 from .controls.scheme import SchemeControls
 from .controls.verdict_line import VerdictLine
 from .dialogs.frame import Dialogs
+from .kit.dial import Dial
 from .kit.panel import View
 from .kit.widgets import box
 from .session import Session
@@ -41,10 +42,12 @@ class Workbench(View):
         self.dialogs = Dialogs({PASTE: self._paste, OWN_FLOW: self._own_flow, **(more_dialogs or {})})
         side: list[widgets.Widget] = []
         main: list[widgets.Widget] = []
+        self.scheme_controls: SchemeControls | None = None
         if scheme:
             # The verdict is built before the controls, so that it hears of an edit before they do.
             main.append(VerdictLine(session))
-            side.append(SchemeControls(session, lambda: self.dialogs.toggle(PASTE)))
+            self.scheme_controls = SchemeControls(session, lambda: self.dialogs.toggle(PASTE))
+            side.append(self.scheme_controls)
         self._flow: FlowControls | None = None
         if flow:
             self._flow = FlowControls(session, lambda: self.dialogs.toggle(OWN_FLOW))
@@ -57,6 +60,15 @@ class Workbench(View):
         if self._flow:
             self._flow.steps.offer_auto("auto" in self.view.uses)
             self._flow.offer_equation("own equation" not in self.view.uses)
+
+    def dials(self) -> list[Dial]:
+        """The sliders that the view heeds, in the order of the page but with k before any parameter."""
+        dials = []
+        if self.scheme_controls and "scheme" in self.view.uses:
+            dials.append(self.scheme_controls.matrix.dial())
+        if self._flow and "flow" in self.view.uses:
+            dials += [self._flow.steps.dial(), *self._flow.parameters.dials()]
+        return dials
 
     def _paste(self) -> View:
         from .dialogs.paste import Paste

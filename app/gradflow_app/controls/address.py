@@ -6,7 +6,7 @@ from typing import Any
 import traitlets
 
 from ..kit.browser import BrowserWidget
-from ..kit.widgets import beside
+from ..kit.widgets import LIVE, beside
 
 
 class Address(BrowserWidget):
@@ -16,7 +16,7 @@ class Address(BrowserWidget):
     longest = traitlets.Int().tag(sync=True)  # A longer token is kept in that entry, and not in the address.
 
     def __init__(self, longest: int, opened: Callable[[dict[str, str]], None]) -> None:
-        super().__init__("gf-address", longest=longest)
+        super().__init__(f"gf-address {LIVE}", longest=longest)
         self._opened = opened
 
     def heard_open(self, message: dict[str, Any]) -> None:

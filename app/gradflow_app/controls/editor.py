@@ -1,21 +1,22 @@
 """The γ matrix with its pivots and its slider."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from typing import Any, NamedTuple
 
 import traitlets
 
 from gradflow_core import InputError, Scheme
-from gradflow_core.notation import exact_text, short_text, subscript, to_float
+from gradflow_core.notation import cell_name, exact_text, short_text, subscript, to_float
 
 from ..glossary import TIPS
 from ..kit.browser import BrowserWidget
+from ..kit.dial import GAMMA, Dial
 from ..kit.widgets import beside
 from ..session import Session
 from ..wording import figure_text
 from .formula import entry_text
 from .keep_order import Cell, Variation
-from .slider import Slider
+from .slider import Scale, Slider
 
 _MOST_STAGES_WITH_WIDE_CELLS = 4
 _WIDE_CELL = 7  # characters
@@ -81,6 +82,41 @@ class Matrix(BrowserWidget):
         finally:
             self._typing = False
             self.send(reply)
+
+    @property
+    def scale(self) -> Scale:
+        return self._slider.scale
+
+    @scale.setter
+    def scale(self, scale: Scale) -> None:
+        self._slider.take_scale(scale)
+        self._show(force=True)
+
+    def dial(self) -> Dial:
+        m, i = self._session.cell
+        scale = self.scale
+        values = [scale.value(notch) for notch in range(scale.notches + 1)]
+        positions = [float(value) for value in values]
+
+        def move(position: float) -> None:
+            text = exact_text(values[positions.index(position)])
+            self.heard_edit({"m": m, "i": i, "text": text, "gesture": 0})
+
+        def band() -> Hashable:
+            found = self._session.assessment
+            return found.guarantee.holds_for if found else self._session.experiment.scheme.stability.certified
+
+        return Dial(
+            key=GAMMA,
+            name=cell_name(m, i),
+            widget=self,
+            here=float(self._session.experiment.scheme.gamma[m - 1][i]),
+            notches=positions,
+            round_notches=positions[:: scale.round_stride],
+            landmarks=[positions[notch] for notch in self._slider.notches_beside_edges()],
+            move=move,
+            band=band,
+        )
 
     def drop_drafts(self) -> None:
         self._epoch += 1

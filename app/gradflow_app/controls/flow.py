@@ -32,10 +32,11 @@ class FlowControls(View):
         self._points = text_field("Grid", self._type_points, "gf-number gf-points")
         self._notice = Notice()
         self.steps = StepControls(session, self._notice)
+        self.parameters = ParameterControls(session)
         self.children = [
             box("gf-row gf-nowrap", self._flows, button("Your own…", open_own_flow)),
             self._equation,
-            ParameterControls(session),
+            self.parameters,
             *self.steps.rows,
             box("gf-row", self.steps.end, self._start, self._points),
             self._notice,  # Messages stand last, where they move no control.

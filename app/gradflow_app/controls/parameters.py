@@ -8,11 +8,13 @@ import ipywidgets as widgets
 
 from gradflow_core.problems.custom_options import parameter_value
 
+from ..kit.dial import Dial, parameter_key
 from ..kit.panel import View
 from ..kit.widgets import Notice, assign, box, control, number_in, set_visible, text_field
 from ..session import Session
 
 _NOTCHES = 100
+_ROUND_STRIDE = 5
 
 
 class _Row:
@@ -28,6 +30,18 @@ class _Row:
     def _slide(self, name: str, owner: "ParameterControls") -> None:
         self._slid = float(f"{self.slider.value * self._unit:.3g}")
         owner.set(name, repr(self._slid), gesture=("parameter", name))
+
+    def dial(self, name: str) -> Dial:
+        return Dial(
+            key=parameter_key(name),
+            name=name,
+            widget=self.slider,
+            here=self.slider.value,
+            notches=range(1, _NOTCHES + 1),
+            round_notches=range(_ROUND_STRIDE, _NOTCHES + 1, _ROUND_STRIDE),
+            landmarks=(),
+            move=partial(setattr, self.slider, "value"),
+        )
 
     def show(self, value: float) -> None:
         if value != self._slid:
@@ -46,6 +60,9 @@ class ParameterControls(View):
         self._shown: object = None
         session.watch(self._show)
         self._show()
+
+    def dials(self) -> list[Dial]:
+        return [row.dial(name) for name, row in self._rows.items()]
 
     def _show(self) -> None:
         parameters = self._session.experiment.flow.options.get("parameters") or {}

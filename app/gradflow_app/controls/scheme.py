@@ -35,7 +35,7 @@ class SchemeControls(View):
         self._keep = control(widgets.Checkbox, "", self._toggle_keep, "gf-keep", indent=False)
         self._keep_row = box("gf-row", self._keep, html(value=term("Keep order", "?")))
         self._keeper = OrderKeeper()
-        self._matrix = Matrix(session, self._set_entry, self._variation)
+        self.matrix = Matrix(session, self._set_entry, self._variation)
         self._formula = html("gf-formula")
         self._notice = Notice()
         self._pin = button(
@@ -55,7 +55,7 @@ class SchemeControls(View):
         self.children = [
             self._presets,
             self._teaches,
-            self._matrix,
+            self.matrix,
             box("gf-stage", self._formula, self._notice),  # A message covers the formula, and so moves nothing.
             buttons,
             self._keep_row,
@@ -134,7 +134,7 @@ class SchemeControls(View):
             with self._notice.catching():
                 restored = solve_last_row(experiment.scheme, order)
                 self._session.edit(experiment.but(scheme=restored, kept_order=order), gesture)
-        self._matrix.drop_drafts()
+        self.matrix.drop_drafts()
 
     def _load_preset(self, name: str) -> None:
         preset = schemes.preset(name)
@@ -152,8 +152,8 @@ class SchemeControls(View):
 
     def _reset(self) -> None:
         self._adjust(lambda _: self._session.origin)
-        self._matrix.drop_drafts()
+        self.matrix.drop_drafts()
 
     def _go_back(self) -> None:
         self._session.undo()
-        self._matrix.drop_drafts()
+        self.matrix.drop_drafts()

@@ -7,6 +7,7 @@ from gradflow_core import Scheme, schemes
 from gradflow_core.notation import short_text, to_float
 
 from ..glossary import explained, with_tip
+from ..kit.widgets import LIVE
 from ..session import Session
 from ..wording import ROUNDED, figure_text
 
@@ -34,10 +35,11 @@ def _note(session: Session) -> str:
     if scheme.rounded:
         return ROUNDED
     if scheme != session.origin:
-        return "The shaded cells are changed. Reset brings back the matrix you started from."
+        way_back = "Reset brings back the matrix you started from."
+        return f"The shaded cells are changed. <span class='{LIVE}'>{way_back}</span>"
     if experiment.preset:
         return _about_preset(experiment.preset)
-    return "Edit a cell, or drag the slider."
+    return f"<span class='{LIVE}'>Edit a cell, or drag the slider.</span>"
 
 
 def _factor_that_fixed_the_speed(before: Scheme | None, after: Scheme) -> Fraction | None:

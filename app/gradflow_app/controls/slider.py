@@ -25,6 +25,7 @@ _ROOM_PAST_END = 1.25  # times the distance to the certified interval, so that t
 _LEAST_RELATIVE_REACH = 1e-9  # The browser's floats must still tell the notches apart.
 _LEAST_REACH = 1e-90  # A notch must still be large enough to be an entry of γ.
 _NOTCHES_A_UNIT = 20
+_MOST_UNITS_IN_HALVES = 15
 _COARSEST_KEPT = 10  # A scale holds still unless a fresh one would be this many times closer in.
 _LEAST_SEEN = 0.01  # The legend names a colour only if it covers this share of the slider, about two pixels.
 _MOST_STAGES_IN_DETAIL = 12  # Beyond this, classifying one value takes most of a second.
@@ -68,6 +69,13 @@ class Scale:
     @property
     def length(self) -> Fraction:
         return self.notches * self.step
+
+    @property
+    def round_stride(self) -> int:
+        """The notches from one round value to the next: half a unit, or on a long scale a whole one."""
+        if self.notches <= _MOST_UNITS_IN_HALVES * _NOTCHES_A_UNIT:
+            return _NOTCHES_A_UNIT // 2
+        return _NOTCHES_A_UNIT
 
     def notch(self, value: Fraction | float) -> float:
         return float((value - self.low) / self.step)
@@ -141,6 +149,20 @@ class Slider:
             here = round(self._scale.notch(self._value))
             self._job.start(partial(_find_bands, variation, self._scale, self._certified, here), self._show_bands)
         self._describe()
+
+    @property
+    def scale(self) -> Scale:
+        return self._scale
+
+    def take_scale(self, scale: Scale) -> None:
+        """Keep to `scale` from the next `follow` on, as if the user's drags had left it."""
+        self._scale = scale
+        self._variation = None
+
+    def notches_beside_edges(self) -> list[int]:
+        """The notches on both sides of each change of colour."""
+        edges = [start for start, _, _ in self._bands[1:]]
+        return [notch for edge in edges for notch in (math.ceil(edge) - 1, math.floor(edge) + 1)]
 
     def _fit_scale(self, variation: Variation, epoch: int) -> None:
         fresh = Scale.around(float(self._value), self._certified)

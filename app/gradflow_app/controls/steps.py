@@ -3,14 +3,17 @@
 import math
 import re
 from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import ipywidgets as widgets
 
 from gradflow_core import Experiment
-from gradflow_core.limits import positive_number
+from gradflow_core.limits import PAGE_BUDGET, positive_number
 
 from ..glossary import term
+from ..kit.dial import STEP, Dial
 from ..kit.widgets import Notice, assign, box, control, html, number_in, set_visible, text_field
 from ..session import Session
 from ..wording import bound_text, counted
@@ -18,10 +21,13 @@ from .step_scale import StepScale
 
 _NOTCHES = 10  # of the tolerance's slider, for each power of ten
 _TOLERANCE_NOTCHES = {"min": -8 * _NOTCHES, "max": -1 * _NOTCHES}
+_ONE_TWO_FIVE = (0, 3, 7)  # the notches within a power of ten that have those values
 _MARK_ROOM = 0.13  # the share of the k slider's length that one of its marks needs
 _FIRST_MARK = 0.22  # The word "safe" stands before this share.
 _FEWEST_STEPS = 4  # When k outgrows T, T grows to hold this many steps.
 _FIRST_TOLERANCE = 1e-3
+# A recording holds dozens of runs, so its slider goes to no longer run than this, unless the one on show is longer.
+_RECORDED_RUN = replace(PAGE_BUDGET, steps=256, updates=2e6)
 
 
 class _Stretch(NamedTuple):
@@ -43,8 +49,8 @@ class StepControls:
         self._scale_is_for = session.experiment.flow
         self._scale = StepScale.of(session.experiment.problem)
         self._slider = _notched_slider("Step k", self._slide)
-        self._dial = _notched_slider("Tolerance", self._turn, **_TOLERANCE_NOTCHES)
-        self._dial.add_class("gf-dial")
+        self._tolerance_slider = _notched_slider("Tolerance", self._turn, **_TOLERANCE_NOTCHES)
+        self._tolerance_slider.add_class("gf-dial")
         self._limit = html("gf-k-limit")
         self._label = html("gf-k-label")
         self._value = text_field("Value", self._type, "gf-number gf-k")
@@ -56,7 +62,7 @@ class StepControls:
         )
         self.end = text_field("End T", self._type, "gf-number gf-t")
         self._count = html("gf-note gf-steps")
-        track = box("gf-k-track", self._slider, self._dial, self._hold, self._limit)
+        track = box("gf-k-track", self._slider, self._tolerance_slider, self._hold, self._limit)
         self.rows = box("gf-row gf-nowrap", self._label, self._value, self._auto, self._count), track
         self.why_fixed = Notice()
         self._shown: object = None
@@ -67,6 +73,50 @@ class StepControls:
         """Views that take fixed steps show k, whatever the experiment's tolerance."""
         self._offers_auto = offered
         self._show()
+
+    def dial(self) -> Dial:
+        """The slider on show, which is that of k or of the tolerance."""
+        if self._tolerance is None:
+            return self._step_dial()
+        return self._tolerance_dial()
+
+    def _step_dial(self) -> Dial:
+        experiment = self._session.experiment
+        values = self._scale.values
+        most_steps = max(experiment.steps, experiment.most_steps(_RECORDED_RUN))
+        notches = [notch for notch, k in enumerate(values) if self._chosen_end / k <= most_steps]
+
+        def is_proved_safe() -> bool:
+            found = self._session.assessment
+            return bool(found and found.safe_step and self._session.experiment.k <= found.safe_step)
+
+        return Dial(
+            key=STEP,
+            name="k",
+            widget=self._slider,
+            here=self._slider.value,
+            notches=notches,
+            round_notches=notches,
+            landmarks=[notch for notch in notches if values[notch] in self._scale.powers_of_ten],
+            move=partial(setattr, self._slider, "value"),
+            band=is_proved_safe,
+        )
+
+    def _tolerance_dial(self) -> Dial:
+        slider = self._tolerance_slider
+        is_small = self._session.experiment.most_steps(_RECORDED_RUN) == _RECORDED_RUN.steps
+        tightest = slider.min if is_small else max(slider.min, slider.value - _NOTCHES)
+        notches = range(tightest, slider.max + 1)
+        return Dial(
+            key=STEP,
+            name="the tolerance",
+            widget=slider,
+            here=slider.value,
+            notches=notches,
+            round_notches=[notch for notch in notches if notch % _NOTCHES in _ONE_TWO_FIVE],
+            landmarks=(),
+            move=partial(setattr, slider, "value"),
+        )
 
     @property
     def _tolerance(self) -> float | None:
@@ -83,7 +133,7 @@ class StepControls:
         set_visible(self._auto, self._offers_auto)
         set_visible(self._slider, not adaptive)
         set_visible(self._limit, not adaptive)
-        set_visible(self._dial, adaptive)
+        set_visible(self._tolerance_slider, adaptive)
         set_visible(self._hold, adaptive and self._has_finite_safe_step())
         assign(self._hold, value=experiment.held)
         assign(self._auto, value=experiment.tolerance is not None)
@@ -107,7 +157,7 @@ class StepControls:
             assign(self._value, value=number_text(experiment.k))
             self._label.value = f"Step {term('k')}"
         else:
-            assign(self._dial, value=round(_notch(tolerance)))
+            assign(self._tolerance_slider, value=round(_notch(tolerance)))
             assign(self._value, value=number_text(tolerance))
             self._label.value = term("tolerance", "Tolerance")
         assign(self.end, value=number_text(experiment.t_end))
@@ -159,7 +209,8 @@ class StepControls:
         self._session.edit(self._session.experiment.but(held=self._hold.value))
 
     def _turn(self) -> None:
-        self._session.edit(self._session.experiment.but(tolerance=_notch_value(self._dial.value)), "tolerance")
+        tolerance = _notch_value(self._tolerance_slider.value)
+        self._session.edit(self._session.experiment.but(tolerance=tolerance), "tolerance")
 
     def _slide(self) -> None:
         with self._notice.catching():

@@ -3,14 +3,14 @@
 from collections.abc import Callable, Mapping
 
 from ..kit.panel import Switcher, View
-from ..kit.widgets import box, button, html, set_class, set_visible
+from ..kit.widgets import LIVE, box, button, html, set_class, set_visible
 
 _FILL_THE_PAGE = ("Gallery", "Join")
 
 
 class Dialogs(View):
     def __init__(self, makers: Mapping[str, Callable[[], View]]) -> None:
-        super().__init__("gf-column gf-card gf-dialog gf-hidden")
+        super().__init__(f"gf-column gf-card gf-dialog gf-hidden {LIVE}")
         self._dialogs = Switcher(makers)
         self._title = html("gf-dialog-title")
         self.children = [box("gf-row", self._title, button("Close", self.shut, "gf-close")), self._dialogs]
@@ -24,6 +24,11 @@ class Dialogs(View):
         self._dialogs.choose(name)
         self._dialogs.wake()
         set_visible(self, True)
+
+    def follow_view(self) -> None:
+        """What Export offers depends on the tab."""
+        if self._title.value == "Export":
+            self._dialogs.update()
 
     def shut(self) -> None:
         self._title.value = ""

@@ -7,11 +7,13 @@ from html import escape
 from gradflow_core import Flow
 
 from ..demo import Demo
+from ..kit.dial import STEP
 from ..kit.jobs import Job, Task
 from ..kit.panel import View
 from ..kit.widgets import box, button, html
 from ..plots.animation import png_address
 from ..plots.sketch import Sketch
+from ..session import Entry
 from ..tabs.break_it.cases import rising_case
 from . import thumbnails
 
@@ -27,6 +29,7 @@ DEMOS = (
         flow="spinodal-2d",
         k=100,
         t_end=400,
+        slider=STEP,
     ),
     Demo(
         "The ball climbs",
@@ -49,10 +52,11 @@ DEMOS = (
     ),
     Demo(
         "The two-stage map",
-        "Drag the point: a negative weight is fine until it leaves the green.",
+        "The slider under γ moves the point. A negative weight is fine until it leaves the green.",
         "two-stage",
         place=("Break it", "Map"),
         picture=thumbnails.safety_map,
+        cell=Entry(2, 0),
     ),
     Demo(
         "Richardson's leap",
@@ -60,6 +64,7 @@ DEMOS = (
         place=("Break it", "Rivals"),
         case=rising_case("richardson"),
         picture=thumbnails.leap,
+        slider=STEP,
     ),
     Demo(
         "Two decimals lose the order",
@@ -78,12 +83,19 @@ DEMOS = (
         place=("Converge",),
         picture=thumbnails.errors,
     ),
-    Demo("A travelling wave", "Press Play: the front keeps pace with the true one.", flow="allen-cahn-1d", moment=0.5),
+    Demo(
+        "A travelling wave",
+        "Press Play: the front keeps pace with the true one.",
+        flow="allen-cahn-1d",
+        moment=0.5,
+        slider=STEP,
+    ),
     Demo(
         "A shrinking disc",
         "The energy is proportional to the length of the edge, so the disc shrinks. Press Play.",
         flow="allen-cahn-2d",
         moment=0.3,
+        slider=STEP,
     ),
     Demo(
         "Coarsening, on Auto",
@@ -93,6 +105,7 @@ DEMOS = (
         t_end=1e4,
         tolerance=5e-3,
         moment=0.5,
+        slider=STEP,
     ),
     Demo(
         "A crystal grows",
@@ -101,6 +114,7 @@ DEMOS = (
         Flow("phase-field-crystal-2d", {"points": 128, "length": 100}),
         t_end=300,
         tolerance=1e-2,
+        slider=STEP,
     ),
 )
 

@@ -1,6 +1,7 @@
 """Widgets for what only the browser can do. Each has its script beside its module."""
 
 from importlib.resources import files
+from pathlib import Path
 from typing import Any
 
 import anywidget
@@ -13,8 +14,15 @@ from .widgets import beside, shared_layout
 _STYLE_SHEETS = ("base", "controls", "header", "explore", "verdict", "dialogs", "lessons", "window", "touch")
 # The page runs the scripts in this folder before any widget, and a notebook gets them from the Bridge.
 # They live with the page's template, since a plain Jupyter Server is given only that folder.
-_TEMPLATE = "../serve/share/voila/templates/gradflow"
-_BRIDGE_SCRIPTS = (f"{_TEMPLATE}/polyfills.js", f"{_TEMPLATE}/patches.js", "touch.js", "bridge.js")
+TEMPLATE_FOLDER = Path(__file__).parents[1] / "serve/share/voila/templates/gradflow"
+_BRIDGE_SCRIPTS = (f"{TEMPLATE_FOLDER}/polyfills.js", f"{TEMPLATE_FOLDER}/patches.js", "touch.js", "bridge.js")
+
+BRIDGE_SCRIPT = "\n".join(beside(__file__, script) for script in _BRIDGE_SCRIPTS)
+STYLE_SHEET = "\n".join(beside(__file__, f"style/{sheet}.css") for sheet in _STYLE_SHEETS)
+
+
+def bokehjs() -> bytes:
+    return files("bokeh").joinpath("server/static/js/bokeh.min.js").read_bytes()
 
 
 class BrowserWidget(anywidget.AnyWidget):
@@ -33,8 +41,8 @@ class BrowserWidget(anywidget.AnyWidget):
 class Bridge(BrowserWidget):
     """One for each displayed view: it brings the style sheet and BokehJS, and saves files."""
 
-    _esm = "\n".join(beside(__file__, script) for script in _BRIDGE_SCRIPTS)
-    _css = "\n".join(beside(__file__, f"style/{sheet}.css") for sheet in _STYLE_SHEETS)
+    _esm = BRIDGE_SCRIPT
+    _css = STYLE_SHEET
 
     def __init__(self) -> None:
         super().__init__("gf-hidden")
@@ -42,7 +50,7 @@ class Bridge(BrowserWidget):
     def heard_bokehjs_missing(self, _: dict[str, Any]) -> None:
         # It is sent through the kernel, so that nothing is asked of a CDN and nothing is stored in the notebook.
         Canvas.set_bokehjs_ready(False)
-        self.send({"type": "bokehjs"}, [files("bokeh").joinpath("server/static/js/bokeh.min.js").read_bytes()])
+        self.send({"type": "bokehjs"}, [bokehjs()])
 
     def heard_bokehjs_ready(self, _: dict[str, Any]) -> None:
         Canvas.set_bokehjs_ready(True)

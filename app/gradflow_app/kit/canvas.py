@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Hashable
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 from weakref import WeakSet
 
 import ipywidgets as widgets
@@ -23,17 +23,17 @@ class _BatchedModel(BokehModel):
     def __init__(self, figure: Plot) -> None:
         # Both hold only the latest change to each attribute of each model.
         self._unsent: dict[Hashable, Any] = {}
-        self._all: dict[Hashable, Any] = {}
+        self.changes: dict[Hashable, Any] = {}
         for model in figure.references():
             model.syncable = False  # Otherwise the browser echoes every patch, and a late echo overwrites newer data.
         super().__init__(figure, layout=shared_layout())
         # A view starts from the figure as it was when wrapped, and misses what was sent before it existed.
-        self._document.on_event(DocumentReady, on_home_loop(lambda _: self._send_patch(self._all)))
+        self._document.on_event(DocumentReady, on_home_loop(lambda _: self._send_patch(self.changes)))
 
     def _document_patched(self, event: Any) -> None:
         if event.setter is not self and hasattr(event, "attr"):
             changed = (event.model.id, event.attr)
-            self._all[changed] = event
+            self.changes[changed] = event
             self._unsent[changed] = event
 
     def flush(self) -> None:
@@ -49,6 +49,12 @@ class _BatchedModel(BokehModel):
             metadata = "{}"
             for part in (header, metadata, patch):
                 self.send({"msg": "patch", "payload": part})
+
+
+class Drawing(NamedTuple):
+    figure: Plot
+    document: dict[str, Any]  # the figure as it was at the first flush, as JSON
+    changes: list[Any]  # Bokeh's events for all that has changed since
 
 
 class Canvas(widgets.Box):
@@ -72,6 +78,13 @@ class Canvas(widgets.Box):
         else:
             self._live = _BatchedModel(self._figure)
             self._attach()
+
+    def drawn(self) -> Drawing | None:
+        """What a browser that came now would be sent. It is None before the first `flush`."""
+        if self._live is None:
+            return None
+        (document,) = self._live.render_bundle["docs_json"].values()
+        return Drawing(self._figure, document, list(self._live.changes.values()))
 
     def _attach(self) -> None:
         if self._live and Canvas.bokehjs_ready:

@@ -15,6 +15,7 @@ class View(widgets.Box):
     """Something that a Switcher can put to sleep."""
 
     uses: tuple[str, ...] = ("scheme", "flow")  # the controls that it heeds; the page hides the others
+    remembered: tuple[str, ...] = ()  # attributes that hold a user's choices, where no control does; see settings.py
 
     def __init__(self, classes: str = "gf-column") -> None:
         super().__init__(layout=shared_layout(), _dom_classes=tuple(classes.split()))

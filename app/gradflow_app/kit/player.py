@@ -13,6 +13,7 @@ class Player(BrowserWidget):
     _esm = beside(__file__, "player.js")
     view = traitlets.Dict().tag(sync=True)
     plays = traitlets.Int().tag(sync=True)  # Adding one to this presses Play.
+    remembered = ("held", "frame")
 
     def __init__(self, draw: Callable[[int], str], seconds_per_frame: float = 0.07) -> None:
         """`draw(index)` shows a frame and returns its label. It may set `seconds_per_frame` for the next ones."""
@@ -28,6 +29,15 @@ class Player(BrowserWidget):
         """Show one of `count` new frames: the last, unless `index` says otherwise."""
         self.count = count
         self._show(count - 1 if index is None else index)
+
+    @property
+    def frame(self) -> int:
+        """The index of the frame on show. Setting it shows another, and leaves `held` as it is."""
+        return self.index
+
+    @frame.setter
+    def frame(self, index: int) -> None:
+        self._show(index)
 
     def heard_seek(self, message: dict[str, Any]) -> None:
         if self.count > 1:

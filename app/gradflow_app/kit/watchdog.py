@@ -3,7 +3,7 @@
 from typing import Any
 
 from .browser import BrowserWidget
-from .widgets import beside
+from .widgets import LIVE, beside
 
 
 class Watchdog(BrowserWidget):
@@ -13,7 +13,7 @@ class Watchdog(BrowserWidget):
     _css = beside(__file__, "watchdog.css")
 
     def __init__(self) -> None:
-        super().__init__("gf-watchdog")
+        super().__init__(f"gf-watchdog {LIVE}")
 
     def heard_question(self, _: dict[str, Any]) -> None:
         self.send({})

@@ -18,6 +18,10 @@ from gradflow_core.parsing.numbers import to_fraction
 
 from .loop import on_home_loop
 
+# Two CSS classes for published pages. Those leave out plain buttons too, since nothing would answer them.
+LIVE = "gf-live"  # a widget or a sentence that needs Python, and is left out
+RECORDED = "gf-recorded"  # a button, or a row of choices, whose effect is recorded
+
 
 class _Assigning(threading.local):
     """Whether this thread is inside `assign`. A user's change that arrives on another thread must still be heard."""
@@ -120,6 +124,22 @@ def set_class(widget: widgets.DOMWidget, name: str, present: bool) -> None:
 
 def set_visible(widget: widgets.DOMWidget, visible: bool) -> None:
     set_class(widget, "gf-hidden", not visible)
+
+
+def is_left_out(widget: widgets.Widget) -> bool:
+    """Whether it is hidden, or would be of no use with no Python."""
+    return "gf-hidden" in widget._dom_classes or LIVE in widget._dom_classes
+
+
+def on_show(
+    widget: widgets.Widget, until: Callable[[widgets.Widget], bool] = lambda _: False
+) -> Iterator[widgets.Widget]:
+    """`widget` and all within it that is not left out, in the order of the page. `until` names more to leave out."""
+    if is_left_out(widget) or until(widget):
+        return
+    yield widget
+    for child in getattr(widget, "children", ()):
+        yield from on_show(child, until)
 
 
 def number_in(text: str, name: str) -> float:

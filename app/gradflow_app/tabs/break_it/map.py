@@ -16,7 +16,7 @@ from gradflow_core.studies.stability_map import Cell, StabilityMap, stability_ma
 
 from ...kit.jobs import Task
 from ...kit.panel import Panel
-from ...kit.widgets import assign, box, button, control, html
+from ...kit.widgets import LIVE, assign, box, button, control, html
 from ...plots.axes import Span
 from ...plots.legend import SAFETY_KEYS, SAFETY_PALETTE
 from ...plots.plot import INK, WHITE, Plot
@@ -55,6 +55,7 @@ class _Picture(NamedTuple):
 
 class Map(Panel):
     uses = ("scheme",)
+    remembered = ("_reach", "_window")
 
     def __init__(self, session: Session) -> None:
         super().__init__(session, "gf-map", lane="map")
@@ -70,7 +71,8 @@ class Map(Panel):
         self._window: _Window | None = None
         self._reach = _FIRST_REACH
         self._pictured = False
-        note = html("gf-note gf-wide", "Click or drag to set γ. The colours are sampled, and the verdict is exact.")
+        how = f"<span class='{LIVE}'>Click or drag to set γ.</span>"
+        note = html("gf-note gf-wide", f"{how} The colours are sampled, and the verdict is exact.")
         zoom_in = button("Zoom in", lambda: self._zoom(0.5))
         zoom_out = button("Zoom out", lambda: self._zoom(2))
         self.results.children = [box("gf-plots gf-large", self._plot)]

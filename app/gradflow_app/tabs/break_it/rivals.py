@@ -56,10 +56,13 @@ class _EnergiesPlot(Plot):
 
 
 class Rivals(Panel):
+    remembered = ("pasted",)
+
     def __init__(self, session: Session) -> None:
         super().__init__(session, "gf-rivals")
         self._energies = _EnergiesPlot()
         self._hops = HopsPlot(OURS)
+        self._pasted: RungeKutta | None = None
         # Crank–Nicolson has an explicit stage, which needs a gradient.
         first = RIVALS["crank-nicolson" if session.experiment.problem.has_gradient else "richardson"]
         self._rival = control(widgets.Dropdown, "Rival", self.update, "gf-rival", options=_menu(), value=first)
@@ -76,8 +79,17 @@ class Rivals(Panel):
     def race(self, tableau: RungeKutta) -> None:
         """Make `tableau` the rival. It stays in the menu until another takes its place."""
         pasted = Rival.of(_PASTED, tableau)
+        self._pasted = tableau
         assign(self._rival, options=_menu(pasted), value=pasted)
         self.update()
+
+    @property
+    def pasted(self) -> RungeKutta | None:
+        return self._pasted
+
+    @pasted.setter
+    def pasted(self, tableau: RungeKutta) -> None:
+        self.race(tableau)
 
     def load_case(self, case: Case) -> None:
         """Set the experiment and the controls to those of `case`."""

@@ -60,6 +60,8 @@ class _Findings(NamedTuple):
 
 
 class Converge(Panel):
+    remembered = ("_halvings",)
+
     def __init__(self, session: Session, beside: Sequence[str] = (), along_path: bool = True) -> None:
         super().__init__(session, "gf-converge")
         for name in beside:

@@ -22,9 +22,12 @@ from .scheme_card import scheme_card
 _FEWER_STAGES = 3  # a comparison goes this far below the chosen number
 _MOST_STAGES_UNASKED = 10  # a search with more takes too long to start by itself
 
+_Question = tuple[Request, list[int]]  # with the numbers of stages to try
+
 
 class Design(Panel):
     uses = ()
+    remembered = ("asked",)
 
     def __init__(self, session: Session, open_explore: Callable[[], object] | None = None) -> None:
         super().__init__(session, "gf-design")
@@ -47,6 +50,7 @@ class Design(Panel):
             widgets.Text, "Fixed entries", None, "gf-wide gf-hold", placeholder="entries, like 1,0=5; 3,1=0"
         )
 
+        self._asked: _Question | None = None
         self._found: Scheme | None = None
         self._result = html("gf-scroll gf-found")
         self._send_button = button("Send to Explore →", self._send_to_explore, "gf-primary gf-hidden")
@@ -88,9 +92,19 @@ class Design(Panel):
             margin_text=self._margin.value,
             fixed_text=self._hold.value,
         )
+        self.asked = (request, stage_counts)
+
+    @property
+    def asked(self) -> _Question | None:
+        """The last search, since which the form may have changed. Setting this starts another."""
+        return self._asked
+
+    @asked.setter
+    def asked(self, question: _Question) -> None:
+        self._asked = question
         self._found = None
         set_visible(self._send_button, False)
-        self.job.start(partial(search, request, stage_counts), self._draw, first_after=0.05)
+        self.job.start(partial(search, *question), self._draw, first_after=0.05)
 
     def _draw(self, outcomes: list[Outcome], ended: bool) -> None:
         latest = outcomes[-1]

@@ -7,7 +7,7 @@ import ipywidgets as widgets
 import numpy as np
 
 from ...kit.panel import View
-from ...kit.widgets import box, button, html, math_html, set_class
+from ...kit.widgets import RECORDED, box, button, html, math_html, set_class
 from ...plots.sparkline import sparkline
 
 
@@ -18,7 +18,7 @@ class Miniature(View):
         super().__init__("gf-miniature")
         self._picture = html()
         self._outcome = html("gf-note")
-        opener = button(name, lead, tooltip="Show this in the large plots")
+        opener = button(name, lead, RECORDED, tooltip="Show this in the large plots")
         self.children = [self._picture, box("gf-column", opener, self._outcome)]
 
     def show(self, energies: np.ndarray, rose: bool, outcome: str) -> None:

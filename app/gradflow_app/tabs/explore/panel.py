@@ -16,6 +16,7 @@ from .worst_case import WorstCaseView
 
 class Explore(View):
     uses = ("scheme", "flow", "auto", "own equation")
+    remembered = ("_chosen",)
 
     def __init__(self, session: Session, details: bool = True, explain: Callable[[], object] | None = None) -> None:
         """`details` adds the worst case, which `explain` opens, and a button for the drops and order conditions."""

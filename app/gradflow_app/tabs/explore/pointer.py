@@ -7,7 +7,7 @@ import ipywidgets as widgets
 
 from gradflow_core.limits import finite_numbers
 
-from ...kit.widgets import Notice, box, button, control, html, number_in, set_visible, text_field
+from ...kit.widgets import LIVE, Notice, box, button, control, html, number_in, set_visible, text_field
 from ...plots.solution import SolutionPlot, plot_kind
 from ...session import Session
 
@@ -18,15 +18,15 @@ class PointerTools:
     def __init__(self, session: Session, notice: Notice, toggled: Callable[[], None]) -> None:
         self._session = session
         self._notice = notice
-        self.hint = html("gf-note gf-hint")
+        self.hint = html(f"gf-note gf-hint {LIVE}")
         self.paint = control(
-            widgets.ToggleButton, "Paint", toggled, tooltip="Drag on the solution to change its initial state"
+            widgets.ToggleButton, "Paint", toggled, LIVE, tooltip="Drag on the solution to change its initial state"
         )
         self._ink = text_field("Value", classes="gf-number gf-ink")
         self._ink.placeholder = "opposite"
         self._contrast: tuple[int, float] | None = None  # the latest gesture, and the value that it paints
         self._wipe = button("Clear paint", self._clear_paint)
-        self.palette = box("gf-row gf-palette gf-hidden", self._ink, self._wipe)
+        self.palette = box(f"gf-row gf-palette gf-hidden {LIVE}", self._ink, self._wipe)
 
     @property
     def is_painting(self) -> bool:

@@ -79,7 +79,7 @@ PREDICTIONS = {
         "Order 3 has four conditions, and five stages have fifteen entries. Will the search find a certified one?",
         ("Yes, many", "No"),
         "No",
-        "Set Stages to 5 and press Search. Five stages are enough for the order, as SDIRK4 shows, but the search "
+        "Five stages are enough for the order, as SDIRK4 shows. But with Stages set to 5, the search "
         "finds no such scheme that is certified. That is evidence, and not a proof.",
     ),
     "own-solver": Question(

@@ -12,7 +12,7 @@ from gradflow_core import InputError
 
 from ...kit.browser import BrowserWidget
 from ...kit.panel import View
-from ...kit.widgets import assign, beside, box, button, control, html, mark, math_html, text_field
+from ...kit.widgets import LIVE, RECORDED, assign, beside, box, button, control, html, mark, math_html, text_field
 from .checks import Exercise, Question
 
 
@@ -38,7 +38,7 @@ class Prediction(View):
         self._question = question
         self._reveal = reveal
         self._revealed = False
-        self._choices = control(widgets.ToggleButtons, "", self._answer, options=question.choices, value=None)
+        self._choices = control(widgets.ToggleButtons, "", self._answer, RECORDED, options=question.choices, value=None)
         self._reply = math_html()
         self._memory = Memory(question.text, self._recall)
         asking = math_html(value=f"<b>Predict.</b> {escape(question.text)}")
@@ -76,7 +76,7 @@ class ExerciseCard(View):
         solution = f"<b>{escape(exercise.model_answer)}</b>. {escape(exercise.solution)}"
         self.children = [
             math_html(value=f"<b>{label}</b> {escape(exercise.text)}"),
-            box("gf-row", self._field, button("Check", self._check)),
+            box(f"gf-row {LIVE}", self._field, button("Check", self._check)),
             self._reply,
             math_html(value=f"<details><summary>Solution</summary><p>{solution}</p></details>"),
             self._memory,

@@ -11,6 +11,7 @@ from typing import Any
 import ipywidgets as widgets
 import mistune  # comes with Voilà
 
+from ...kit.dial import GAMMA
 from ...kit.panel import View
 from ...kit.widgets import html, math_html
 from ...serve.environment import lesson_files
@@ -39,6 +40,7 @@ class Lesson(View):
                 parts.append(_verbatim(source))
             value = _run(source, path.name, names)
             if isinstance(value, widgets.Widget):
+                value.slider = cell["metadata"].get("slider", GAMMA)  # the one that moves in the published book
                 parts.append(value)
             elif value is not None:
                 parts.append(_verbatim(str(value)))
@@ -74,5 +76,9 @@ def _run(source: str, name: str, names: dict[str, Any]) -> Any:
     return eval(compile(ast.Expression(last.value), name, "eval"), names)
 
 
+def lesson_title(path: Path) -> str:
+    return str(_notebook(path)["metadata"]["title"])
+
+
 def lesson_sections() -> Contents:
-    return Contents({_notebook(path)["metadata"]["title"]: partial(Lesson, path) for path in lesson_files()})
+    return Contents({lesson_title(path): partial(Lesson, path) for path in lesson_files()})
