@@ -11,7 +11,9 @@ from gradflow_app import dashboard
 from gradflow_app.controls.guide import TOUR
 from gradflow_app.controls.verdict import judge
 from gradflow_app.dialogs.gallery import DEMOS
+from gradflow_app.kit.dial import GAMMA
 from gradflow_app.plots.plot import PURPLE
+from gradflow_app.publish.recorder import chosen_dial
 from gradflow_core import schemes
 
 CHECKS = {}
@@ -108,7 +110,7 @@ def blow_up(page):
     assert np.abs(true).max() < np.abs(u - true).max() < 30
 
 
-@claim("Drag the point: a negative weight is fine until it leaves the green.")
+@claim("The slider under γ moves the point. A negative weight is fine until it leaves the green.")
 def two_stage_map(page):
     session = page.session
     assert session.experiment.scheme.gamma[1][0] < 0
@@ -116,8 +118,10 @@ def two_stage_map(page):
     (plot,) = plots(page)
     assert (plot.figure.xaxis[0].axis_label, plot.figure.yaxis[0].axis_label) == ("γ₂,₀", "γ₂,₁")
     scheme = session.experiment.scheme
-    outside = scheme.stability.interval(2, 0).low - 0.1
-    session.edit(session.experiment.but(scheme=scheme.with_entries({(2, 0): outside})))
+    dial = chosen_dial(page, GAMMA)
+    outside = max(notch for notch in dial.notches if notch < scheme.stability.interval(2, 0).low)
+    dial.move(outside)
+    assert drawn(page, "gf-plot", "your γ")[0] == [outside]
     assert judge(session).word == "Can rise"
 
 

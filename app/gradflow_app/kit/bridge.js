@@ -10,7 +10,7 @@ function turnByKey(event) {
   if (!TURNS[key] || event.repeat || event.altKey || event.ctrlKey || event.metaKey || event.shiftKey) return;
   if (key.startsWith("Arrow") && target.matches("input, select, textarea, [role=slider]")) return;
   const root = target.closest(".gf-root") ?? document.querySelector(".gf-page");
-  const button = [...(root?.querySelectorAll(`.gf-guide :is(${TURNS[key]})`) ?? [])].find((found) => found.offsetParent);
+  const button = [...(root?.querySelectorAll(`:is(.gf-guide, .gf-site) :is(${TURNS[key]})`) ?? [])].find((found) => found.offsetParent);
   if (!button || root.querySelector(".gf-dialog:not(.gf-hidden)")) return;
   event.preventDefault();
   event.stopPropagation();

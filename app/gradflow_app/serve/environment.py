@@ -9,8 +9,10 @@ from gradflow_core import InputError
 HERE = Path(__file__).parent
 DASHBOARD = HERE / "page" / "dashboard.ipynb"  # alone in its folder, since Voilà serves the images beside it
 TEMPLATE = "gradflow"
+USUAL_PORT = 8866
 LESSONS_FOLDER = "gradflow-lessons"
 _THREAD_COUNTS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+ONE_THREAD = dict.fromkeys(_THREAD_COUNTS, "1")
 
 
 def prepare_environment() -> None:
@@ -19,7 +21,7 @@ def prepare_environment() -> None:
     if os.environ.get("JUPYTER_PATH"):
         search_path.append(os.environ["JUPYTER_PATH"])
     os.environ["JUPYTER_PATH"] = os.pathsep.join(search_path)
-    os.environ.update(dict.fromkeys(_THREAD_COUNTS, "1"))
+    os.environ.update(ONE_THREAD)
     # glibc would give each of a kernel's dozen threads a heap of its own, and keep them all.
     os.environ.setdefault("MALLOC_ARENA_MAX", "2")
 

@@ -1,0 +1,131 @@
+"""Sets up the view that a request names, and records it. process.py runs this as a program.
+
+As a program it reads a pickled request from one file and writes the page to another. It prints each share of the work
+that is done on a line. After an InputError the second file holds the message, and the exit status is REFUSED.
+"""
+
+import os
+import pickle
+import sys
+from collections.abc import Callable
+from html import escape
+from pathlib import Path
+from urllib.parse import urlencode
+
+import ipywidgets as widgets
+
+from gradflow_core import Experiment, InputError, storage
+
+from ..arrangement import Arrangement
+from ..dialogs.gallery import DEMOS, picture_of
+from ..kit.widgets import box, html
+from ..page import Dashboard
+from ..serve.environment import lesson_files
+from ..session import FIRST_ENTRY, Entry, Session
+from ..tabs.lessons.reader import Lesson, lesson_title
+from .about import about_html, notices_html
+from .document import html_file
+from .process import REFUSED
+from .recorder import Recording, chosen_dial
+from .request import OfDemo, OfExperiment, OfGallery, OfLesson, Request
+
+_NICENESS = 10  # A recording gives way to every live page.
+
+
+def page_for(request: Request, progress: Callable[[float], None] = lambda _: None) -> str:
+    recording = Recording(progress, request.seconds)
+    recording.add(view_for(request), request.slider)
+    return html_file(recording, request.title)
+
+
+def view_for(request: Request) -> widgets.Box:
+    subject = request.subject
+    if isinstance(subject, OfLesson):
+        return _lesson(request, lesson_files()[subject.index])
+    if isinstance(subject, OfGallery):
+        return _gallery(request, subject)
+    page = _dashboard(subject)
+    page.add_class("gf-page")
+    page.children = [*_navigation(request), *page.children, _about_dashboard(page, request.slider)]
+    return page
+
+
+def _dashboard(subject: Arrangement | OfExperiment | OfDemo) -> Dashboard:
+    if isinstance(subject, OfExperiment):
+        page = Dashboard(storage.from_json(subject.file))
+        page.session.choose_cell(_first_changed_entry(page.session))
+        return page
+    page = Dashboard(Experiment.of())
+    if isinstance(subject, OfDemo):
+        page.show_demo(DEMOS[subject.index])
+    else:
+        page.arrange(subject)
+    return page
+
+
+def _first_changed_entry(session: Session) -> Entry:
+    """A file does not say which entry was chosen, but one that differs from its preset is likely to be the point."""
+    rows = zip(session.experiment.scheme.gamma, session.origin.gamma, strict=False)
+    for m, (row, original) in enumerate(rows, 1):
+        for i in range(m):
+            if row[i] != original[i]:
+                return Entry(m, i)
+    return FIRST_ENTRY
+
+
+def _navigation(request: Request) -> list[widgets.Widget]:
+    return [html("gf-site", request.navigation)] if request.navigation else []
+
+
+def _about(line: widgets.Widget) -> widgets.Box:
+    return box("gf-about", line, html(value=notices_html()))
+
+
+def _about_dashboard(page: Dashboard, slider: str) -> widgets.Box:
+    """Its link follows the slider."""
+    dial = chosen_dial(page, slider)
+    what_works = f"drag the slider of {dial.name}; other values are fixed" if dial else "its values are fixed"
+    line = html()
+
+    def follow() -> None:
+        line.value = about_html(what_works, "this experiment", page.link(), page.session.experiment)
+
+    page.session.watch(follow)
+    follow()
+    return _about(line)
+
+
+def _lesson(request: Request, path: Path) -> widgets.Box:
+    what_works = "in each figure one slider moves, and exercises only show their solutions"
+    link = urlencode({"tab": "Lessons", "at": lesson_title(path)})
+    line = html(value=about_html(what_works, "this lesson", link))
+    lesson = Lesson(path, html("gf-site gf-book-end", request.ending))
+    return box("gf-root gf-book", *_navigation(request), _about(line), lesson)
+
+
+def _gallery(request: Request, subject: OfGallery) -> widgets.Box:
+    cards = []
+    for index, (demo, address) in enumerate(zip(DEMOS, subject.addresses, strict=True)):
+        link = html(value=f"<a href='{escape(address)}'>{escape(demo.title)}</a>")
+        words = html("gf-note", escape(demo.watch))
+        cards.append(box("gf-column gf-demo", html("gf-picture", picture_of(index)), link, words))
+    line = html(value=about_html("in each entry one slider moves", "its page", ""))
+    return box("gf-root gf-book", *_navigation(request), box("gf-card gf-demos", *cards), _about(line))
+
+
+def main(request_file: str, page_file: str) -> int:
+    if hasattr(os, "nice"):
+        os.nice(_NICENESS)
+    request = pickle.loads(Path(request_file).read_bytes())
+    try:
+        # Once the parent has gone, printing fails, and so this process ends too.
+        page = page_for(request, lambda share: print(share, flush=True))
+    except InputError as error:
+        Path(page_file).write_text(str(error), encoding="utf-8")
+        return REFUSED
+    Path(page_file).write_bytes(page.encode())
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main(*sys.argv[1:]))
