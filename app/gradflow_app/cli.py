@@ -12,13 +12,12 @@ from gradflow_core import InputError
 from gradflow_core.limits import positive_number, whole_number
 
 from . import __version__
-from .serve.environment import LESSONS_FOLDER
+from .serve.environment import LESSONS_FOLDER, USUAL_PORT
 
 # The exit statuses. Shells report an end by Ctrl+C as 130.
 BAD_INPUT = 2
 INTERRUPTED = 130
 
-_USUAL_PORT = 8866
 _HIGHEST_PORT = 65535
 _MOST_STUDENTS = 500
 
@@ -34,11 +33,12 @@ def _parser() -> argparse.ArgumentParser:
     _add_check(commands)
     _add_reproduce(commands)
     _add_design(commands)
+    _add_publish(commands)
     return parser
 
 
 def _add_serving_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--port", type=int, help=f"default {_USUAL_PORT}; 0 picks a free one")
+    parser.add_argument("--port", type=int, help=f"default {USUAL_PORT}; 0 picks a free one")
     parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
     parser.add_argument("--host", default="127.0.0.1", help="0.0.0.0 lets others join, with an access token")
     parser.add_argument("--students", type=int, metavar="N", help="warm N seats, and turn away newcomers past them")
@@ -98,6 +98,20 @@ def _add_design(commands: argparse._SubParsersAction) -> None:
     design.add_argument("--format", choices=("python", "latex", "matlab", "csv"), default="python")
 
 
+def _add_publish(commands: argparse._SubParsersAction) -> None:
+    publish = commands.add_parser(
+        "publish",
+        help="write a site that needs no Python",
+        description="Record the first screen, the Gallery and the lessons as a static site, or else your experiments.",
+        epilog="It replaces a site that it wrote before, and touches no other file.",
+    )
+    publish.add_argument("folder", metavar="FOLDER", help="for index.html and the other pages")
+    publish.add_argument("experiments", nargs="*", metavar="EXPERIMENT.json", help="files saved under Share, in order")
+    publish.add_argument(
+        "--slider", metavar="NAME", help="the one that moves in your experiments: gamma (the default), k or a parameter"
+    )
+
+
 def _serve(options: argparse.Namespace) -> None:
     from .serve.server import serve
 
@@ -105,7 +119,7 @@ def _serve(options: argparse.Namespace) -> None:
         whole_number(options.students, "--students", 1, _MOST_STUDENTS)
     serve(
         host=options.host,
-        port=_USUAL_PORT if options.port is None else options.port,
+        port=USUAL_PORT if options.port is None else options.port,
         students=options.students,
         token=options.token,
         idle_minutes=positive_number(options.idle_minutes, "--idle-minutes"),

@@ -1,0 +1,112 @@
+"""Puts a site into a folder whole or not at all, and touches no file there that is not ours.
+
+A file is ours if the folder's manifest lists it with the checksum that it still has. So an edited page is the user's.
+"""
+
+import hashlib
+import json
+import os
+import shutil
+import tempfile
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+from gradflow_core import InputError
+
+MANIFEST = ".gradflow-site.json"
+_FORMAT = "gradflow-site"
+_MOST_NAMED = 3  # files, in a message
+
+
+def check_folder(folder: Path, names: Iterable[str]) -> None:
+    """Raise InputError unless files of these `names` could be written into `folder`."""
+    try:
+        nearest = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
+        if not nearest.is_dir():
+            raise InputError(f"{nearest} is not a folder. Name a new folder, or an empty one.")
+        if not os.access(nearest, os.W_OK | os.X_OK):
+            raise InputError(f"You may not write to {nearest}. Name another folder.")
+        ours = _our_files(folder)
+        in_the_way = [name for name in (*names, MANIFEST) if os.path.lexists(folder / name) and name not in ours]
+    except OSError as error:
+        raise _cannot_write(folder, error) from None
+    if in_the_way:
+        named = ", ".join(in_the_way[:_MOST_NAMED])
+        if len(in_the_way) > _MOST_NAMED:
+            named += f" and {len(in_the_way) - _MOST_NAMED} more"
+        raise InputError(
+            f"{folder} holds {named}, which Gradflow did not write or which changed since. "
+            "Nothing was written. Move that away, or name another folder."
+        )
+
+
+def write_site(folder: Path, files: Mapping[str, bytes]) -> None:
+    """Write `files`, by their names, in place of any site that we wrote there before."""
+    check_folder(folder, files)
+    checksums = {name: _checksum(content) for name, content in files.items()}
+    manifest = json.dumps({"format": _FORMAT, "files": checksums}, indent=1).encode()
+    made = [path for path in (folder, *folder.absolute().parents) if not path.exists()]
+    try:
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            _replace(folder, _our_files(folder), {**files, MANIFEST: manifest})
+        except BaseException:
+            for path in made:
+                if path.is_dir() and not any(path.iterdir()):
+                    path.rmdir()
+            raise
+    except OSError as error:
+        raise _cannot_write(folder, error) from None
+
+
+def _replace(folder: Path, old_names: Iterable[str], files: Mapping[str, bytes]) -> None:
+    """All is written aside first. Then only renames are left, which are taken back if one fails or is interrupted."""
+    aside = Path(tempfile.mkdtemp(prefix=".gradflow-", dir=folder))
+    moves = [(folder / name, aside / f"old-{name}") for name in old_names]
+    moves += [(aside / f"new-{name}", folder / name) for name in files]
+    begun = []
+    try:
+        for name, content in files.items():
+            (aside / f"new-{name}").write_bytes(content)
+        for source, target in moves:
+            begun.append((source, target))
+            source.rename(target)
+    except BaseException:
+        for source, target in reversed(begun):
+            if not source.exists():
+                target.rename(source)
+        shutil.rmtree(aside)  # It stays if the way back has failed too, since it then holds old pages.
+        raise
+    shutil.rmtree(aside)
+
+
+def _our_files(folder: Path) -> set[str]:
+    """The manifest is among them, if it is one."""
+    try:
+        manifest = json.loads(_plain_bytes(folder / MANIFEST) or b"")
+        checksums = dict(manifest["files"]) if manifest["format"] == _FORMAT else None
+    except (ValueError, TypeError, KeyError, RecursionError):
+        checksums = None
+    if checksums is None:
+        return set()
+    ours = {MANIFEST}
+    for path in folder.iterdir():  # A name in the manifest is never made into a path, so it cannot lead elsewhere.
+        content = _plain_bytes(path) if path.name in checksums else None
+        if content is not None and _checksum(content) == checksums[path.name]:
+            ours.add(path.name)
+    return ours
+
+
+def _plain_bytes(path: Path) -> bytes | None:
+    """None for a link, a folder, or nothing."""
+    if path.is_symlink() or not path.is_file():
+        return None
+    return path.read_bytes()
+
+
+def _checksum(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+def _cannot_write(folder: Path, error: OSError) -> InputError:
+    return InputError(f"Cannot write the site to {folder}: {error.strerror}. The folder is as it was.")

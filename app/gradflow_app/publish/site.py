@@ -1,0 +1,98 @@
+"""The pages of a published site, their order, and the links between them."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from html import escape
+
+from gradflow_core import Experiment, storage
+
+from ..dialogs.gallery import DEMOS
+from ..serve.environment import lesson_files
+from ..tabs.lessons.reader import lesson_title
+from .request import OfDemo, OfExperiment, OfGallery, OfLesson, Request
+
+INDEX = "index.html"
+
+
+@dataclass(frozen=True)
+class Page:
+    file_name: str
+    request: Request
+    tab: str = ""  # the heading that it stands under
+
+    @property
+    def is_for_reading(self) -> bool:
+        return isinstance(self.request.subject, OfLesson | OfGallery)
+
+
+def whole_site() -> dict[str, Request]:
+    """The first screen, the Gallery and the lessons, by the names of their files."""
+    entries = []
+    for index, demo in enumerate(DEMOS):
+        name = re.sub("[^a-z]+", "-", demo.title.lower().replace("'", ""))
+        entries.append(Page(f"gallery-{name}.html", Request(OfDemo(index), demo.title, demo.slider), "Gallery"))
+    lessons = []
+    for index, path in enumerate(lesson_files()):
+        request = Request(OfLesson(index), f"Lesson {lesson_title(path).replace(' ', '. ', 1)}")
+        lessons.append(Page(f"lesson-{path.stem}.html", request, "Lessons"))
+    first_screen = Request(OfExperiment(storage.to_json(Experiment.of())), "Gradflow")
+    cards = Request(OfGallery(tuple(entry.file_name for entry in entries)), "Gallery")
+    return _linked([Page(INDEX, first_screen, "Explore"), Page("gallery.html", cards, "Gallery"), *entries, *lessons])
+
+
+def sequence(experiments: Sequence[tuple[Experiment, str]]) -> dict[str, Request]:
+    """A page for each experiment, which comes with the key of its slider. The first is the index."""
+    pages = []
+    for number, (experiment, slider) in enumerate(experiments, 1):
+        request = Request(OfExperiment(storage.to_json(experiment)), experiment.title, slider)
+        pages.append(Page(INDEX if number == 1 else f"experiment-{number}.html", request))
+    return _linked(pages)
+
+
+def _linked(pages: list[Page]) -> dict[str, Request]:
+    requests = {}
+    for index, page in enumerate(pages):
+        turns = _turns(pages, index)
+        brand = f"<a class='gf-brand' href='{INDEX}'>Gradflow</a>"
+        tools = f"<div class='gf-pages'>{_contents(pages, page)}{turns}</div>" if len(pages) > 1 else ""
+        navigation = f"<nav aria-label='Site'>{brand}{_tabs(pages, page)}{tools}</nav>"
+        ending = f"<nav aria-label='Pages' class='gf-pages'>{turns}</nav>"
+        requests[page.file_name] = replace(page.request, navigation=navigation, ending=ending)
+    return requests
+
+
+def _link(page: Page, text: str, attributes: str = "") -> str:
+    return f"<a href='{page.file_name}' {attributes}>{escape(text)}</a>"
+
+
+def _tabs(pages: list[Page], current: Page) -> str:
+    firsts: dict[str, Page] = {}
+    for page in pages:
+        if page.tab:
+            firsts.setdefault(page.tab, page)
+    links = []
+    for tab, page in firsts.items():
+        mark = " aria-current='true'" if tab == current.tab else ""
+        links.append(_link(page, tab, f"class='gf-tab'{mark}"))
+    return "".join(links)
+
+
+def _contents(pages: list[Page], current: Page) -> str:
+    items = []
+    for page in pages:
+        mark = "aria-current='page'" if page is current else ""
+        indent = " class='gf-under-heading'" if isinstance(page.request.subject, OfDemo) else ""
+        items.append(f"<li{indent}>{_link(page, page.request.title, mark)}</li>")
+    return f"<details><summary class='gf-button'>Contents</summary><ol>{''.join(items)}</ol></details>"
+
+
+def _turns(pages: list[Page], index: int) -> str:
+    """kit/bridge.js follows gf-back and gf-next for a clicker. On a page for reading, its keys must scroll."""
+    back, onward = ("", "") if pages[index].is_for_reading else ("gf-back", "gf-next")
+    links = []
+    if index > 0:
+        links.append(_link(pages[index - 1], "← Previous", f"rel='prev' class='gf-button {back}'"))
+    if index + 1 < len(pages):
+        links.append(_link(pages[index + 1], "Next →", f"rel='next' class='gf-button gf-onward {onward}'"))
+    return "".join(links)

@@ -1,0 +1,126 @@
+import json
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import psutil
+import pytest
+
+from driving import wait_until
+from gradflow_app.cli import main
+from gradflow_app.publish.folder import MANIFEST, write_site
+from gradflow_core import Experiment, Flow, InputError, storage
+
+OLD = {"index.html": b"old", "gone.html": b"old too"}
+NEW = {"index.html": b"new", "more.html": b"new too"}
+
+
+def contents(folder):
+    return {str(path.relative_to(folder)): path.is_file() and path.read_bytes() for path in folder.rglob("*")}
+
+
+def test_our_site_is_replaced_and_nothing_else_is(tmp_path):
+    (tmp_path / "CNAME").write_bytes(b"theirs")
+    write_site(tmp_path, OLD | {"edited.html": b"old"})
+    (tmp_path / "edited.html").write_bytes(b"now theirs")
+    write_site(tmp_path, NEW)
+    found = contents(tmp_path)
+    del found[MANIFEST]
+    assert found == NEW | {"CNAME": b"theirs", "edited.html": b"now theirs"}
+
+
+@pytest.mark.parametrize("name", ["index.html", "more.html", MANIFEST])
+@pytest.mark.parametrize("kind", ["file", "folder", "link"])
+def test_whatever_is_in_the_way_and_not_ours_stops_it(tmp_path, name, kind):
+    site = tmp_path / "site"
+    write_site(site, OLD)
+    if (site / name).exists():
+        (site / name).rename(tmp_path / "elsewhere")
+    if kind == "file":
+        (site / name).write_text('{"files": 1}')
+    elif kind == "folder":
+        (site / name).mkdir()
+    else:
+        (site / name).symlink_to(tmp_path / "elsewhere")
+    before = contents(tmp_path)
+    with pytest.raises(InputError, match=f"{name}.*Nothing was written"):
+        write_site(site, NEW)
+    assert contents(tmp_path) == before
+
+
+def test_a_manifest_cannot_lead_out_of_its_folder(tmp_path):
+    write_site(tmp_path / "site", OLD)
+    (tmp_path / "outside").write_bytes(OLD["index.html"])
+    manifest = json.loads((tmp_path / "site" / MANIFEST).read_text())
+    manifest["files"]["../outside"] = manifest["files"]["index.html"]
+    (tmp_path / "site" / MANIFEST).write_text(json.dumps(manifest))
+    write_site(tmp_path / "site", NEW)
+    assert (tmp_path / "outside").exists()
+
+
+@pytest.mark.parametrize("has_a_site", [False, True])
+@pytest.mark.parametrize("fault", [OSError(28, "No space left on device"), KeyboardInterrupt()])
+@pytest.mark.parametrize("method", ["write_bytes", "rename"])
+def test_a_fault_at_any_moment_leaves_all_as_it_was(tmp_path, monkeypatch, has_a_site, fault, method):
+    site = tmp_path / "new" / "site"
+    if has_a_site:
+        write_site(site, OLD)
+    before = contents(tmp_path)
+    usual = getattr(Path, method)
+    for failing_call in range(6 if has_a_site and method == "rename" else 3):
+        calls = iter(range(100))
+
+        def faulty(*arguments, calls=calls, failing_call=failing_call):
+            usual(*arguments)
+            if next(calls) == failing_call:
+                raise fault
+
+        monkeypatch.setattr(Path, method, faulty)
+        with pytest.raises((InputError, KeyboardInterrupt)):
+            write_site(site, NEW)
+        assert contents(tmp_path) == before
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["site", "good.json", "absent.json"], "Cannot read absent.json"),
+        (["site", "good.json", "notes.txt"], "notes.txt: The file"),
+        (["site", "large.json"], "large.json: This page could take 50 MB, which is too large. Use a coarser grid"),
+        (["site", "good.json", "--slider", "b"], "no slider “b”. Choose one of: gamma, k."),
+        (["site", "--slider", "k"], "for your own experiments"),
+        (["good.json"], "Name the folder first"),
+        (["notes.txt/site"], "notes.txt is not a folder"),
+        ([""], "empty"),
+        (["."], "holds index.html"),
+    ],
+)
+def test_bad_input_is_refused_before_any_work(tmp_path, monkeypatch, capsys, arguments, message):
+    monkeypatch.chdir(tmp_path)
+    Path("good.json").write_text(storage.to_json(Experiment.of()))
+    large = Experiment.of(flow=Flow("allen-cahn-2d", {"points": 256}), k=0.01, t_end=1)
+    Path("large.json").write_text(storage.to_json(large))
+    Path("notes.txt").write_text("Buy chalk.")
+    Path("index.html").write_text("My page")
+    before = contents(tmp_path)
+    assert main(["publish", *arguments]) == 2
+    said = capsys.readouterr().err
+    assert message in said and "Recording" not in said
+    assert contents(tmp_path) == before
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no such signals.")
+@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM])
+def test_stopping_the_command_ends_its_recorders_and_writes_nothing(tmp_path, how):
+    command = [sys.executable, "-m", "gradflow_app", "publish", "site"]
+    with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, encoding="utf-8") as process:
+        try:
+            process.stderr.readline()
+            recorders = wait_until(psutil.Process(process.pid).children)
+            process.send_signal(how)
+            assert process.wait(30) == 130
+        finally:
+            process.kill()
+        assert "Traceback" not in process.stderr.read()
+    assert not any(recorder.is_running() for recorder in recorders) and not contents(tmp_path)
