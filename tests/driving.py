@@ -9,6 +9,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from contextlib import contextmanager
 from pathlib import Path
 from urllib.parse import parse_qs, urlencode, urlsplit
 
@@ -118,6 +119,14 @@ class Server:
     def __exit__(self, *_):
         self.stop()
         self._folder.cleanup()
+
+
+@contextmanager
+def file_server(folder):
+    """The address of Python's own plain file server on `folder`."""
+    command = (sys.executable, "-u", "-m", "http.server", "0", "--bind", "127.0.0.1", "--directory", str(folder))
+    with Server(command=command, address=r"http://127\.0\.0\.1:\d+/") as server:
+        yield server.url
 
 
 PLOTTED = """([plot, label]) => {

@@ -285,5 +285,7 @@ class Dashboard(View):
 
     def _export(self) -> View:
         from .dialogs.export import Export
+        from .dialogs.interactive_page import InteractivePage
 
-        return Export(self.session, self._bridge)
+        interactive_page = InteractivePage(self.session, self._bridge, self._bench.dials, self.arrangement)
+        return Export(self.session, self._bridge, interactive_page)

@@ -6,6 +6,7 @@ import pytest
 from PIL import Image
 from scipy.io import savemat
 
+from gradflow_app.plots import animation
 from gradflow_core import Experiment, Scheme, schemes, storage
 
 HOSTILE = "<img src=x onerror=console.error(1)> </title><script>console.error(2)</script> $x$"
@@ -106,7 +107,7 @@ def test_paste_upload_and_an_experiment_too_long_for_a_link(tab):
     tab.sees("Order 3")
 
 
-def test_exports(tab, open_tab, tmp_path):
+def test_exports(tab):
     tab.click("Share")
     tab.fill("gf-share-title", HOSTILE)
     tab.click("Export")
@@ -123,13 +124,17 @@ def test_exports(tab, open_tab, tmp_path):
     places = {text.text: text for text in drawing.iter("{http://www.w3.org/2000/svg}text")}
     assert {"Energy", "time t", "steps"} <= set(places)
 
-    (tmp_path / "page.html").write_bytes(download(tab, "Animation (HTML)"))
     tab.go(e=storage.to_token(Experiment.of(flow="allen-cahn-2d", t_end=1.25)))
     tab.until(lambda: len(tab.plotted(".gf-solution", "image")) == 128**2)
     tab.settled().find(".gf-saver select").select_option(index=1)
     picture = np.array(Image.open(io.BytesIO(download(tab, "PNG"))).convert("RGB"))
     disc = ((picture[..., 0] > 200) & (picture[..., 2] < 100))[:, : picture.shape[1] * 4 // 5]
     assert disc.any(axis=0).sum() == pytest.approx(disc.any(axis=1).sum(), abs=3)
+
+
+def test_the_html_animation_plays_and_keeps_its_title_as_text(open_tab, tmp_path):
+    experiment = Experiment.of().but(title=HOSTILE)
+    (tmp_path / "page.html").write_text(animation.page(experiment, experiment.run()), encoding="utf-8")
     alone = open_tab((tmp_path / "page.html").as_uri())
     assert alone.find("h1").inner_text() == HOSTILE
     first = alone.find("img").get_attribute("src")

@@ -10,7 +10,7 @@ from gradflow_core import Experiment, InputError, Run, export
 from ..kit.browser import Bridge
 from ..kit.jobs import Job, Task
 from ..kit.panel import View
-from ..kit.widgets import box, button, control, html
+from ..kit.widgets import box, button, control, html, set_visible
 from ..plots import animation
 from ..session import Session
 from .inputs import CopyField, PlotSaver
@@ -33,27 +33,36 @@ _MOST_FRAMES = 100  # as in Explore, so that a file is the same whether or not t
 
 
 class Export(View):
-    def __init__(self, session: Session, bridge: Bridge) -> None:
+    def __init__(self, session: Session, bridge: Bridge, interactive_page: View | None = None) -> None:
         super().__init__("gf-column gf-export")
         self._session = session
         self._bridge = bridge
         self._format = control(widgets.ToggleButtons, "", self.update, options=list(_SCHEME_TEXTS))
         self._text = CopyField("gf-exported gf-of-explore", label="The scheme as text")
         self._job = Job()
-        runs = [button(label, partial(self._save_run, label)) for label in _RUN_FILES]
+        self._interactive_page = interactive_page or View()
+        self._runs = {label: button(label, partial(self._save_run, label)) for label in _RUN_FILES}
         script = button("Python script", self._save_script)
         save = button("Save", self._save_text)
         self.children = [
             box("gf-row gf-of-explore", html("gf-row-title", "Scheme"), self._format, save),
             self._text,
-            box("gf-row gf-of-explore", html("gf-row-title", "Run"), *runs, script),
+            box("gf-row gf-of-explore", html("gf-row-title", "Run"), *self._runs.values(), script),
+            self._interactive_page,
             box("gf-row", html("gf-row-title", "Plot"), PlotSaver()),
             self._job,
         ]
         session.watch(self.update)
 
+    def sleep(self) -> None:
+        super().sleep()
+        self._interactive_page.sleep()
+
     def update(self) -> None:
         if self._awake:
+            self._interactive_page.wake()
+            # The interactive page does all that this does, but it cannot be made of a flow of Python functions.
+            set_visible(self._runs["Animation (HTML)"], bool(self._session.experiment.flow.given))
             text = ""
             with self._job.notice.catching():
                 text = _SCHEME_TEXTS[self._format.value](self._session.experiment.scheme)

@@ -81,6 +81,13 @@ class Task(Generic[Result]):
             thread.give_way(self)
         return self.cancelled()
 
+    def rest(self, seconds: float) -> None:
+        """Sleep while another process does the work. Meanwhile the worker's turn at a core is free for others."""
+        thread = threading.current_thread()
+        if isinstance(thread, _Worker):
+            thread.end_turn()
+        time.sleep(seconds)
+
     def post(self, result: Callable[[], Result], fraction: float = math.nan, always: bool = False) -> None:
         """Offer a partial result. Unless `always`, it is made only if the page is ready: frames drop, never queue."""
         if self._deliver is None:
@@ -141,6 +148,9 @@ class _Worker(threading.Thread):
             self._turn.end()
             if not task.patient:
                 _foreground.remove()
+
+    def end_turn(self) -> None:
+        self._turn.end()
 
     def give_way(self, task: Task[Any]) -> None:
         if task.patient and _foreground.is_busy:

@@ -7,6 +7,8 @@ import os
 import random
 import sys
 import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import IO
 
@@ -55,6 +57,23 @@ class Turn:
         if self._lock:
             self._lock.close()
             self._lock = None
+
+
+@contextmanager
+def one_in_the_class(name: str, cancelled: Callable[[], bool], sleep: Callable[[float], None]) -> Iterator[None]:
+    """Wait until no other kernel of the class is in a block of this `name`, or until the wait is `cancelled`."""
+    folder = os.environ.get(TURNS_FOLDER)
+    lock = None
+    while folder and sys.platform != "win32" and os.path.isdir(folder) and not cancelled():
+        lock = _locked(Path(folder, name), wait=False)
+        if lock:
+            break
+        sleep(_TURN)
+    try:
+        yield
+    finally:
+        if lock:
+            lock.close()
 
 
 def _locked(path: Path, wait: bool) -> IO[str] | None:
