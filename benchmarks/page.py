@@ -33,7 +33,7 @@ server.serve("127.0.0.1", 0, None, None, 60, False)
 """
 
 # Times are from the input event. A plot counts once BokehJS has painted it and the browser has begun the next frame.
-TIME_AN_EDIT = """async ([value, points]) => {
+TIME_AN_EDIT = """async ([field, value, points]) => {
   const visible = (selector) => [...document.querySelectorAll(selector)].find((element) => element.offsetParent);
   const when = (condition) => new Promise((resolve) => {
     const observer = new MutationObserver(() => condition() && (observer.disconnect(), resolve(performance.now())));
@@ -61,18 +61,18 @@ TIME_AN_EDIT = """async ([value, points]) => {
     waits.push(changed(solution, isImage ? 0 : 1).then(() => painted(solution)));
     waits.push(changed(energy, steps, (data) => data.x.length > points).then(() => painted(energy, solution)));
   }
-  const input = visible(".gamma-1-0 input");
+  const input = visible(field);
   const start = performance.now();
   input.value = value;
   input.dispatchEvent(new Event("input", { bubbles: true }));
   return (await Promise.all(waits)).map((time) => time - start);
 }"""
-TIME_TO_WORST_CASE = """async ([cell, value]) => {
+TIME_TO_WORST_CASE = """async ([field, value]) => {
   const id = (plot) => document.querySelector(`${plot} [data-figure]`)?.dataset.figure;
   const view = (plot) => Bokeh.index.roots.find((view) => view.model.id === id(plot));
   const terrain = () => view(".gf-close-up")?.model.renderers.find(({ name }) => name === "E").data_source.data;
   const isDrawn = () => terrain() && terrain() !== before && document.querySelector(".worst-case").offsetParent;
-  const [before, input, start] = [terrain(), document.querySelector(`.${cell} input`), performance.now()];
+  const [before, input, start] = [terrain(), document.querySelector(field), performance.now()];
   input.value = value;
   input.dispatchEvent(new Event("input", { bubbles: true }));
   while (!isDrawn()) await new Promise((resolve) => setTimeout(resolve, 5));
@@ -126,7 +126,8 @@ def medians(tab: Tab, steps: int, edits: int = 15) -> Latency:
     """Time edits whose runs have this many `steps`. With 0, only the verdict is waited for."""
     times = []
     for edit in range(edits):
-        times.append(tab.page.evaluate(within_ten_seconds(TIME_AN_EDIT), [f"{5.1 + edit / 10:.1f}", steps]))
+        value = f"{5.1 + edit / 10:.1f}"
+        times.append(tab.page.evaluate(within_ten_seconds(TIME_AN_EDIT), [".gamma-1-0 input", value, steps]))
         tab.page.wait_for_timeout(200)
     return Latency(*(statistics.median(column) for column in zip(*times, strict=True)))
 
@@ -145,11 +146,10 @@ def worst_case_times(tab: Tab, name: str, edits: int = 31) -> list[float]:
     tab.choose("gf-preset", schemes.preset(name).title)
     for scheme in islice(filter(worst_case_leads, failing_edits(name, seed=0)), edits):
         ((m, i),) = changed_cells(base, scheme)
-        tab.find(f".gamma-{m}-{i} input").click()
+        field = f".gamma-{m}-{i} input"
+        tab.find(field).click()
         tab.page.wait_for_timeout(300)
-        times.append(
-            tab.page.evaluate(within_ten_seconds(TIME_TO_WORST_CASE), [f"gamma-{m}-{i}", str(scheme.gamma[m - 1][i])])
-        )
+        times.append(tab.page.evaluate(within_ten_seconds(TIME_TO_WORST_CASE), [field, str(scheme.gamma[m - 1][i])]))
         tab.click("Reset")
         tab.page.wait_for_timeout(500)
     return times
