@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 from gradflow_core import Scheme
 
-from .controls.slider import Scale
 from .kit.settings import Setting
 from .session import Entry
 
@@ -14,7 +13,6 @@ class Arrangement:
     experiment_file: str  # An experiment itself holds functions, which cannot be sent.
     origin: Scheme  # that γ was edited from
     cell: Entry
-    scale: Scale  # of the slider under γ
     has_run: bool  # whether the verdict knows how Explore's run went
     rise_elsewhere: str
     tab: str

@@ -12,7 +12,6 @@ from gradflow_core.schemes.runge_kutta import RungeKutta
 
 from .arrangement import Arrangement
 from .controls.address import Address
-from .controls.editor import Matrix
 from .controls.guide import Guide
 from .demo import Demo
 from .kit import JOIN_ADDRESS
@@ -99,12 +98,11 @@ class Dashboard(View):
             experiment_file=storage.to_json(session.experiment),
             origin=session.origin,
             cell=session.cell,
-            scale=self._matrix.scale,
             has_run=session.run is not None,
             rise_elsewhere=session.rise_elsewhere,
             tab=self.tabs.bar.value,
             section=visit.section,
-            settings=settings_of(self.tabs),
+            settings=settings_of(self._bench),
         )
 
     def arrange(self, wanted: Arrangement) -> None:
@@ -115,18 +113,12 @@ class Dashboard(View):
         session.load(experiment.but(scheme=wanted.origin))
         session.edit(experiment)
         session.choose_cell(wanted.cell)
-        self._matrix.scale = wanted.scale
         if wanted.has_run:
             self.go("Explore")
         self.go(wanted.tab, wanted.section or _FIRST_SECTION)
-        apply_settings(self.tabs, wanted.settings)
+        apply_settings(self._bench, wanted.settings)
         session.edit(experiment)  # A ready case of the rivals brings an experiment of its own, with no title.
         session.report_rise(wanted.rise_elsewhere)
-
-    @property
-    def _matrix(self) -> Matrix:
-        assert self._bench.scheme_controls
-        return self._bench.scheme_controls.matrix
 
     def link(self) -> str:
         """What follows the # in a link to this experiment and view."""

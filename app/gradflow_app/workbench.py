@@ -42,12 +42,12 @@ class Workbench(View):
         self.dialogs = Dialogs({PASTE: self._paste, OWN_FLOW: self._own_flow, **(more_dialogs or {})})
         side: list[widgets.Widget] = []
         main: list[widgets.Widget] = []
-        self.scheme_controls: SchemeControls | None = None
+        self._scheme: SchemeControls | None = None
         if scheme:
             # The verdict is built before the controls, so that it hears of an edit before they do.
             main.append(VerdictLine(session))
-            self.scheme_controls = SchemeControls(session, lambda: self.dialogs.toggle(PASTE))
-            side.append(self.scheme_controls)
+            self._scheme = SchemeControls(session, lambda: self.dialogs.toggle(PASTE))
+            side.append(self._scheme)
         self._flow: FlowControls | None = None
         if flow:
             self._flow = FlowControls(session, lambda: self.dialogs.toggle(OWN_FLOW))
@@ -64,8 +64,8 @@ class Workbench(View):
     def dials(self) -> list[Dial]:
         """The sliders that the view heeds, in the order of the page but with k before any parameter."""
         dials = []
-        if self.scheme_controls and "scheme" in self.view.uses:
-            dials.append(self.scheme_controls.matrix.dial())
+        if self._scheme and "scheme" in self.view.uses:
+            dials.append(self._scheme.matrix.dial())
         if self._flow and "flow" in self.view.uses:
             dials += [self._flow.steps.dial(), *self._flow.parameters.dials()]
         return dials

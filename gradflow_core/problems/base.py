@@ -43,7 +43,7 @@ class Problem(ABC):
     name, title, equation : str
         Its name for `problems.get`, its heading, and its law in LaTeX without delimiters.
     noun : str
-        What a sentence calls it after "this".
+        What a sentence calls it after "your".
     variable : str
         What its formula calls the state, as plain text for a legend or an axis: "u", "c" or "φ".
     picture : str

@@ -47,6 +47,7 @@ class Matrix(BrowserWidget):
     view = traitlets.Dict().tag(sync=True)
     tips = traitlets.Dict({key: TIPS[key] for key in ("γ", "stage", "check")}).tag(sync=True)
     slider = traitlets.Dict().tag(sync=True)
+    remembered = ("scale",)
 
     def __init__(
         self, session: Session, set_entry: Callable[[Cell, str, int], None], variation: Callable[[Cell], Variation]

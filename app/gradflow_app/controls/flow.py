@@ -16,12 +16,14 @@ from .equation import equation_html
 from .flow_groups import ready_flows
 from .menu import GroupedMenu
 from .parameters import ParameterControls
-from .steps import StepControls, number_text
+from .steps import StepControls, Stretch, number_text
 
 _TIMES_SIGN = r"(?<=[\d ])[×x](?=[ \d])"  # as in 64 × 32 or 64x32
 
 
 class FlowControls(View):
+    remembered = ("stretch",)
+
     def __init__(self, session: Session, open_own_flow: Callable[[], None]) -> None:
         super().__init__("gf-column gf-card gf-flow")
         self._session = session
@@ -45,6 +47,14 @@ class FlowControls(View):
         self._shown: object = None
         session.watch(self._show)
         self._show()
+
+    @property
+    def stretch(self) -> Stretch | None:
+        return self.steps.stretch
+
+    @stretch.setter
+    def stretch(self, stretch: Stretch | None) -> None:
+        self.steps.set_stretch(stretch)
 
     def offer_equation(self, offered: bool) -> None:
         """It is not offered beside a view that shows it over its own plots."""

@@ -21,14 +21,15 @@ class _Row:
     """The slider runs up to twice the value last typed, and so never changes its sign."""
 
     def __init__(self, name: str, owner: "ParameterControls") -> None:
-        self._unit = 0.0  # the value of one notch
+        self._value = 0.0
+        self.unit = 0.0  # the value of one notch
         self._slid: float | None = None  # the value that the slider last gave
         self.slider = control(widgets.IntSlider, name, partial(self._slide, name, owner), "gf-grow", readout=False)
         assign(self.slider, min=1, max=_NOTCHES)
         self.field = text_field("=", lambda: owner.set(name, self.field.value), "gf-number")
 
     def _slide(self, name: str, owner: "ParameterControls") -> None:
-        self._slid = float(f"{self.slider.value * self._unit:.3g}")
+        self._slid = float(f"{self.slider.value * self.unit:.3g}")
         owner.set(name, repr(self._slid), gesture=("parameter", name))
 
     def dial(self, name: str) -> Dial:
@@ -44,14 +45,20 @@ class _Row:
         )
 
     def show(self, value: float) -> None:
+        self._value = value
         if value != self._slid:
             highest = 2 * value if value else 1.0
-            self._unit = highest / _NOTCHES
-            assign(self.slider, value=round(value / self._unit))
+            self.set_unit(highest / _NOTCHES)
         assign(self.field, value=f"{value:.12g}")
+
+    def set_unit(self, unit: float) -> None:
+        self.unit = unit
+        assign(self.slider, value=round(self._value / unit))
 
 
 class ParameterControls(View):
+    remembered = ("units",)
+
     def __init__(self, session: Session) -> None:
         super().__init__("gf-column gf-parameters")
         self._session = session
@@ -60,6 +67,16 @@ class ParameterControls(View):
         self._shown: object = None
         session.watch(self._show)
         self._show()
+
+    @property
+    def units(self) -> dict[str, float]:
+        """The value of one notch of each slider."""
+        return {name: row.unit for name, row in self._rows.items()}
+
+    @units.setter
+    def units(self, units: dict[str, float]) -> None:
+        for name, unit in units.items():
+            self._rows[name].set_unit(unit)
 
     def dials(self) -> list[Dial]:
         return [row.dial(name) for name, row in self._rows.items()]

@@ -30,7 +30,7 @@ _FIRST_TOLERANCE = 1e-3
 _RECORDED_RUN = replace(PAGE_BUDGET, steps=256, updates=2e6)
 
 
-class _Stretch(NamedTuple):
+class Stretch(NamedTuple):
     """An end time that had to grow to hold a large step."""
 
     chosen: float
@@ -43,7 +43,7 @@ class StepControls:
     def __init__(self, session: Session, notice: Notice) -> None:
         self._session = session
         self._notice = notice
-        self._stretch: _Stretch | None = None
+        self.stretch: Stretch | None = None
         self._offers_auto = True
         self._last_tolerance = _FIRST_TOLERANCE
         self._scale_is_for = session.experiment.flow
@@ -242,8 +242,8 @@ class StepControls:
     def _chosen_end(self) -> float:
         """The end time as the user left it, before any large step raised it."""
         t_end = self._session.experiment.t_end
-        if self._stretch and self._stretch.raised == t_end:
-            return self._stretch.chosen
+        if self.stretch and self.stretch.raised == t_end:
+            return self.stretch.chosen
         return t_end
 
     def _set_k(self, k: float, gesture: str | None = None) -> None:
@@ -252,7 +252,10 @@ class StepControls:
         chosen = self._chosen_end
         t_end = chosen if k <= chosen else _FEWEST_STEPS * k
         self._session.edit(experiment.but(k=k, t_end=t_end), gesture)
-        self._stretch = _Stretch(chosen, t_end)
+        self.set_stretch(Stretch(chosen, t_end))
+
+    def set_stretch(self, stretch: Stretch | None) -> None:
+        self.stretch = stretch
         self._count.value = self._count_text()
 
 

@@ -67,13 +67,15 @@ class Stops:
 
     def _go_to(self, position: float) -> bool:
         """Whether the view now shows `position`. It keeps its experiment if it refuses a value."""
+        if position in self._refused:
+            return False
         if position != self._position:
             before = self._session.experiment
             self._dial.move(position)
-            if self._session.experiment == before:
+            self._position = position
+            if self._session.experiment == before and position not in self._classes:
                 self._refused.add(position)
                 return False
-            self._position = position
             self._classes[position] = self._class_on_show()
         return True
 

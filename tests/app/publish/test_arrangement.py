@@ -7,9 +7,11 @@ import numpy as np
 import pytest
 
 from figures import having, plots, press, visible, words
+from gradflow_app.kit.dial import STEP, parameter_key
 from gradflow_app.kit.player import Player
 from gradflow_app.page import Dashboard
-from gradflow_core import Experiment, Scheme, schemes
+from gradflow_app.publish.recorder import chosen_dial
+from gradflow_core import Experiment, Flow, Scheme, schemes
 from gradflow_core.schemes.runge_kutta import RungeKutta
 
 
@@ -101,9 +103,21 @@ def repair(page):
     control(page, "The nearest certified γ of order").value = 1
 
 
+def end_time_raised_by_a_large_step(page):
+    dial = chosen_dial(page, STEP)
+    dial.move(dial.notches[-8])
+    assert "T was raised" in words(page)
+
+
+def parameter_slid(page):
+    page.session.load(Experiment.of(flow=Flow("landscape", {"energy": "a*u^2", "start": 1, "parameters": {"a": 1}})))
+    chosen_dial(page, parameter_key("a")).move(80)
+
+
 def seen(page):
     numbers = [series.source.data[name] for plot in plots(page) for series in plot._series for name in "xy"]
     fields = [one.label for one in visible(page) if isinstance(one, widgets.Dropdown)]
+    fields += [one.value for one in visible(page) if isinstance(one, widgets.IntSlider | widgets.Text)]
     editors = [(editor.view["cells"], editor.view["selected"], editor.slider) for editor in having(page, "gf-editor")]
     return words(page), [np.asarray(column).tobytes() for column in numbers], fields, editors
 
@@ -124,6 +138,8 @@ def seen(page):
         rise_seen_in_explore,
         search_and_then_another_seed,
         repair,
+        end_time_raised_by_a_large_step,
+        parameter_slid,
     ],
 )
 def test_the_copy_shows_the_same(use):

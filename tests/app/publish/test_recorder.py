@@ -9,7 +9,7 @@ import pytest
 from figures import words
 from gradflow_app import explore
 from gradflow_app.controls.verdict import judge
-from gradflow_app.kit.dial import GAMMA, STEP
+from gradflow_app.kit.dial import GAMMA, STEP, parameter_key
 from gradflow_app.kit.panel import Panel
 from gradflow_app.kit.player import Player
 from gradflow_app.kit.widgets import html
@@ -20,7 +20,7 @@ from gradflow_app.publish.drawings import in_six_digits
 from gradflow_app.publish.recorder import UNPRESSED, Recording, chosen_dial
 from gradflow_app.session import Session
 from gradflow_app.workbench import Workbench
-from gradflow_core import Experiment, InputError, guarantee, schemes
+from gradflow_core import Experiment, Flow, InputError, guarantee, schemes
 
 
 class RowSums(Panel):
@@ -102,6 +102,13 @@ def test_the_k_at_which_the_verdict_changes_is_found(monkeypatch):
     assert sides and sides <= set(scenes)
     for notch in sides:
         assert verdicts[notch] in words_in(recording, scenes[notch]["picture"])
+
+
+def test_a_value_that_the_view_refuses_is_left_out():
+    flow = Flow("landscape", {"energy": "u^2 + u*sqrt(a - 0.7)", "start": 1, "parameters": {"a": 1}})
+    recording, scenes = record(figure_of(Experiment.of(flow=flow)), parameter_key("a"))
+    assert min(scenes) == 35 and max(scenes) == 100  # 50 notches make 1
+    assert not any("gf-error" in text for text in recording.parts.texts)
 
 
 def test_a_figure_with_no_such_slider_takes_its_first():
