@@ -120,6 +120,22 @@ def started_with(setting):
     return sys.executable, "-c", f"import sys; {setting}; from gradflow_app.cli import main; sys.exit(main())"
 
 
+@pytest.mark.skipif(os.name == "nt", reason="sends SIGINT")
+def test_ctrl_c_twice_between_the_launch_of_a_kernel_and_its_listing():
+    slow_launch = (
+        "import asyncio, gradflow_app.serve; from jupyter_client.provisioning import LocalProvisioner; "
+        "LocalProvisioner.post_launch = lambda self, **options: asyncio.sleep(2)"
+    )
+    with Server("--port", "0", "--no-browser", command=started_with(slow_launch)) as server:
+        folder = connection_file(server).parent
+        kernels = psutil.Process(server.process.pid).children()
+        server.process.send_signal(signal.SIGINT)
+        server.wait_for("Stopping")
+        server.stop(signal.SIGINT)
+        assert (server.process.returncode, "Traceback" in server.output) == (0, False), server.output
+        assert not folder.exists() and not psutil.wait_procs(kernels, timeout=5)[1]
+
+
 def connection_file(server):
     """That of the server's first kernel."""
     (kernel, *_) = wait_until(psutil.Process(server.process.pid).children)

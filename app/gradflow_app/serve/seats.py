@@ -160,8 +160,11 @@ class Seats:
         for _ in range(min(wanted - len(self._pool), at_once - len(starting))):
             self._warm_one()
 
-    def kill_all(self) -> None:
+    async def kill_all(self) -> None:
         """Kill every kernel. A polite shutdown would interrupt first, which a starting kernel does not yet catch."""
+        self._spare = 0
+        # Jupyter lists a kernel only when its launch is over, and fails to shut down one that it has not listed.
+        await asyncio.gather(*self._pool, *(seat.warming for seat in self._taken), return_exceptions=True)
         for kernel_id in self._manager.list_kernel_ids():
             process = getattr(self._manager.get_kernel(kernel_id).provisioner, "process", None)
             if process:

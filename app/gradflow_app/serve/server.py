@@ -90,14 +90,16 @@ class _Server(Voila):
         tending = PeriodicCallback(seats.tend, _TENDING_MS)
         tending.start()
         self.ioloop.add_callback(self._announce, seats)
-        on_request_to_stop(lambda: self.ioloop.add_callback(self.ioloop.stop))
+        stopping = asyncio.Event()  # If Ctrl-C stopped the loop itself, a second one would cut the clean-up short.
+        on_request_to_stop(lambda: self.ioloop.add_callback(stopping.set))
         try:
-            self.ioloop.start()
+            self.ioloop.run_sync(stopping.wait)
         finally:
             say("Stopping…")
+            server.stop()
             tending.stop()
             logging.disable()  # Whatever was under way would complain of its kernel's end.
-            seats.kill_all()
+            self.ioloop.run_sync(seats.kill_all)
             self.stop()
 
     async def _announce(self, seats: Seats) -> None:
