@@ -7,7 +7,7 @@ import numpy as np
 
 from gradflow_core import Experiment, Flow, InputError, Scheme
 from gradflow_core.errors import quoted
-from gradflow_core.limits import positive_number
+from gradflow_core.limits import MAX_STAGES, positive_number, whole_number
 from gradflow_core.problems import Problem, from_solver
 
 from .kit.browser import Bridge
@@ -319,8 +319,13 @@ def converge(
     return _bench(lambda session: Converge(session, beside, along_path), _experiment(scheme, flow, **times))
 
 
-def design() -> Figure:
+def design(stages: int = 6) -> Figure:
     """Search for a certified scheme of a chosen order.
+
+    Parameters
+    ----------
+    stages
+        How many the first search has. It is for order 3.
 
     Returns
     -------
@@ -335,7 +340,8 @@ def design() -> Figure:
     """
     from .tabs.design.search import Design
 
-    return _bench(Design, _experiment("order2", "cosh"), flow=False)
+    stages = whole_number(stages, "stages", 1, MAX_STAGES)
+    return _bench(lambda session: Design(session, stages=stages), _experiment("order2", "cosh"), flow=False)
 
 
 def repair(scheme: AnyScheme = "order2-rounded") -> Figure:

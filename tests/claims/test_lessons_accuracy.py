@@ -190,12 +190,15 @@ def search(figure, order, stages, favour="margin"):
 
 
 def test_what_the_search_finds_and_does_not():
-    predicts("five-stages", "Set Stages to 5 and press Search", "as SDIRK4 shows", "no such scheme that is certified")
+    predicts("five-stages", "the search below", "as SDIRK4 shows", "no such scheme that is certified")
     figure = revealed(7, "five-stages", "No")
+    assert "Found" not in words(figure) and "5 stages" in words(figure)
     assert search(figure, 3, 5) is None
     assert schemes.get("sdirk4").stages == 5 and schemes.get("sdirk4").accuracy.order >= 3
 
-    says(7, "choose order 4 and try each", "With nine stages it finds none", "by far the longest fractions")
+    says(
+        7, "choose order 4 and try each", "With nine stages the search finds no scheme", "by far the longest fractions"
+    )
     says(7, "A miss of $10^{-14}$ is not zero", "solve for the last one exactly")
     wide, exact = search(figure, 4, 10), search(figure, 4, 10, "error")
     assert wide.stability.margin > exact.stability.margin > 0

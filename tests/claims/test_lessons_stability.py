@@ -116,7 +116,7 @@ def test_the_second_parabola_lies_beyond_the_first_stage():
 def test_the_certified_region_is_the_inside_of_a_parabola():
     predicts("negative-weight", "Hold γ₁,₀ = 3", "3(γ₂,₀ + γ₂,₁) > γ₂,₀²", "negative values of either entry")
     predicts("negative-weight", "leaves out part of the positive quadrant")
-    says(2, "the dashed curve, on which a step covers exactly the time $k$", "Outside the dark green the certificate")
+    says(2, "dashed curve, a step covers exactly the time $k$", "Outside the dark green the certificate")
     figure = revealed(2, "negative-weight", "The inside of a parabola")
     assert figure.experiment.scheme.gamma[0] == (3,)
     image = next(one.source.data for one in plots(figure)[0]._series if "image" in one.source.data)
@@ -213,7 +213,7 @@ def test_the_edited_scheme_climbs_a_staircase_and_then_a_bowl():
     assert session.assessment.safe_step == approx(found.limit / (98 / 3))
     assert "0.123" in words(having(figure, "verdict")[0])
 
-    says(4, r"Drag $\gamma_{1,0}$ down to 0.5, and watch the worst case turn from a staircase into a bowl")
+    says(4, r"Drag $\gamma_{1,0}$ down to about 0.5, and watch the worst case turn from a staircase into a bowl")
     set_entry(figure, (1, 0), "0.5")
     case = session.exhibit.case
     assert case.kind == "convex" and case.problem.convex
@@ -268,7 +268,7 @@ def test_an_l_stable_method_rises_in_a_bowl_with_a_corner():
 
 
 def test_richardson_lands_far_up_a_wall():
-    says(4, "out of three backward Euler solves", "can be cheaper, though, as other ready cases in that figure show")
+    says(4, "out of three backward Euler solves", "can be cheaper, though", "as other ready cases in that figure show")
     predicts("richardson", "twice the result of two half steps, less that of one whole step", "far up a wall")
     figure = revealed(4, "richardson", "No")
     start, k = figure.experiment.problem.initial[0], figure.experiment.k

@@ -29,14 +29,14 @@ class Design(Panel):
     uses = ()
     remembered = ("asked",)
 
-    def __init__(self, session: Session, open_explore: Callable[[], object] | None = None) -> None:
+    def __init__(self, session: Session, open_explore: Callable[[], object] | None = None, stages: int = 6) -> None:
         super().__init__(session, "gf-design")
         self._open_explore = open_explore
         self._order = control(
             widgets.Dropdown, "Order", self._choose_order, "gf-design-order", options=[2, 3, 4, 5], value=3
         )
         self._stages = control(
-            widgets.Dropdown, "Stages", None, "gf-design-stages", options=range(1, MAX_STAGES + 1), value=6
+            widgets.Dropdown, "Stages", None, "gf-design-stages", options=range(1, MAX_STAGES + 1), value=stages
         )
         self._favour = control(
             widgets.Dropdown, "Favour", options=[("a wide margin", "margin"), ("a small error", "error")]

@@ -45,6 +45,7 @@ class Exercise:
     model_answer: str
     solution: str
     hint: str = ""  # on the likely mistake
+    how_to_type: str = ""  # a last sentence, for where there is a field
 
 
 def number(

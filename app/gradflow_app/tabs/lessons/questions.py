@@ -79,7 +79,7 @@ PREDICTIONS = {
         "Order 3 has four conditions, and five stages have fifteen entries. Will the search find a certified one?",
         ("Yes, many", "No"),
         "No",
-        "Five stages are enough for the order, as SDIRK4 shows. But with Stages set to 5, the search "
+        "Five stages are enough for the order, as SDIRK4 shows. But the search below "
         "finds no such scheme that is certified. That is evidence, and not a proof.",
     ),
     "own-solver": Question(
@@ -171,15 +171,16 @@ EXERCISES = {
             "Find where the bracket in the last inequality is zero.",
         ),
         Exercise(
-            "Give a certified two-stage scheme in which γ₂,₁ is negative. Type its rows like [[3], [-1, 3]].",
+            "Give a certified two-stage scheme in which γ₂,₁ is negative.",
             matrix(_TWO_STAGES, Demand("have γ₂,₁ < 0", lambda scheme: scheme.gamma[-1][-1] < 0), _RUNS, _CERTIFIED),
             "[[5], [2, -1]]",
             "The second row sums to 1, so γ₁,₀ must exceed 2²/1. Any row with a positive sum works if γ₁,₀ is large "
             "enough.",
             "The second row needs a positive sum, and γ₁,₀ must then exceed γ₂,₀² over that sum.",
+            how_to_type="Type its rows like [[3], [-1, 3]].",
         ),
         Exercise(
-            "Give a two-stage scheme with only positive entries that is not certified. Type it like [[3], [1, 3]].",
+            "Give a two-stage scheme with only positive entries that is not certified.",
             matrix(
                 _TWO_STAGES,
                 Demand("have only positive entries", lambda scheme: min(map(min, scheme.gamma)) > 0),
@@ -188,6 +189,7 @@ EXERCISES = {
             "[[1], [4, 1]]",
             "Here 4²/5 exceeds 1: the second stage pulls back toward uₙ by more than the first stage has covered.",
             "Make γ₂,₀ large and γ₁,₀ small.",
+            how_to_type="Type it like [[3], [1, 3]].",
         ),
     ),
     3: (
@@ -323,8 +325,7 @@ EXERCISES = {
             "Order 4 needs 8. Add the rooted trees with five nodes.",
         ),
         Exercise(
-            "Give a certified scheme that meets the conditions for order 2 exactly, and is none of the presets. Type "
-            "its rows like [[3], [-1, 3]], with fractions.",
+            "Give a certified scheme that meets the conditions for order 2 exactly, and is none of the presets.",
             matrix(
                 _RUNS,
                 _CERTIFIED,
@@ -338,6 +339,7 @@ EXERCISES = {
             "[[4], [-3/2, 6], [-229/92, 1, 567/92]]",
             "Three stages have six entries for two conditions, which leaves a family with four free parameters.",
             "In the search above choose order 2, and type in the rows that it finds.",
+            how_to_type="Type its rows like [[3], [-1, 3]], with fractions.",
         ),
     ),
     8: (

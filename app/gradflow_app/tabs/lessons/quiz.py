@@ -72,10 +72,11 @@ class ExerciseCard(View):
         self._exercise = exercise
         self._field = text_field("Answer", self._check, "gf-wide")
         self._reply = html("gf-reply")
-        self._memory = Memory(exercise.text, self._recall)
-        solution = f"<b>{escape(exercise.model_answer)}</b>. {escape(exercise.solution)}"
+        self._memory = Memory(f"{exercise.text} {exercise.how_to_type}".rstrip(), self._recall)
+        solution = f"Answer: <b>{escape(exercise.model_answer)}</b>. {escape(exercise.solution)}"
+        how_to_type = f"<span class='{LIVE}'>{escape(exercise.how_to_type)}</span>"
         self.children = [
-            math_html(value=f"<b>{label}</b> {escape(exercise.text)}"),
+            math_html(value=f"<b>{label}</b> {escape(exercise.text)} {how_to_type}"),
             box(f"gf-row {LIVE}", self._field, button("Check", self._check)),
             self._reply,
             math_html(value=f"<details><summary>Solution</summary><p>{solution}</p></details>"),
