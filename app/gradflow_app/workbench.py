@@ -12,7 +12,7 @@ from .controls.verdict_line import VerdictLine
 from .dialogs.frame import Dialogs
 from .kit.dial import Dial
 from .kit.panel import View
-from .kit.widgets import box
+from .kit.widgets import LIVE, box, set_class
 from .session import Session
 
 PASTE = "Paste γ"
@@ -48,6 +48,7 @@ class Workbench(View):
             main.append(VerdictLine(session))
             self._scheme = SchemeControls(session, lambda: self.dialogs.toggle(PASTE))
             side.append(self._scheme)
+        self._about_scheme = [*main, *side]
         self._flow: FlowControls | None = None
         if flow:
             self._flow = FlowControls(session, lambda: self.dialogs.toggle(OWN_FLOW))
@@ -57,6 +58,8 @@ class Workbench(View):
 
     def follow_view(self) -> None:
         """Offer Auto only if the view now shown heeds it, and the equation only if it does not show that itself."""
+        for widget in self._about_scheme:  # Beside a view that does not heed γ, they are of use only to edit it.
+            set_class(widget, LIVE, "scheme" not in self.view.uses)
         if self._flow:
             self._flow.steps.offer_auto("auto" in self.view.uses)
             self._flow.offer_equation("own equation" not in self.view.uses)

@@ -114,9 +114,10 @@ class Matrix(BrowserWidget):
             here=float(self._session.experiment.scheme.gamma[m - 1][i]),
             notches=positions,
             round_notches=positions[:: scale.round_stride],
-            landmarks=[positions[notch] for notch in self._slider.notches_beside_edges()],
+            landmarks=[positions[notch] for notch in (*self._slider.notches_beside_edges(), 0, scale.notches)],
             move=move,
             band=band,
+            reading=lambda: short_text(self._session.experiment.scheme.gamma[m - 1][i]),
         )
 
     def drop_drafts(self) -> None:

@@ -42,6 +42,7 @@ class _Row:
             round_notches=range(_ROUND_STRIDE, _NOTCHES + 1, _ROUND_STRIDE),
             landmarks=(),
             move=partial(setattr, self.slider, "value"),
+            reading=lambda: self.field.value,
         )
 
     def show(self, value: float) -> None:

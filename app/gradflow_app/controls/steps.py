@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import ipywidgets as widgets
 
-from gradflow_core import Experiment
 from gradflow_core.limits import PAGE_BUDGET, positive_number
 
 from ..glossary import term
@@ -100,6 +99,7 @@ class StepControls:
             landmarks=[notch for notch in notches if values[notch] in self._scale.powers_of_ten],
             move=partial(setattr, self._slider, "value"),
             band=is_proved_safe,
+            reading=lambda: self._value.value,
         )
 
     def _tolerance_dial(self) -> Dial:
@@ -116,6 +116,7 @@ class StepControls:
             round_notches=[notch for notch in notches if notch % _NOTCHES in _ONE_TWO_FIVE],
             landmarks=(),
             move=partial(setattr, slider, "value"),
+            reading=lambda: self._value.value,
         )
 
     @property
@@ -138,7 +139,7 @@ class StepControls:
         assign(self._hold, value=experiment.held)
         assign(self._auto, value=experiment.tolerance is not None)
         self._count.value = self._count_text()
-        self.why_fixed.say("" if adaptive else self._why_not_auto(experiment), error=False)
+        self._say_why_fixed()
         self._limit.value = self._limit_html() + _marks_html(self._scale)
 
     def _show_values(self) -> None:
@@ -178,12 +179,15 @@ class StepControls:
             return f"{counted(run.steps, 'step')}, {run.work.rejected:,} redone"
         return counted(run.steps, "step")
 
-    def _why_not_auto(self, experiment: Experiment) -> str:
-        if experiment.tolerance is None or experiment.scheme.obstacle:
-            return ""
-        if not self._offers_auto:
-            return "This view takes fixed steps. Auto is for Explore."
-        return "Auto needs order 2 or more, so these steps are fixed. More ▸ Keep order holds it while you edit γ."
+    def _say_why_fixed(self) -> None:
+        experiment = self._session.experiment
+        if self._tolerance is not None or experiment.tolerance is None or experiment.scheme.obstacle:
+            self.why_fixed.say("")
+        elif not self._offers_auto:
+            self.why_fixed.say("This view takes fixed steps.", error=False, advice="Auto is for Explore.")
+        else:
+            advice = "More ▸ Keep order holds it while you edit γ."
+            self.why_fixed.say("Auto needs order 2 or more, so these steps are fixed.", error=False, advice=advice)
 
     def _limit_html(self) -> str:
         """A bar under the slider, as far as the steps that are safe for an uncertified scheme."""

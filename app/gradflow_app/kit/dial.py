@@ -5,8 +5,15 @@ from dataclasses import dataclass
 
 import ipywidgets as widgets
 
+from gradflow_core import Experiment
+
 GAMMA = "gamma"
 STEP = "k"
+
+
+def usual_slider(experiment: Experiment) -> str:
+    """That of γ, except where moving it would lose the order that Auto needs."""
+    return STEP if experiment.adaptive and not experiment.kept_order else GAMMA
 
 
 def parameter_key(name: str) -> str:
@@ -25,4 +32,5 @@ class Dial:
     round_notches: Sequence[float]  # those of them whose values read well
     landmarks: Sequence[float]  # those that no recording should lack
     move: Callable[[float], None]
+    reading: Callable[[], str]  # the value on show, for a screen reader
     band: Callable[[], Hashable] = lambda: None  # which of the slider's coloured parts the value on show lies in

@@ -179,13 +179,17 @@ class Notice(widgets.HTML):
         looks = {"layout": shared_layout(), **_shared_style(widgets.HTML)}
         super().__init__(_dom_classes=("gf-notice", *classes.split()), **looks)
 
-    def say(self, text: str, error: bool = True) -> None:
+    def say(self, text: str, error: bool = True, advice: str = "") -> None:
+        """`advice` follows the `text`, except on a published page, where it could not be followed."""
+        message = escape(text)
+        if advice:
+            message += f" <span class='{LIVE}'>{escape(advice)}</span>"
         if not text:
             self.value = ""
         elif error:
-            self.value = f"<div role='alert' class='gf-error'>{escape(text)}</div>"
+            self.value = f"<div role='alert' class='gf-error'>{message}</div>"
         else:
-            self.value = f"<div role='status' class='gf-info'>{escape(text)}</div>"
+            self.value = f"<div role='status' class='gf-info'>{message}</div>"
 
     @contextmanager
     def catching(self) -> Iterator[None]:

@@ -54,18 +54,18 @@ class Recording:
         dial = chosen_dial(figure, slider)
         if dial is None:
             return {"slider": None, "opening": 0, "stops": [{"position": 0, "scenes": self._scenes(figure)}]}
-        scenes = {}
+        stops = {}
 
         def record(position: float) -> None:
-            scenes[position] = self._scenes(figure)
+            stops[position] = {"position": position, "reading": dial.reading(), "scenes": self._scenes(figure)}
 
         (bench,) = _within(figure, Workbench)
         Stops(dial, bench.session, record, self.parts.weight, self._progress, self._seconds).record_all()
-        positions = sorted(scenes)
+        positions = sorted(stops)
         return {
             "slider": self._elements.key(dial.widget),
             "opening": positions.index(dial.here),
-            "stops": [{"position": position, "scenes": scenes[position]} for position in positions],
+            "stops": [stops[position] for position in positions],
         }
 
     def _scenes(self, figure: widgets.Widget) -> Json:

@@ -226,7 +226,13 @@ class Figure {
     slider.classList.add("gf-moves");
     slider.style.setProperty("--stops", ticks(this.stops.map(({ position }) => (position - slider.min) / (slider.max - slider.min))));
     let isDragging = false;
-    let from = slider.valueAsNumber;
+    let from;
+    const snap = () => {
+      slider.value = this.stops[this.stop].position;
+      slider.setAttribute("aria-valuetext", this.stops[this.stop].reading);
+      from = slider.valueAsNumber;
+    };
+    snap();
     slider.onpointerdown = slider.onpointerup = slider.onpointercancel = slider.onkeydown = ({ type }) => {
       isDragging = type === "pointerdown";
     };
@@ -236,8 +242,7 @@ class Figure {
       // A key moves it by less than the way to the next stop.
       if (stop === this.stop && !isDragging && this.stops[stop + Math.sign(to - from)]) stop += Math.sign(to - from);
       this.goTo(stop);
-      slider.value = this.stops[stop].position;
-      from = slider.valueAsNumber;
+      snap();
     };
   }
 
@@ -254,6 +259,11 @@ class Figure {
   }
 }
 
+function closeMenusOnEscape({ key }) {
+  if (key !== "Escape") return;
+  for (const menu of document.querySelectorAll(":is(.gf-site, .gf-about) details")) menu.open = false;
+}
+
 async function replay() {
   const [bokehjs, recording, content] = await Promise.all([
     unzipped("gf-bokehjs").then((file) => file.text()),
@@ -265,6 +275,7 @@ async function replay() {
   skipBokehsCssLookUp();
   letFingersScrollOverBokeh();
   listenOnce();
+  document.addEventListener("keydown", closeMenusOnEscape);
   const page = new Figure(recording, Object.keys(recording.figures)[0]);
   document.querySelector(".gf-root").replaceWith(page.node);
   page.start();
