@@ -1,6 +1,8 @@
 """How numbers and orders are put into words, on the page and on the command line alike."""
 
 import math
+import re
+import unicodedata
 from collections.abc import Iterable
 from fractions import Fraction
 from typing import NamedTuple
@@ -12,6 +14,7 @@ from gradflow_core.schemes.accuracy import MAX_ORDER, Condition
 from gradflow_core.studies.paper import Table
 from gradflow_core.studies.reference import Reference
 
+_LONGEST_SLUG = 60
 ROUNDED = "Irrational entries were rounded to about 16 digits, so the order holds only to within that."
 LANDSCAPES = {  # by the kind of worst case
     "quadratic": "the plain parabola E = u²/2",
@@ -166,3 +169,13 @@ def listed(words: list[str]) -> str:
     if len(words) < 2:
         return "".join(words)
     return f"{', '.join(words[:-1])} and {words[-1]}"
+
+
+def slug(title: str) -> str:
+    """Its Latin letters and digits, as a name that any disk and any address can hold. It may be empty.
+
+    >>> slug("Richardson's Übung: γ = 2")
+    'richardsons-ubung-2'
+    """
+    letters = unicodedata.normalize("NFKD", title.replace("'", "")).encode("ascii", "ignore").decode()
+    return "-".join(re.findall("[a-z0-9]+", letters.lower()))[:_LONGEST_SLUG].rstrip("-")

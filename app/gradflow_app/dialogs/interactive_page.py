@@ -1,12 +1,13 @@
 """Export's row for one HTML file of the view as it stands, with a slider and Play that need no Python."""
 
 from collections.abc import Callable
+from functools import partial
 
 import ipywidgets as widgets
 
 from ..arrangement import Arrangement
 from ..kit.browser import Bridge
-from ..kit.dial import GAMMA, Dial
+from ..kit.dial import GAMMA, Dial, usual_slider
 from ..kit.jobs import Job, Task
 from ..kit.panel import View
 from ..kit.turns import one_in_the_class
@@ -15,6 +16,7 @@ from ..publish.cost import MOST_SECONDS, why_too_large
 from ..publish.process import record
 from ..publish.request import Request
 from ..session import Session
+from ..wording import slug
 
 _OF_PYTHON_FUNCTIONS = "A flow of Python functions cannot be recorded at other values. An animation shows its run."
 
@@ -49,7 +51,8 @@ class InteractivePage(View):
         options = tuple((dial.name, dial.key) for dial in self._dials())
         if options != self._slider.options:
             keys = [key for _, key in options]
-            chosen = self._slider.value if self._slider.value in keys else next(iter(keys), None)
+            usual = usual_slider(self._session.experiment)
+            chosen = usual if usual in keys else next(iter(keys), None)
             assign(self._slider, options=options, value=chosen)
         set_visible(self._slider, bool(options))
         obstacle = self._why_not()
@@ -68,14 +71,15 @@ class InteractivePage(View):
         if self._job.running or self._why_not():
             return
         title = self._session.experiment.title or "Gradflow"
+        file_name = f"{slug(title) or 'gradflow'}.html"
         with self._job.notice.catching():
             request = Request(self._arrangement(), title, self._slider.value or GAMMA, seconds=MOST_SECONDS)
-            self._job.start(lambda task: _page_for(request, task), self._receive)
+            self._job.start(lambda task: _page_for(request, task), partial(self._receive, file_name))
 
-    def _receive(self, page: bytes, ended: bool) -> None:
+    def _receive(self, file_name: str, page: bytes, ended: bool) -> None:
         if ended:
-            self._bridge.download("gradflow.html", page)
-            self._job.notice.say(f"Saved as gradflow.html, {len(page) / 1e6:.1f} MB.", error=False)
+            self._bridge.download(file_name, page)
+            self._job.notice.say(f"Saved as {file_name}, {len(page) / 1e6:.1f} MB.", error=False)
 
 
 def _page_for(request: Request, task: Task[bytes]) -> bytes:

@@ -37,6 +37,16 @@ def test_it_offers_the_sliders_of_the_view_on_show():
     assert sliders(page) == []
 
 
+def test_the_menu_follows_the_chosen_entry_and_on_auto_offers_the_tolerance():
+    page = export_dialog(Experiment.of())
+    (menu,) = having(page, "gf-slider-choice")
+    menu.label = "k"
+    page.session.choose_cell((2, 0))
+    assert menu.label == "γ₂,₀"
+    press(page, "Auto")
+    assert menu.label == "the tolerance"
+
+
 @pytest.mark.parametrize(
     ("large", "advice"),
     [
