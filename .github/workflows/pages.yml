@@ -24,7 +24,7 @@ jobs:
           python-version: "3.11"
       - run: pip install .
       # For a sequence of your own, add its files: gradflow publish site course/*.json
-      - run: gradflow publish site
+      - run: gradflow publish site --repository "$GITHUB_SERVER_URL/$GITHUB_REPOSITORY"
       - uses: actions/upload-pages-artifact@v3
         with:
           path: site

@@ -108,8 +108,13 @@ def _add_publish(commands: argparse._SubParsersAction) -> None:
     publish.add_argument("folder", metavar="FOLDER", help="for index.html and the other pages")
     publish.add_argument("experiments", nargs="*", metavar="EXPERIMENT.json", help="files saved under Share, in order")
     publish.add_argument(
-        "--slider", metavar="NAME", help="the one that moves in your experiments: gamma (the default), k or a parameter"
+        "--slider",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="gamma, an entry such as gamma2,0, k, or a parameter; once for all your experiments, or once for each",
     )
+    publish.add_argument("--repository", default="", metavar="URL", help="where readers can get Gradflow, for a link")
 
 
 def _serve(options: argparse.Namespace) -> None:
@@ -151,7 +156,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
             output.reconfigure(encoding="utf-8", errors="replace")
     parser = _parser()
     options, extra = parser.parse_known_args(arguments)
-    if extra and options.command != "lab":
+    if options.command == "publish" and not any(word.startswith("-") for word in extra):
+        options.experiments += extra  # argparse leaves over the files that follow an option
+    elif extra and options.command != "lab":
         parser.error(f"unrecognized arguments: {' '.join(extra)}")
     try:
         return _run(options, extra)

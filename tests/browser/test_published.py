@@ -194,9 +194,11 @@ def test_the_picture_does_not_depend_on_the_way_to_it(open_tab, site):
 
 
 def test_the_frames_of_a_field_keep_their_colours_and_give_no_false_digits(tab, open_tab, site):
-    recorded = opened(open_tab, site / "experiment-2.html")
+    recorded = opened(open_tab, site / "experiment-a-disc.html")
     assert recorded.page.title() == "A disc"
-    tab.page.evaluate("(hash) => { location.hash = hash; }", recorded.find(".gf-about a").evaluate("(a) => a.hash"))
+    tab.page.evaluate(
+        "(hash) => { location.hash = hash; }", recorded.find(".gf-about a[href*='#']").evaluate("(a) => a.hash")
+    )
     assert_same(tab, recorded)
     hovers = """Bokeh.documents.flatMap((doc) => doc.roots()[0].toolbar.tools)
         .filter((tool) => tool.type === "HoverTool" && tool.active).length"""
@@ -218,7 +220,7 @@ def test_export_gives_the_view_as_it_stands(tab, open_tab, tmp_path):
     tab.choose("gf-measure", "at the end time")
     recorded = opened(open_tab, exported(tab.settled(), tmp_path / "page.html"))
     assert_same(tab, recorded)
-    assert "slider of γ₂,₁" in recorded.find(".gf-about").inner_text()
+    assert "only γ₂,₁ can" in recorded.find(".gf-about").inner_text()
     tab.find(".gf-track input").evaluate(SLIDE, slide(recorded, 6))
     assert_same(tab, recorded)
     tab.find(".gf-with-backward-euler input").uncheck()
@@ -241,6 +243,7 @@ def test_the_sliders_of_k_and_of_a_parameter(tab, open_tab, tmp_path, monkeypatc
         live_slider.locator(".noUi-handle").press("ArrowRight")
         assert_same(tab, recorded)
         assert on_show(recorded) != first
+        assert recorded.find(".gf-moves").get_attribute("aria-valuetext") in on_show(tab)["fields"]
 
 
 def test_an_export_shows_progress_and_can_be_stopped(tab):
@@ -258,7 +261,7 @@ def test_a_title_stays_text_and_the_page_says_what_it_is(open_tab, site):
     assert tab.page.locator("img").count() == 0
     assert tab.page.locator("input[type=range]").first.get_attribute("aria-label") == "γ₁,₀"
     slide(tab, 2)
-    token = tab.find(".gf-about a").get_attribute("href").partition("#e=")[2]
+    token = tab.find(".gf-about a[href*='#']").get_attribute("href").partition("#e=")[2]
     assert storage.from_token(token).scheme == schemes.get("order2").with_entries({(1, 0): 2})
     tab.page.get_by_text("Notices", exact=True).click()
     tab.sees("Anaconda, Inc., and Bokeh Contributors", ".gf-about pre")
@@ -288,7 +291,7 @@ def test_by_keyboard_alone(open_tab, site):
     tab.sees("Double well", ".gf-heading")
     assert tab.page.evaluate("document.activeElement.textContent") == "Worst case"
     keys.press("PageDown")
-    tab.page.wait_for_url("**/experiment-2.html")
+    tab.page.wait_for_url("**/experiment-a-disc.html")
 
 
 def test_on_an_old_phone(open_tab, address):
@@ -298,6 +301,7 @@ def test_on_an_old_phone(open_tab, address):
     tab.page.touchscreen.tap(box["x"] + 0.27 * box["width"], box["y"] + box["height"] / 2)
     tab.sees("uphill", ".worst-case")
     assert tab.settled().page.evaluate("document.documentElement.scrollWidth") == 390
+    assert tab.find(".gf-play").bounding_box()["y"] < tab.find(".gf-side").bounding_box()["y"]
 
 
 def test_in_a_sandboxed_frame_it_asks_for_nothing(open_tab, address):

@@ -1,20 +1,17 @@
 """`gradflow publish`: progress goes to standard error, and the path of the finished index to standard output."""
 
 import argparse
-import math
 import signal
 import sys
 import threading
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
+from dataclasses import replace
 from pathlib import Path
 
-from gradflow_core import Experiment, InputError, storage
+from gradflow_core import InputError
 from gradflow_core.errors import quoted
-from gradflow_core.limits import MAX_TITLE_LENGTH, PAGE_BUDGET
-from gradflow_core.parsing.text import read_bytes
 
-from ..kit.dial import GAMMA, STEP, parameter_key
-from ..publish.cost import why_too_large
+from ..publish.files import name_of, request_for
 from ..publish.folder import check_folder, write_site
 from ..publish.process import record
 from ..publish.request import Request
@@ -32,49 +29,36 @@ def run(options: argparse.Namespace) -> int:
     folder = Path(options.folder).expanduser()
     if folder.suffix == ".json" and not folder.is_dir():
         raise InputError(f"{folder} looks like an experiment. Name the folder first, and then the experiments.")
-    if options.experiments:
-        requests = sequence([_read(file, options.slider or GAMMA) for file in options.experiments])
-    elif options.slider:
-        raise InputError("--slider is for your own experiments. Name their files after the folder.")
-    else:
-        requests = whole_site()
+    if options.repository and not options.repository.startswith(("https://", "http://")):
+        raise InputError(f"--repository is {quoted(options.repository)}. Give an address that starts with https://.")
+    pages = _pages(options.experiments, options.slider)
+    requests = {name: replace(request, repository=options.repository) for name, request in pages.items()}
     check_folder(folder, requests)
     usual = signal.signal(signal.SIGTERM, signal.default_int_handler)  # It then cleans up as after Ctrl+C.
     try:
         files = _record_all(requests)
-        write_site(folder, files)
+        removed = write_site(folder, files)
     finally:
         signal.signal(signal.SIGTERM, usual)
+    if removed:
+        print(f"Removed from the site that was there: {', '.join(removed)}.", file=sys.stderr)
     size = sum(map(len, files.values()))
     print(f"Wrote {counted(len(files), 'page')}, {size / 1e6:.1f} MB. The first is:", file=sys.stderr)
     print(folder / INDEX)
     return 0
 
 
-def _read(file: str, slider: str) -> tuple[Experiment, str]:
-    """The experiment, under its file's name if it has no title, and the key of its slider."""
-    content = read_bytes(file)
-    try:
-        experiment = storage.from_json(content, PAGE_BUDGET)
-        key = _slider_key(experiment, slider)
-        trouble = why_too_large(experiment, key, seconds=math.inf)
-        if trouble:
-            raise InputError(trouble)
-    except InputError as error:
-        raise InputError(f"{file}: {error}") from None
-    if experiment.title.strip():
-        return experiment, key
-    name = Path(file).stem.removesuffix(".gradflow").encode(errors="replace").decode()
-    return experiment.but(title=name[:MAX_TITLE_LENGTH]), key
-
-
-def _slider_key(experiment: Experiment, slider: str) -> str:
-    parameters = experiment.flow.options.get("parameters") or {}
-    if slider in (GAMMA, STEP):
-        return slider
-    if slider in parameters:
-        return parameter_key(slider)
-    raise InputError(f"It has no slider {quoted(slider)}. Choose one of: {', '.join([GAMMA, STEP, *parameters])}.")
+def _pages(files: list[str], sliders: list[str]) -> dict[str, Request]:
+    if not files:
+        if sliders:
+            raise InputError("--slider is for your own experiments. Name their files after the folder.")
+        return whole_site()
+    if len(sliders) <= 1:
+        sliders = (sliders or [""]) * len(files)
+    if len(sliders) != len(files):
+        given = f"{len(sliders)} sliders for {counted(len(files), 'file')}"
+        raise InputError(f"There are {given}. Give --slider once for all, or once for each.")
+    return sequence([(name_of(file), request_for(file, slider)) for file, slider in zip(files, sliders, strict=True)])
 
 
 def _record_all(requests: dict[str, Request]) -> dict[str, bytes]:

@@ -9,23 +9,26 @@ from ..serve.environment import USUAL_PORT
 from .document import notices
 
 
-def about_html(what_works: str, subject: str, link: str, experiment: Experiment | None = None) -> str:
-    """`link` follows the # in the live address of `subject`. If it is too long, `experiment` is given as a file."""
+def about_html(what_moves: str, link: str, repository: str, experiment: Experiment | None = None) -> str:
+    """`link` follows the # in the live page's address. If it is too long, `experiment` is given as a file."""
     if experiment is None or len(link) <= storage.MAX_LINK_TOKEN:
         address = escape(f"http://127.0.0.1:{USUAL_PORT}/#{link}")
-        opening = f"open <a href='{address}' target='_blank' rel='noopener'>{subject}</a>"
+        opening = f"<a href='{address}' target='_blank' rel='noopener'>open it there</a>"
         by_hand = f"<p>Then open this address:</p><p><code>{address}</code></p>"
     else:
         file = storage.to_json(experiment)
         source = f"href='data:application/json,{quote(file)}' download='experiment.gradflow.json'"
-        opening = f"open <a {source}>this file</a> under Share"
+        opening = f"open <a {source}>its file</a> under Share"
         by_hand = f"<p>Then save this text as a file, and open it under Share:</p><p><code>{escape(file)}</code></p>"
+    where = "Gradflow's repository"
+    if repository:
+        where = f"<a href='{escape(repository)}' target='_blank' rel='noopener'>{where}</a>"
     how = (
-        "<p>With Python 3.11 or later, run <code>python run.py</code> in a copy of Gradflow's repository. "
+        f"<p>With Python 3.11 or later, run <code>python run.py</code> in a copy of {where}. "
         f"It installs the rest, and starts the app on your computer.</p>{by_hand}"
     )
     return (
-        f"This is a recording: {escape(what_works)}. For the live app, start Gradflow and {opening}. "
+        f"This is a recording: {escape(what_moves)}. To change more, start the live app and {opening}. "
         f"<details><summary>How</summary><div tabindex='0'>{how}</div></details> "
     )
 

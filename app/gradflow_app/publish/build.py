@@ -18,10 +18,12 @@ from gradflow_core import Experiment, InputError, storage
 
 from ..arrangement import Arrangement
 from ..dialogs.gallery import DEMOS, picture_of
+from ..kit.dial import GAMMA
 from ..kit.widgets import box, html
 from ..page import Dashboard
 from ..serve.environment import lesson_files
 from ..session import FIRST_ENTRY, Entry, Session
+from ..tabs.explore.lead import Pair
 from ..tabs.lessons.reader import Lesson, lesson_title
 from .about import about_html, notices_html
 from .document import html_file
@@ -44,16 +46,18 @@ def view_for(request: Request) -> widgets.Box:
         return _lesson(request, lesson_files()[subject.index])
     if isinstance(subject, OfGallery):
         return _gallery(request, subject)
-    page = _dashboard(subject)
+    page = _dashboard(subject, request.slider)
     page.add_class("gf-page")
-    page.children = [*_navigation(request), *page.children, _about_dashboard(page, request.slider)]
+    page.children = [*_navigation(request), *page.children, _about_dashboard(page, request)]
     return page
 
 
-def _dashboard(subject: Arrangement | OfExperiment | OfDemo) -> Dashboard:
+def _dashboard(subject: Arrangement | OfExperiment | OfDemo, slider: str) -> Dashboard:
     if isinstance(subject, OfExperiment):
         page = Dashboard(storage.from_json(subject.file))
-        page.session.choose_cell(_first_changed_entry(page.session))
+        page.session.choose_cell(subject.cell or _first_changed_entry(page.session))
+        if slider != GAMMA:  # The worst case depends on γ alone, so it would stand still.
+            page.go("Explore").open_at(lead=Pair.RUN)
         return page
     page = Dashboard(Experiment.of())
     if isinstance(subject, OfDemo):
@@ -81,14 +85,14 @@ def _about(line: widgets.Widget) -> widgets.Box:
     return box("gf-about", line, html(value=notices_html()))
 
 
-def _about_dashboard(page: Dashboard, slider: str) -> widgets.Box:
+def _about_dashboard(page: Dashboard, request: Request) -> widgets.Box:
     """Its link follows the slider."""
-    dial = chosen_dial(page, slider)
-    what_works = f"drag the slider of {dial.name}; other values are fixed" if dial else "its values are fixed"
+    dial = chosen_dial(page, request.slider)
+    what_moves = f"only {dial.name} can be dragged" if dial else "its values are fixed"
     line = html()
 
     def follow() -> None:
-        line.value = about_html(what_works, "this experiment", page.link(), page.session.experiment)
+        line.value = about_html(what_moves, page.link(), request.repository, page.session.experiment)
 
     page.session.watch(follow)
     follow()
@@ -96,9 +100,9 @@ def _about_dashboard(page: Dashboard, slider: str) -> widgets.Box:
 
 
 def _lesson(request: Request, path: Path) -> widgets.Box:
-    what_works = "in each figure one slider moves, and exercises only show their solutions"
+    what_moves = "only Play and the sliders with ticks move, and answers are not checked"
     link = urlencode({"tab": "Lessons", "at": lesson_title(path)})
-    line = html(value=about_html(what_works, "this lesson", link))
+    line = html(value=about_html(what_moves, link, request.repository))
     lesson = Lesson(path, html("gf-site gf-book-end", request.ending))
     return box("gf-root gf-book", *_navigation(request), _about(line), lesson)
 
@@ -109,7 +113,7 @@ def _gallery(request: Request, subject: OfGallery) -> widgets.Box:
         link = html(value=f"<a href='{escape(address)}'>{escape(demo.title)}</a>")
         words = html("gf-note", escape(demo.watch))
         cards.append(box("gf-column gf-demo", html("gf-picture", picture_of(index)), link, words))
-    line = html(value=about_html("in each entry one slider moves", "its page", ""))
+    line = html(value=about_html("in each entry one slider moves", "", request.repository))
     return box("gf-root gf-book", *_navigation(request), box("gf-card gf-demos", *cards), _about(line))
 
 

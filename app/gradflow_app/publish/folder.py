@@ -40,8 +40,8 @@ def check_folder(folder: Path, names: Iterable[str]) -> None:
         )
 
 
-def write_site(folder: Path, files: Mapping[str, bytes]) -> None:
-    """Write `files`, by their names, in place of any site that we wrote there before."""
+def write_site(folder: Path, files: Mapping[str, bytes]) -> list[str]:
+    """Write `files`, by their names, in place of any site that we wrote there. Returns the old pages that are gone."""
     check_folder(folder, files)
     checksums = {name: _checksum(content) for name, content in files.items()}
     manifest = json.dumps({"format": _FORMAT, "files": checksums}, indent=1).encode()
@@ -49,7 +49,8 @@ def write_site(folder: Path, files: Mapping[str, bytes]) -> None:
     try:
         try:
             folder.mkdir(parents=True, exist_ok=True)
-            _replace(folder, _our_files(folder), {**files, MANIFEST: manifest})
+            old_names = _our_files(folder)
+            _replace(folder, old_names, {**files, MANIFEST: manifest})
         except BaseException:
             for path in made:
                 if path.is_dir() and not any(path.iterdir()):
@@ -57,6 +58,7 @@ def write_site(folder: Path, files: Mapping[str, bytes]) -> None:
             raise
     except OSError as error:
         raise _cannot_write(folder, error) from None
+    return sorted(old_names - {*files, MANIFEST})
 
 
 def _replace(folder: Path, old_names: Iterable[str], files: Mapping[str, bytes]) -> None:

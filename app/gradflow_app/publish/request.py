@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from ..arrangement import Arrangement
 from ..kit.dial import GAMMA
+from ..session import Entry
 
 
 @dataclass(frozen=True)
@@ -12,6 +13,7 @@ class OfExperiment:
     """The dashboard as it opens on an experiment's file."""
 
     file: str
+    cell: Entry | None = None  # of γ, for the slider under it; by default the first that differs from its preset
 
 
 @dataclass(frozen=True)
@@ -41,4 +43,5 @@ class Request:
     slider: str = GAMMA  # the key of the one to record
     navigation: str = ""  # HTML for the top of the page
     ending: str = ""  # HTML for the end of a page that is read to its end
+    repository: str = ""  # the address at which a reader can get Gradflow
     seconds: float = math.inf  # that the recording may take

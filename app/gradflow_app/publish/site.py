@@ -1,15 +1,16 @@
 """The pages of a published site, their order, and the links between them."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from html import escape
+from itertools import count
 
 from gradflow_core import Experiment, storage
 
 from ..dialogs.gallery import DEMOS
 from ..serve.environment import lesson_files
 from ..tabs.lessons.reader import lesson_title
+from ..wording import slug
 from .request import OfDemo, OfExperiment, OfGallery, OfLesson, Request
 
 INDEX = "index.html"
@@ -30,8 +31,8 @@ def whole_site() -> dict[str, Request]:
     """The first screen, the Gallery and the lessons, by the names of their files."""
     entries = []
     for index, demo in enumerate(DEMOS):
-        name = re.sub("[^a-z]+", "-", demo.title.lower().replace("'", ""))
-        entries.append(Page(f"gallery-{name}.html", Request(OfDemo(index), demo.title, demo.slider), "Gallery"))
+        request = Request(OfDemo(index), demo.title, demo.slider)
+        entries.append(Page(f"gallery-{slug(demo.title)}.html", request, "Gallery"))
     lessons = []
     for index, path in enumerate(lesson_files()):
         request = Request(OfLesson(index), f"Lesson {lesson_title(path).replace(' ', '. ', 1)}")
@@ -41,12 +42,18 @@ def whole_site() -> dict[str, Request]:
     return _linked([Page(INDEX, first_screen, "Explore"), Page("gallery.html", cards, "Gallery"), *entries, *lessons])
 
 
-def sequence(experiments: Sequence[tuple[Experiment, str]]) -> dict[str, Request]:
-    """A page for each experiment, which comes with the key of its slider. The first is the index."""
-    pages = []
-    for number, (experiment, slider) in enumerate(experiments, 1):
-        request = Request(OfExperiment(storage.to_json(experiment)), experiment.title, slider)
-        pages.append(Page(INDEX if number == 1 else f"experiment-{number}.html", request))
+def sequence(requests: Sequence[tuple[str, Request]]) -> dict[str, Request]:
+    """A page for each request. The first is the index, and the others are called after the names that they come with.
+
+    So a link to one of those still holds when another is put before it.
+    """
+    pages: list[Page] = []
+    for name, request in requests:
+        stem = f"experiment-{slug(name)}".rstrip("-")
+        free_names = (f"{stem}-{number}.html" if number > 1 else f"{stem}.html" for number in count(1))
+        taken = {page.file_name for page in pages}
+        file_name = next(free for free in free_names if free not in taken) if pages else INDEX
+        pages.append(Page(file_name, request))
     return _linked(pages)
 
 

@@ -53,6 +53,6 @@ def test_every_library_inside_bokehjs_has_its_notice():
 def test_an_experiment_too_large_for_a_link_is_given_as_a_file():
     strokes = tuple(Stroke((n / 400, (n * n % 397) / 400), 0.1, n % 7) for n in range(400))
     experiment = Experiment.of(flow=Flow("allen-cahn-2d", strokes=strokes)).but(title="<b>'")
-    line = about_html("", "it", f"e={storage.to_token(experiment)}", experiment)
+    line = about_html("", f"e={storage.to_token(experiment)}", "https://example.edu/'<b>", experiment)
     (address,) = re.findall("href='data:application/json,([^']*)'", line)
     assert storage.from_json(unquote(address)) == experiment and "<b>" not in line

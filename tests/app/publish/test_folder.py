@@ -24,7 +24,7 @@ def test_our_site_is_replaced_and_nothing_else_is(tmp_path):
     (tmp_path / "CNAME").write_bytes(b"theirs")
     write_site(tmp_path, OLD | {"edited.html": b"old"})
     (tmp_path / "edited.html").write_bytes(b"now theirs")
-    write_site(tmp_path, NEW)
+    assert write_site(tmp_path, NEW) == ["gone.html"]
     found = contents(tmp_path)
     del found[MANIFEST]
     assert found == NEW | {"CNAME": b"theirs", "edited.html": b"now theirs"}
@@ -88,7 +88,11 @@ def test_a_fault_at_any_moment_leaves_all_as_it_was(tmp_path, monkeypatch, has_a
         (["site", "good.json", "absent.json"], "Cannot read absent.json"),
         (["site", "good.json", "notes.txt"], "notes.txt: The file"),
         (["site", "large.json"], "large.json: This page could take 50 MB, which is too large. Use a coarser grid"),
-        (["site", "good.json", "--slider", "b"], "no slider “b”. Choose one of: gamma, k."),
+        (["site", "good.json", "--slider", "b"], "no slider “b”. Choose one of: gamma; an entry up to gamma3,2; k."),
+        (["site", "--slider", "gamma4,0", "good.json"], "good.json: It has no slider “gamma4,0”"),
+        (["site", "good.json", "--slider", "k", "--slider", "k"], "2 sliders for 1 file"),
+        (["site", "index.html"], "is a page, and no experiment"),
+        (["site", "--repository", "javascript:alert(1)"], "starts with https://"),
         (["site", "--slider", "k"], "for your own experiments"),
         (["good.json"], "Name the folder first"),
         (["notes.txt/site"], "notes.txt is not a folder"),

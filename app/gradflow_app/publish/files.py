@@ -1,0 +1,59 @@
+"""From a lecturer's experiment file, and the name of a slider, to the request for its page."""
+
+import math
+import re
+from pathlib import Path
+
+from gradflow_core import Experiment, InputError, storage
+from gradflow_core.errors import quoted
+from gradflow_core.limits import MAX_TITLE_LENGTH, PAGE_BUDGET
+from gradflow_core.parsing.text import read_bytes
+
+from ..kit.dial import GAMMA, STEP, parameter_key, usual_slider
+from ..session import Entry
+from .cost import why_too_large
+from .request import OfExperiment, Request
+
+_ENTRY = re.compile(r"gamma([0-9]{1,2}),([0-9]{1,2})")
+
+
+def name_of(file: str) -> str:
+    """Without its folder and its endings, and with ? for any byte that is not text."""
+    return Path(file).stem.removesuffix(".gradflow").encode(errors="replace").decode()
+
+
+def request_for(file: str, slider: str = "") -> Request:
+    """An experiment with no title gets the name of its `file`. With no `slider` it gets the usual one."""
+    if Path(file).suffix == ".html":
+        raise InputError(f"{file} is a page, and no experiment. Give a file that was saved under Share.")
+    content = read_bytes(file)
+    try:
+        experiment = storage.from_json(content, PAGE_BUDGET)
+        key, cell = _read_slider(experiment, slider) if slider else (usual_slider(experiment), None)
+        trouble = why_too_large(experiment, key, seconds=math.inf)
+        if trouble:
+            raise InputError(trouble)
+    except InputError as error:
+        raise InputError(f"{file}: {error}") from None
+    if not experiment.title.strip():
+        experiment = experiment.but(title=name_of(file)[:MAX_TITLE_LENGTH])
+    return Request(OfExperiment(storage.to_json(experiment), cell), experiment.title, key)
+
+
+def _read_slider(experiment: Experiment, name: str) -> tuple[str, Entry | None]:
+    """Its key, and the entry of γ if it names one."""
+    parameters = experiment.flow.options.get("parameters") or {}
+    if name in parameters:
+        return parameter_key(name), None
+    if name == GAMMA:
+        return GAMMA, None
+    if name == STEP or (name == "tolerance" and experiment.adaptive):
+        return STEP, None
+    entry = _ENTRY.fullmatch(name)
+    stages = experiment.scheme.stages
+    if entry and int(entry[2]) < int(entry[1]) <= stages:
+        return GAMMA, Entry(int(entry[1]), int(entry[2]))
+    choices = [GAMMA, f"an entry up to gamma{stages},{stages - 1}", STEP, *parameters]
+    raise InputError(
+        f"It has no slider {quoted(name)}. Choose one of: {'; '.join(choices)}. Each file may have its own --slider."
+    )

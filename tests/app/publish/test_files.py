@@ -1,0 +1,43 @@
+import pytest
+
+from figures import having, words
+from gradflow_app.publish.build import view_for
+from gradflow_app.publish.files import request_for
+from gradflow_app.publish.recorder import chosen_dial
+from gradflow_app.publish.request import OfLesson, Request
+from gradflow_app.publish.site import sequence
+from gradflow_core import Experiment, Flow, schemes, storage
+
+EDITED = Experiment.of().but(scheme=schemes.get("order2").with_entries({(2, 1): 4}))
+ON_AUTO = Experiment.of(tolerance=1e-3)
+WITH_A_PARAMETER = EDITED.but(flow=Flow("landscape", {"energy": "a*u^2", "start": 1, "parameters": {"a": 1}}))
+
+
+@pytest.mark.parametrize(
+    ("experiment", "slider", "name", "worst_case_leads"),
+    [
+        (Experiment.of(), "", "γ₁,₀", False),
+        (EDITED, "", "γ₂,₁", True),
+        (EDITED, "gamma3,0", "γ₃,₀", True),
+        (EDITED, "k", "k", False),
+        (WITH_A_PARAMETER, "a", "a", False),
+        (ON_AUTO, "", "the tolerance", False),
+        (ON_AUTO, "tolerance", "the tolerance", False),
+        (ON_AUTO.but(kept_order=2), "", "γ₁,₀", False),
+    ],
+)
+def test_the_slider_that_a_file_gets_moves_its_large_plots(tmp_path, experiment, slider, name, worst_case_leads):
+    (tmp_path / "Week 1.gradflow.json").write_text(storage.to_json(experiment))
+    request = request_for(str(tmp_path / "Week 1.gradflow.json"), slider)
+    page = view_for(request)
+    assert chosen_dial(page, request.slider).name == name
+    assert f"only {name} can be dragged" in words(page) and "Week 1" in words(page)
+    assert bool(having(page, "worst-case")) == worst_case_leads
+
+
+def test_pages_are_called_after_their_files_and_never_alike():
+    names = ["first", "Disc", "disc!", "γ", "δ", "../index"]
+    pages = sequence([(name, Request(OfLesson(0), name)) for name in names])
+    assert [request.title for request in pages.values()] == names
+    stems = ["index", "experiment-disc", "experiment-disc-2", "experiment", "experiment-2", "experiment-index"]
+    assert list(pages) == [f"{stem}.html" for stem in stems]
