@@ -176,7 +176,8 @@ class Socket(VoilaKernelWebsocketHandler):
 
     def _note_sign_of_life(self) -> None:
         if self._seat:
-            self._heard = self._seat.heard = time.monotonic()
+            self._heard = time.monotonic()
+            self._seat.note_answer()
 
     def on_pong(self, data: bytes) -> None:
         self._note_sign_of_life()

@@ -24,7 +24,8 @@ class Seat:
     warming: "asyncio.Task[dict[str, Any]]"
     visitor: str
     taken: float = field(default_factory=time.monotonic)
-    heard: float | None = None  # when its browser last answered
+    connected: float | None = None  # when its browser first answered
+    heard: float | None = None  # and when it last did
     link: Link | None = None
     held_until: float | None = None  # Once its kernel has ended, it is held for its visitor until this time.
 
@@ -40,6 +41,11 @@ class Seat:
     @property
     def silence(self) -> float:
         return time.monotonic() - (self.heard or self.taken + _TO_CONNECT)
+
+    def note_answer(self) -> None:
+        self.heard = time.monotonic()
+        if self.connected is None:
+            self.connected = self.heard
 
 
 class Seats:
@@ -174,8 +180,10 @@ class Seats:
         return kernel_id in self._manager and not self._manager.get_kernel(kernel_id).shutting_down
 
     def _is_idle(self, seat: Seat, kernel_id: str | None) -> bool:
+        if seat.connected is None:  # A page that is still loading has had no chance to be used.
+            return False
         quiet = (datetime.now(UTC) - self._manager.get_kernel(kernel_id).last_activity).total_seconds()
-        return bool(seat.heard and min(quiet, time.monotonic() - seat.taken) > self._idle_seconds)
+        return min(quiet, time.monotonic() - seat.connected) > self._idle_seconds
 
     def _warm_one(self) -> None:
         self._set_pool_size(len(self._pool) + 1)

@@ -1,11 +1,12 @@
 import time
 from concurrent.futures import Future
+from datetime import UTC, datetime, timedelta
 from unittest.mock import Mock
 
 import pytest
 
 from gradflow_app.serve.link import Link
-from gradflow_app.serve.seats import Seats
+from gradflow_app.serve.seats import Seat, Seats
 
 
 class Manager:
@@ -63,3 +64,16 @@ def test_a_page_that_is_seen_again_can_lose_its_seat():
     for word in ("hidden", "visible"):
         link.hear(word)
     assert seats.take("bo")
+
+
+def test_idle_time_counts_from_when_the_page_connected():
+    manager = Mock(_pools={}, notebook_path="page")
+    manager.get_kernel.return_value.last_activity = datetime.now(UTC) - timedelta(seconds=100)
+    seats = Seats(manager, 1, spare=0, idle_seconds=60)
+    slow_to_load = Seat(Future(), "ann", taken=time.monotonic() - 100)
+    assert not seats._is_idle(slow_to_load, "kernel")
+    slow_to_load.note_answer()
+    assert not seats._is_idle(slow_to_load, "kernel")
+    slow_to_load.connected -= 61
+    slow_to_load.note_answer()
+    assert seats._is_idle(slow_to_load, "kernel")
