@@ -1,6 +1,8 @@
 import pytest
 
 from figures import having, words
+from gradflow_app.cli import main
+from gradflow_app.commands import publish
 from gradflow_app.publish.build import view_for
 from gradflow_app.publish.files import request_for
 from gradflow_app.publish.recorder import chosen_dial
@@ -33,6 +35,24 @@ def test_the_slider_that_a_file_gets_moves_its_large_plots(tmp_path, experiment,
     assert chosen_dial(page, request.slider).name == name
     assert f"only {name} can be dragged" in words(page) and "Week 1" in words(page)
     assert bool(having(page, "worst-case")) == worst_case_leads
+
+
+@pytest.mark.parametrize(
+    ("words_given", "sliders"),
+    [
+        ("a.json b.json --slider k", ["k", "k"]),
+        ("--slider k a.json --slider gamma b.json", ["k", "gamma"]),
+        ("a.json --slider gamma b.json --slider k", ["gamma", "k"]),
+    ],
+)
+def test_one_slider_is_for_all_files_and_several_go_in_order(tmp_path, monkeypatch, words_given, sliders):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(publish, "record", lambda request, *_, **__: f"{request.title} {request.slider}".encode())
+    for name in ("a.json", "b.json"):
+        (tmp_path / name).write_text(storage.to_json(Experiment.of()))
+    assert main(["publish", "site", *words_given.split()]) == 0
+    pages = [(tmp_path / "site" / name).read_text() for name in ("index.html", "experiment-b.html")]
+    assert pages == [f"a {sliders[0]}", f"b {sliders[1]}"]
 
 
 def test_pages_are_called_after_their_files_and_never_alike():
