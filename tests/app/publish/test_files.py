@@ -1,4 +1,8 @@
+import re
+
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from figures import having, words
 from gradflow_app.cli import main
@@ -61,3 +65,10 @@ def test_pages_are_called_after_their_files_and_never_alike():
     assert [request.title for request in pages.values()] == names
     stems = ["index", "experiment-disc", "experiment-disc-2", "experiment", "experiment-2", "experiment-index"]
     assert list(pages) == [f"{stem}.html" for stem in stems]
+
+
+@given(st.lists(st.text() | st.text("aA -2/.γ", max_size=3) | st.text("a-", min_size=70), min_size=1, max_size=8))
+def test_any_names_give_each_page_a_plain_file_name_of_its_own(names):
+    pages = sequence([(name, Request(OfLesson(0), str(place))) for place, name in enumerate(names)])
+    assert [int(request.title) for request in pages.values()] == list(range(len(names)))
+    assert all(re.fullmatch(r"[a-z][a-z0-9-]{0,80}\.html", file_name) for file_name in pages)
