@@ -57,8 +57,11 @@ class Workbench(View):
         self.children = [box("gf-column gf-side", *side), box("gf-column gf-main", *main, view), self.dialogs]
 
     def follow_view(self) -> None:
-        """Offer Auto only if the view now shown heeds it, and the equation only if it does not show that itself."""
-        for widget in self._about_scheme:  # Beside a view that does not heed γ, they are of use only to edit it.
+        """Offer Auto only if the view now shown heeds it, and the equation only if it does not show that itself.
+
+        If the view does not heed γ, a recording leaves out the matrix and its verdict.
+        """
+        for widget in self._about_scheme:
             set_class(widget, LIVE, "scheme" not in self.view.uses)
         if self._flow:
             self._flow.steps.offer_auto("auto" in self.view.uses)

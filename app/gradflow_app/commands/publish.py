@@ -53,8 +53,10 @@ def _pages(files: list[str], sliders: list[str]) -> dict[str, Request]:
         if sliders:
             raise InputError("--slider is for your own experiments. Name their files after the folder.")
         return whole_site()
-    if len(sliders) <= 1:
-        sliders = (sliders or [""]) * len(files)
+    if not sliders:
+        sliders = [""]  # Each file then gets its usual one.
+    if len(sliders) == 1:
+        sliders = sliders * len(files)
     if len(sliders) != len(files):
         given = f"{len(sliders)} sliders for {counted(len(files), 'file')}"
         raise InputError(f"There are {given}. Give --slider once for all, or once for each.")

@@ -29,7 +29,7 @@ def request_for(file: str, slider: str = "") -> Request:
     content = read_bytes(file)
     try:
         experiment = storage.from_json(content, PAGE_BUDGET)
-        key, cell = _read_slider(experiment, slider) if slider else (usual_slider(experiment), None)
+        key, cell = _read_slider(experiment, slider)
         trouble = why_too_large(experiment, key, seconds=math.inf)
         if trouble:
             raise InputError(trouble)
@@ -42,6 +42,8 @@ def request_for(file: str, slider: str = "") -> Request:
 
 def _read_slider(experiment: Experiment, name: str) -> tuple[str, Entry | None]:
     """Its key, and the entry of γ if it names one."""
+    if not name:
+        return usual_slider(experiment), None
     parameters = experiment.flow.options.get("parameters") or {}
     if name in parameters:
         return parameter_key(name), None
@@ -51,8 +53,10 @@ def _read_slider(experiment: Experiment, name: str) -> tuple[str, Entry | None]:
         return STEP, None
     entry = _ENTRY.fullmatch(name)
     stages = experiment.scheme.stages
-    if entry and int(entry[2]) < int(entry[1]) <= stages:
-        return GAMMA, Entry(int(entry[1]), int(entry[2]))
+    if entry:
+        stage, column = map(int, entry.groups())
+        if column < stage <= stages:
+            return GAMMA, Entry(stage, column)
     choices = [GAMMA, f"an entry up to gamma{stages},{stages - 1}", STEP, *parameters]
     raise InputError(
         f"It has no slider {quoted(name)}. Choose one of: {'; '.join(choices)}. Each file may have its own --slider."

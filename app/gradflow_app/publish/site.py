@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from html import escape
-from itertools import count
 
 from gradflow_core import Experiment, storage
 
@@ -45,16 +44,24 @@ def whole_site() -> dict[str, Request]:
 def sequence(requests: Sequence[tuple[str, Request]]) -> dict[str, Request]:
     """A page for each request. The first is the index, and the others are called after the names that they come with.
 
-    So a link to one of those still holds when another is put before it.
+    So a link to one of those still holds when another is put before it, unless their names are alike.
     """
     pages: list[Page] = []
     for name, request in requests:
-        stem = f"experiment-{slug(name)}".rstrip("-")
-        free_names = (f"{stem}-{number}.html" if number > 1 else f"{stem}.html" for number in count(1))
         taken = {page.file_name for page in pages}
-        file_name = next(free for free in free_names if free not in taken) if pages else INDEX
+        file_name = _free_file_name(name, taken) if pages else INDEX
         pages.append(Page(file_name, request))
     return _linked(pages)
+
+
+def _free_file_name(name: str, taken: set[str]) -> str:
+    stem = f"experiment-{slug(name)}".rstrip("-")
+    file_name = f"{stem}.html"
+    number = 1
+    while file_name in taken:
+        number += 1
+        file_name = f"{stem}-{number}.html"
+    return file_name
 
 
 def _linked(pages: list[Page]) -> dict[str, Request]:

@@ -168,7 +168,7 @@ class Seats:
 
     async def kill_all(self) -> None:
         """Kill every kernel. A polite shutdown would interrupt first, which a starting kernel does not yet catch."""
-        self._spare = 0
+        self._spare = 0  # A round of `tend` may still be under way, and must warm no more.
         # Jupyter lists a kernel only when its launch is over, and fails to shut down one that it has not listed.
         await asyncio.gather(*self._pool, *(seat.warming for seat in self._taken), return_exceptions=True)
         for kernel_id in self._manager.list_kernel_ids():

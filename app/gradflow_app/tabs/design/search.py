@@ -29,7 +29,9 @@ class Design(Panel):
     uses = ()
     remembered = ("asked",)
 
-    def __init__(self, session: Session, open_explore: Callable[[], object] | None = None, stages: int = 6) -> None:
+    def __init__(
+        self, session: Session, open_explore: Callable[[], object] | None = None, stages: int = USUAL_STAGES[3]
+    ) -> None:
         super().__init__(session, "gf-design")
         self._open_explore = open_explore
         self._order = control(

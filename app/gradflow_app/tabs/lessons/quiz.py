@@ -72,7 +72,8 @@ class ExerciseCard(View):
         self._exercise = exercise
         self._field = text_field("Answer", self._check, "gf-wide")
         self._reply = html("gf-reply")
-        self._memory = Memory(f"{exercise.text} {exercise.how_to_type}".rstrip(), self._recall)
+        whole_text = f"{exercise.text} {exercise.how_to_type}".rstrip()  # Browsers hold students' answers under this.
+        self._memory = Memory(whole_text, self._recall)
         solution = f"Answer: <b>{escape(exercise.model_answer)}</b>. {escape(exercise.solution)}"
         how_to_type = f"<span class='{LIVE}'>{escape(exercise.how_to_type)}</span>"
         self.children = [
