@@ -177,6 +177,13 @@ class Problem(ABC):
         """The same flow from an initial state that the brush `strokes` have been dabbed on. Only fields allow it."""
         raise InputError(f"{self.title} has no field to paint on. Remove the brush strokes.")
 
+    def inner(self, a: np.ndarray, b: np.ndarray) -> float:
+        """Return the flow's inner product of two changes of state, `a` and `b`, or nan if it is not known.
+
+        The audit of a run needs it to check the stages.
+        """
+        return math.nan
+
     def mass(self, u: ArrayLike) -> float:
         """The sum of the state `u`, or for a field its integral."""
         return float(np.sum(u))

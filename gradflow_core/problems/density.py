@@ -98,6 +98,10 @@ class Density(Problem):
         """The root mean square of `u`."""
         return float(np.sqrt(np.mean(np.square(u))))
 
+    def inner(self, a: np.ndarray, b: np.ndarray) -> float:
+        """Return the mean of the products of `a` and `b`."""
+        return float(a @ b) / a.size
+
     def solver(self, tol: float | None = None, cancelled: Callable[[], bool] = never) -> StageSolver:
         """A fresh solver, which `cancelled` stops. It solves each stage to rounding, whatever `tol` is."""
         return DensitySolver(self._energy, self.initial, cancelled)

@@ -250,6 +250,12 @@ class Field(Problem):
     def norm(self, u: ArrayLike) -> float:
         return math.sqrt(self.grid.cell * float(np.sum(np.square(u))))
 
+    def inner(self, a: np.ndarray, b: np.ndarray) -> float:
+        modes = self.grid.forward(a)
+        other_modes = modes if b is a else self.grid.forward(b)
+        weights = np.divide(self.grid.weights, self.mobility, out=np.zeros_like(modes), where=self.mobility > 0)
+        return float(weights * modes @ other_modes)
+
     def mass(self, u: ArrayLike) -> float:
         return self.grid.cell * float(np.sum(u))
 

@@ -31,10 +31,9 @@ class ArrayProblem(PythonProblem):
         hessian_product: Callable[[np.ndarray, np.ndarray], Any] | None,
         metric: Metric | None = None,
     ) -> None:
-        super().__init__(energy, initial)
+        super().__init__(energy, initial, metric)
         self._gradient = gradient
         self._product = hessian_product
-        self._metric = metric
         if metric:
             self.equation = r"Mu' = -\nabla E(u)"
         with np.errstate(all="ignore"):
@@ -79,6 +78,9 @@ class ArrayProblem(PythonProblem):
         if self._metric:
             slope = self._metric.gradient_from(slope)
         return slope.reshape(self.initial.shape)
+
+    def inner(self, a: np.ndarray, b: np.ndarray) -> float:
+        return self._metric.inner(a.ravel(), b.ravel()) if self._metric else float(np.vdot(a, b))
 
     def _slope(self, u: np.ndarray) -> np.ndarray:
         return self._as_vector(self._call(self._gradient, u), "The gradient")

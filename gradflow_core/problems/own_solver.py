@@ -33,9 +33,8 @@ class SolverProblem(PythonProblem):
         initial: np.ndarray,
         metric: Metric | None,
     ) -> None:
-        super().__init__(energy, initial)
+        super().__init__(energy, initial, metric)
         self._backward_euler = backward_euler
-        self._metric = metric
         start = self.initial.ravel()
         with np.errstate(all="ignore"):
             if not math.isfinite(self._level(start)):
@@ -47,6 +46,9 @@ class SolverProblem(PythonProblem):
 
     def gradient(self, u: ArrayLike) -> np.ndarray:
         raise InputError("This flow is known only by its backward Euler solver, so no explicit step can be taken.")
+
+    def inner(self, a: np.ndarray, b: np.ndarray) -> float:
+        return self._metric.inner(a.ravel(), b.ravel()) if self._metric else math.nan
 
     def rounding(self, u: np.ndarray) -> float:
         """Terms of the energy may cancel unseen, as in uᵀAu at rest, so its jitter and the first state's count too."""

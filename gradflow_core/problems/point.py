@@ -131,6 +131,9 @@ class Landscape(Problem):
     def norm(self, u: ArrayLike) -> float:
         return math.hypot(*np.ravel(u))
 
+    def inner(self, a: np.ndarray, b: np.ndarray) -> float:
+        return float(a.dot(b))
+
     def rounding(self, u: np.ndarray) -> float:
         return ENERGY_ULPS * EPS * float(self._stage_energy.magnitude(*u))
 

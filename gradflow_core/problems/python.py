@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from ..errors import InputError, StageError, quoted
 from ..limits import MAX_STEPS, positive_number, whole_number
+from ..solvers.metric import Metric
 from .base import Problem
 
 _OUTSIDE = object()  # in place of a result, outside a function's domain
@@ -24,7 +25,8 @@ class PythonProblem(Problem):
     name = "python"
     equation = r"u' = -\nabla E(u)"
 
-    def __init__(self, energy: Callable[[np.ndarray], Any], initial: np.ndarray) -> None:
+    def __init__(self, energy: Callable[[np.ndarray], Any], initial: np.ndarray, metric: Metric | None) -> None:
+        self._metric = metric
         self.initial = np.array(initial, ndmin=1)
         self._shape = initial.shape
         self._energy = energy
