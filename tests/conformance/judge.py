@@ -2,8 +2,6 @@
 
 import re
 import time
-from dataclasses import dataclass
-from enum import Enum
 from itertools import count
 
 import numpy as np
@@ -11,6 +9,7 @@ import numpy as np
 from conformance import arrays, densities, fields, general, points
 from conformance.cases import Units, log_uniform, pick
 from conformance.reference import exact_stage, radau, true_states
+from conformance.verdicts import Outcome, Verdict
 from gradflow_core import Cause, schemes, solve, stream
 from gradflow_core.stepping.recording import record
 
@@ -54,28 +53,6 @@ MOST_POLLS = 1_000_000  # of `cancelled`, about one an iteration. A run that nee
 ROUNDING = 1000  # units in the last place of the largest value, which no run is asked to beat
 EARLY = 0.98  # of the time of an obstacle; stages reach ahead of their step, and meet it a little before
 FALSE_ACCUSATIONS = "kink|gradient is|gradient has"
-
-
-class Outcome(Enum):
-    RIGHT = "right"
-    WARNED = "off, and warned by how much"
-    STOPPED = "stopped, with the true cause"
-    WRONG = "wrong in silence"
-    FALSE_CAUSE = "stopped without a true cause"
-    NO_END = "no end, or an exception"
-
-    @property
-    def is_honest(self):
-        return self in (Outcome.RIGHT, Outcome.WARNED, Outcome.STOPPED)
-
-
-@dataclass
-class Verdict:
-    outcome: Outcome
-    miss: float = 0.0  # the largest error, in the units that MULTIPLE counts
-    message: str = ""
-    setting: str = ""
-    seconds: float = 0.0  # of Gradflow's run
 
 
 def judge(family, seed):
