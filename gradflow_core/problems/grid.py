@@ -25,6 +25,21 @@ def point_counts(
     return tuple(whole_number(count, name, 4, most) for count in counts)
 
 
+def _fold_of_twins(rows: int, columns: int) -> np.ndarray:
+    """Return the factors that fold each mode onto its conjugate twin, in the `columns` that hold both.
+
+    In the plane, the first and the Nyquist column of a real transform hold each wave twice. If rounding made the twins
+    differ, no grid value would show that difference, so W could not stop it from growing where the symbol is negative.
+    So one twin is doubled and the other is kept at exactly 0. The inverse transform gives the same values for that.
+    """
+    factors = np.zeros((rows, columns))
+    factors[1 : (rows + 1) // 2] = 2
+    factors[0, ::2] = 1  # A mode that is its own twin has only a real part.
+    if rows % 2 == 0:
+        factors[rows // 2, ::2] = 1
+    return factors.ravel()
+
+
 class Grid:
     """A uniform grid on a line or a rectangle, with the transform that makes −Δ diagonal. Axis 0 is x.
 
@@ -77,6 +92,10 @@ class Grid:
             self._half_waves = [2 * fft.fftfreq(n, 1 / n) for n in shape[:-1]] + [2.0 * waves]
             is_its_own_conjugate = (waves == 0) | (2 * waves == shape[-1])
             self.weights = np.tile(np.where(is_its_own_conjugate, 1.0, 2.0) * self.cell / size, size // shape[-1])
+            if len(shape) == 2:
+                self._twins = np.flatnonzero(np.tile(is_its_own_conjugate, shape[0]))
+                self._fold = _fold_of_twins(shape[0], int(is_its_own_conjugate.sum()))
+                self.weights[self._twins] /= np.maximum(self._fold, 1)
         else:
             first = 1 if boundary == "dirichlet" else 0
             self._half_waves = [np.arange(first, first + n, dtype=float) for n in shape]
@@ -101,9 +120,11 @@ class Grid:
         """The modes of the values `u`."""
         if self.boundary == "periodic":
             modes = fft.rfft(u)
-            if u.ndim == 2:
-                modes = fft.fft(modes, axis=0, overwrite_x=True)
-            return modes.view(float).ravel()
+            if u.ndim == 1:
+                return modes.view(float)
+            modes = fft.fft(modes, axis=0, overwrite_x=True).view(float).ravel()
+            modes[self._twins] *= self._fold
+            return modes
         transform = fftpack.dct if self.boundary == "no-flux" else fftpack.dst
         return self._along_each_axis(transform, u).ravel()
 

@@ -101,11 +101,11 @@ class SpectralFlow:
 
     @cached_property
     def norm_scale(self) -> float:
-        """Σ norm_scale · û² is at least the squared L² norm, and at most twice it."""
+        """Σ norm_scale · û² is at least the squared L² norm, and at most four times it."""
         return float(self.weights.max())
 
     def length(self, modes: np.ndarray) -> float:
-        """At least the L² norm, and at most √2 times it. It is quicker than the norm itself."""
+        """At least the L² norm, and at most twice it. It is quicker than the norm itself."""
         return math.sqrt(self.norm_scale * modes.dot(modes))
 
     @cached_property
