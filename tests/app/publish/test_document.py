@@ -43,11 +43,23 @@ def test_what_is_text_in_a_formula_stays_text():
     assert "<img" not in typeset and "<b>" not in typeset and "&lt;img" in typeset
 
 
-def test_every_library_inside_bokehjs_has_its_notice():
-    script = files("bokeh").joinpath("server/static/js/bokeh.js").read_text(encoding="utf-8")
+@pytest.fixture(scope="module")
+def script():
+    """Return BokehJS with its comments, which the minified script in a published page has lost."""
+    return files("bokeh").joinpath("server/static/js/bokeh.js").read_text(encoding="utf-8")
+
+
+def test_every_library_inside_bokehjs_has_its_notice(script):
     packages = set(re.findall(r"require\(\d+\) /\* (@[\w-]+/[\w-]+|[a-z][\w-]+)[/ ]", script))
     assert {"tslib", "proj4"} <= packages
     assert {package for package in packages if package not in notices()} == set()
+
+
+def test_so_has_the_code_that_was_copied_into_bokehjs(script):
+    holders = set(re.findall(r"\([cC]\) \d{4}[-\d, ]*(.+)", script))
+    sources = set(re.findall(r"(?i)based on https://github.com/[\w-]+/([\w-]+)", script))
+    assert holders and "canvas2svg" in sources
+    assert {name for name in holders | sources if name.lower() not in notices().lower()} == set()
 
 
 def test_an_experiment_too_large_for_a_link_is_given_as_a_file():
