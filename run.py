@@ -76,7 +76,8 @@ def installer() -> list[str]:
         if not works("-m", "ensurepip"):
             sys.exit(f"{VENV} has no pip, and none could be added. If uv made it, put uv on the PATH.\n{advice}")
     compiling = "--compile" if must_compile else "--no-compile"
-    return [str(PYTHON), "-m", "pip", "install", "--disable-pip-version-check", compiling]
+    # Some packages' latest releases have no wheel for an Intel Mac, and an earlier release spares it a compiler.
+    return [str(PYTHON), "-m", "pip", "install", "--disable-pip-version-check", "--prefer-binary", compiling]
 
 
 def install(extra: str = "") -> None:
@@ -88,7 +89,11 @@ def install(extra: str = "") -> None:
     target = f".[{extra}]" if extra else "."
     command = [*installer(), "--quiet", "--editable", target, *(lowest_versions() if LOWEST else [])]
     if subprocess.call(command, cwd=ROOT, stdout=sys.stderr):
-        sys.exit("The install failed; its message is above. Check the network, and run this again.")
+        sys.exit(
+            "The install failed; its message is above. If a download failed, check the network and run this again. "
+            "If a package could not be built, it may have no wheel for this Python yet: "
+            f"delete {VENV.name}, and run this with an earlier Python (3.11 or later)."
+        )
     for stamp in stamps:
         stamp.write_text(fingerprint())
 

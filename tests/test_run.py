@@ -3,8 +3,10 @@
 import importlib.util
 import shutil
 import subprocess
+import sys
 import sysconfig
 import venv
+import zipfile
 from pathlib import Path
 
 import pytest
@@ -34,6 +36,17 @@ def test_an_environment_without_pip_is_kept_and_used(run, uv, monkeypatch):
         assert command[:5] == [uv, "pip", "install", "--python", str(run.PYTHON)]
     else:
         assert subprocess.run([*command, "--help"], capture_output=True).returncode == 0
+
+
+def test_an_earlier_wheel_is_taken_before_a_release_that_must_be_built(run, tmp_path, monkeypatch):
+    with zipfile.ZipFile(tmp_path / "sample-1-py3-none-any.whl", "w") as wheel:
+        wheel.writestr("sample-1.dist-info/METADATA", "Metadata-Version: 2.1\nName: sample\nVersion: 1\n")
+        wheel.writestr("sample-1.dist-info/WHEEL", "Wheel-Version: 1.0\n")
+    (tmp_path / "sample-2.tar.gz").touch()
+    monkeypatch.setattr(run, "PYTHON", Path(sys.executable))
+    monkeypatch.setattr(shutil, "which", lambda _: None)
+    command = [*run.installer(), "--dry-run", "--no-index", "--find-links", tmp_path, "sample"]
+    assert "Would install sample-1" in subprocess.run(command, capture_output=True, text=True).stdout
 
 
 @pytest.mark.parametrize("has_environment", [False, True])
