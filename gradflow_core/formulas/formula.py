@@ -14,6 +14,7 @@ import sympy
 from ..errors import InputError
 from ..limits import NUDGE
 from ..parsing.expression import parse
+from .kinks import breaks_at_a_zero
 from .symbolic import KINKS, Angle, Larger, Modulus, Sign, Smaller, Step, build
 
 _MOST_NODES = 2500  # sympy takes too long to differentiate a larger expression.
@@ -163,12 +164,15 @@ class Formula:
         """The variables that occur in it."""
         return {symbol.name for symbol in self._expression.free_symbols}
 
-    @property
+    @cached_property
     def kinked(self) -> bool:
-        """Whether it may have a kink or a jump, as |u| and sqrt(u²) have."""
-        if self._expression.has(*KINKS):
+        """Whether it may have a kink or a jump, as |u|, sqrt(u²), acos(cos u) and atan(1/u) have."""
+        if any(isinstance(part, KINKS) or _is_root_of_a_power(part) for part in self._slots):
             return True
-        return any(power.base.is_Pow and not power.exp.is_Integer for power in self._expression.atoms(sympy.Pow))
+        used = sorted(self.used)
+        critical = {zero for part in self._slots if not part.is_number for zero in _critical_parts(part)}
+        parts = [Formula(part, used, self.place) for part in sorted(_factors(critical), key=str)]
+        return bool(parts) and breaks_at_a_zero(self.of(used), parts, len(used))
 
     @property
     def degree(self) -> float:
@@ -250,10 +254,7 @@ class Formula:
         found = {power.base for power in self._expression.atoms(sympy.Pow) if not power.exp.is_nonnegative}
         found |= {log.args[0] for log in self._expression.atoms(sympy.log)}
         found |= {sympy.cos(tan.args[0]) for tan in self._expression.atoms(sympy.tan)}
-        factors = set()
-        for part in found:
-            factors |= {_bare(factor) for factor in sympy.Mul.make_args(part) if not factor.is_number}
-        return [Formula(factor, self._variables, self.place) for factor in sorted(factors, key=str)]
+        return [Formula(factor, self._variables, self.place) for factor in sorted(_factors(found), key=str)]
 
     def _compile(self, part: sympy.Expr) -> int:
         """Add the instructions that work out `part`, unless they are there, and return its slot."""
@@ -285,6 +286,31 @@ def _whole_power(exponent: int, base: Any) -> Any:
     """The power by multiplying, which is many times faster than NumPy's general one."""
     product = reduce(operator.mul, [base] * abs(exponent))
     return product if exponent > 0 else 1 / product
+
+
+def _is_root_of_a_power(part: sympy.Expr) -> bool:
+    return bool(part.is_Pow and part.base.is_Pow and not part.exp.is_Integer and not part.is_number)
+
+
+def _critical_parts(part: sympy.Expr) -> list[sympy.Expr]:
+    """Return the expressions at whose zeros the outermost operation of `part` is not smooth."""
+    if part.is_Pow:
+        return [] if part.exp.is_Integer and part.exp > 0 else [part.base]
+    if isinstance(part, sympy.log | Angle):
+        return [part.args[0]]
+    if isinstance(part, sympy.asin | sympy.acos | sympy.acosh | sympy.atanh):
+        # The sums are left as they are, so that they round as the argument does.
+        return [sympy.Add(part.args[0], end, evaluate=False) for end in (-1, 1)]
+    if isinstance(part, sympy.tan):
+        return [sympy.cos(part.args[0])]
+    if isinstance(part, sympy.cot):
+        return [sympy.sin(part.args[0])]
+    return []
+
+
+def _factors(parts: set[sympy.Expr]) -> set[sympy.Expr]:
+    """Return the factors that vary in any of the `parts`, each without its bars and powers."""
+    return {_bare(factor) for part in parts for factor in sympy.Mul.make_args(part) if not factor.is_number}
 
 
 def _bare(part: sympy.Expr) -> sympy.Expr:
