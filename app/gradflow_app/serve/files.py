@@ -67,9 +67,18 @@ def _accepts_gzip(header: str) -> bool:
 class PackedFiles(StaticFileHandler):
     """Put this after another file handler among a class's bases. That one still decides who may have which file."""
 
+    def validate_absolute_path(self, root: str, absolute_path: str) -> str | None:
+        """Allow a file that is a link, as all are under `uv --link-mode symlink`. Its own path must be in `root`."""
+        if os.path.islink(absolute_path):
+            self.allowed_symlink_directory = os.path.dirname(os.path.realpath(absolute_path))
+        return super().validate_absolute_path(root, absolute_path)
+
     async def get(self, path: str, include_body: bool = True) -> None:
-        self.path = self.parse_url_path(path)
-        found = self.get_absolute_path(self.root, self.path)  # Voilà's may change `root`.
+        try:
+            self.path = self.parse_url_path(path)
+            found = self.get_absolute_path(self.root, self.path)  # Voilà's may change `root`.
+        except (ValueError, AssertionError):  # This is how Voilà refuses a path that names no template's file.
+            raise HTTPError(404) from None
         self.absolute_path = self.validate_absolute_path(self.root, found)
         if self.absolute_path is None:  # It has answered with a redirect.
             return

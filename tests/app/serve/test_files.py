@@ -4,10 +4,13 @@ import os
 import threading
 
 import pytest
+from jupyter_server.auth import IdentityProvider
+from jupyter_server.base.handlers import FileFindHandler
 from tornado import web, websocket
 from tornado.httpclient import AsyncHTTPClient
 from tornado.httpserver import HTTPServer
 from tornado.testing import bind_unused_port
+from voila.static_file_handler import MultiStaticFileHandler
 
 from gradflow_app.serve import files
 from gradflow_app.serve.opening import CompressedOpening
@@ -38,8 +41,11 @@ def serve(script, scenario):
     async def run():
         folder = {"path": str(script.parent)}
         routes = [("/echo", Echo), ("/guarded/(.*)", files.with_packing(Guarded), folder)]
+        routes.append(("/voila/(.*)", files.with_packing(MultiStaticFileHandler), {"paths": [folder["path"]]}))
+        routes.append(("/extensions/(.*)", files.with_packing(FileFindHandler), folder))
         routes.append(("/(.*)", files.PackedFiles, folder))
-        server = HTTPServer(web.Application(routes, login_url="/login"))
+        settings = {"login_url": "/login", "cookie_secret": "a", "identity_provider": IdentityProvider(token="")}
+        server = HTTPServer(web.Application(routes, **settings))
         listener, port = bind_unused_port()
         server.add_socket(listener)
         try:
@@ -112,6 +118,20 @@ def test_a_handler_still_guards_its_files(script):
         assert (await get(f"{host}/a.js")).code == 200
         assert (await get(f"{host}/guarded/a.js")).headers["Location"].startswith("/login")
         assert (await get(f"{host}/%2e%2e/secret.js")).code == 403
+
+    serve(script, scenario)
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Links need a privilege on Windows.")
+def test_a_file_may_be_a_link_into_an_installers_cache(script, tmp_path):
+    (tmp_path / "cache").mkdir()
+    script.symlink_to(script.rename(tmp_path / "cache/a.js"))
+    (tmp_path / "outside.js").symlink_to(tmp_path / "secret.js")
+
+    async def scenario(host):
+        for route in ("", "voila/", "extensions/"):
+            assert (await get(f"{host}/{route}a.js", "identity")).body == SCRIPT
+            assert (await get(f"{host}/{route}%2e%2e/outside.js")).code in (403, 404)
 
     serve(script, scenario)
 
