@@ -8,6 +8,7 @@ from string import Template
 from typing import Any
 
 import tornado.web
+from jupyter_server.auth.logout import LogoutHandler
 from tornado.ioloop import PeriodicCallback
 from tornado.websocket import WebSocketClosedError
 from voila.shutdown_kernel_handler import VoilaShutdownKernelHandler
@@ -50,6 +51,13 @@ class Login(VoilaLoginHandler):
             complaint = "The token in this address is not right, or has changed. Any experiment that you had is kept."
         form = Template((HERE / "login.html").read_text(encoding="utf-8"))
         self.write(form.substitute(complaint=complaint, xsrf=self.xsrf_form_html()))
+
+
+class Logout(LogoutHandler):
+    def get(self) -> None:
+        """Forget the token, and go to its form. Voilà lacks the template of Jupyter's own farewell."""
+        self.identity_provider.clear_login_cookie(self)
+        self.redirect(self.get_login_url())
 
 
 class Page(TornadoVoilaHandler):

@@ -19,6 +19,7 @@ from tornado.iostream import StreamClosedError
 from tornado.websocket import WebSocketClosedError
 from traitlets.config import Config
 from voila.app import Voila
+from voila.request_info_handler import RequestInfoSocketHandler
 
 from ..kit import BOKEHJS_PRELOADED, JOIN_ADDRESS
 from ..kit.turns import share_cores
@@ -26,7 +27,7 @@ from .allowance import usable_cores
 from .console import on_request_to_stop, say
 from .environment import DASHBOARD, HERE, TEMPLATE, prepare_environment
 from .files import PackedFiles, with_packing
-from .handlers import Goodbye, Login, Page, PlainErrors, Socket
+from .handlers import Goodbye, Login, Logout, Page, PlainErrors, Socket
 from .machine import FILES_A_SEAT, make_room, set_file_types
 from .opening import CompressedOpening
 from .seats import Seats
@@ -38,7 +39,7 @@ _SPARE_ALONE = 2  # kernels that are kept warm without --students
 _TENDING_MS = 500
 _OWN_ZMQ_SOCKETS = 1024  # besides those of the seats
 _MOST_BODY_BYTES = 2**16  # of a request; uploads go through the socket instead
-_OURS = {handler.__base__: handler for handler in (Login, Page, Socket, Goodbye)}
+_OURS = {handler.__base__: handler for handler in (Login, Logout, Page, Socket, Goodbye)}
 
 
 class _OwnKernel(KernelSpecManager):
@@ -55,6 +56,11 @@ class _Server(Voila):
         self._students = students
         self._idle_minutes = idle_minutes
 
+    def init_settings(self) -> Any:
+        if self._students:  # This must come first, since the kernel manager that is made next starts a kernel.
+            share_cores(Path(self.connection_dir, "turns"), usable_cores())
+        return super().init_settings()
+
     def init_handlers(self) -> list[Any]:
         base = self.base_url
         bokehjs = {"path": str(files("bokeh") / "server/static/js")}
@@ -62,6 +68,8 @@ class _Server(Voila):
         if base != "/":
             routes.append((base.removesuffix("/"), tornado.web.RedirectHandler, {"url": base, "permanent": False}))
         for route, handler, *rest in super().init_handlers():
+            if handler is RequestInfoSocketHandler:  # It would tell anyone a page's address, with the token in it.
+                continue
             handler = with_packing(_OURS.get(handler, handler))
             if handler is Socket:
                 handler = type(handler.__name__, (CompressedOpening, handler), {})
@@ -73,8 +81,6 @@ class _Server(Voila):
         return routes
 
     def listen(self) -> None:
-        if self._students:
-            share_cores(Path(self.connection_dir, "turns"), usable_cores())
         seats = Seats(
             self.kernel_manager,
             capacity=self._students or _ALONE,
