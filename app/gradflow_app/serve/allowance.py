@@ -8,6 +8,8 @@ from pathlib import Path, PurePosixPath
 import psutil
 
 _ROOT = Path("/")  # of /proc and /sys
+# The last is version 1's. Above memory.high a group is not ended, but it is slowed almost to a halt.
+_MEMORY_LIMITS = ("memory.max", "memory.high", "memory.limit_in_bytes")
 
 
 def usable_cores() -> int:
@@ -42,8 +44,8 @@ def _memory_limits() -> list[tuple[int, int]]:
             name, _, amount = line.partition(" ")
             if name in ("anon", "total_rss"):
                 held = int(amount)
-        for limit in _numbers(group / "memory.max") or _numbers(group / "memory.limit_in_bytes"):
-            limits.append((limit, held))
+        for file in _MEMORY_LIMITS:
+            limits += [(limit, held) for limit in _numbers(group / file)]
     return limits
 
 
@@ -54,12 +56,14 @@ def _groups(controller: str) -> list[Path]:
         _, controllers, path = line.split(":", 2)
         if controllers and controller not in controllers.split(","):
             continue
-        # Version 1 has a tree for each set of controllers. Version 2 names none, and has one tree.
-        tree = _ROOT / "sys/fs/cgroup" / controllers
+        top = _ROOT / "sys/fs/cgroup"
+        trees = [top]  # Version 2 names no controllers, and has one tree.
+        if controllers:  # Version 1 has a tree for each set of them, whose name may list them in any order.
+            trees = [tree for tree in top.glob("*") if controller in tree.name.split(",")]
         names = PurePosixPath(path).parts[1:]
         # A container may see its own group as the top of the tree, while the path is still the host's.
         for depth in range(len(names) + 1):
-            folders.append(tree.joinpath(*names[:depth]))
+            folders += [tree.joinpath(*names[:depth]) for tree in trees]
     return folders
 
 

@@ -22,6 +22,11 @@ V1 |= {"memory/m/memory.stat": "rss 1\ntotal_rss 50"}
         ("0::/", V2, (8, 1000, 900)),
         ("0::/", {"cpu.max": "200000 100000", "memory.max": "600"}, (2, 600, 600)),
         ("3:cpu,cpuacct:/a/b\n2:memory:/m\n1:name=systemd:/\n0::/", V1, (1, 500, 450)),
+        ("3:cpuacct,cpu:/a/b", V1, (1, 1000, 900)),
+        ("3:cpuacct,cpu:/", {"cpu/cpu.cfs_quota_us": "200000", "cpu/cpu.cfs_period_us": "100000"}, (2, 1000, 900)),
+        ("0::/a/b", V2 | {"a/memory.high": "350", "a/b/memory.high": "max"}, (3, 350, 250)),
+        ("0::/a/b", V2 | {"a/memory.high": "450"}, (3, 400, 300)),
+        ("0::/", {"memory.max": "max", "memory.high": "600"}, (8, 600, 600)),
         ("2:memory:/docker/abc", {"memory/memory.limit_in_bytes": "700"}, (8, 700, 700)),
     ],
 )
