@@ -14,7 +14,7 @@ import numpy as np
 
 from ...errors import InputError, quoted
 from ...limits import MAX_STAGES
-from .butcher import WEIGHTS_NAMES, joined, not_gamma
+from .butcher import NODES_NAMES, WEIGHTS_NAMES, joined, not_gamma, unknown_part
 
 _LONGEST_SIDE = MAX_STAGES + 2  # A tableau may have two rows of weights under its stages.
 _MOST_BYTES = 8 * _LONGEST_SIDE**2 + 1000  # One variable is inflated this far, which holds its values and its tags.
@@ -75,10 +75,21 @@ def binary_rows(data: bytes, variable: str | None, tableau: bool) -> list[list[s
         if name == "A" and b and len(b) == len(matrix):
             raise not_gamma()
         return _cells(matrix)
-    c = _vector_beside(variables, name, ["c"])
+    if b is None:
+        _check_no_other_weights(variables, name, len(matrix))
+    c = _vector_beside(variables, name, NODES_NAMES)
     if c is not None and len(c) != len(matrix):
         c = None  # It is something else, and γ does not depend on c.
     return joined(_cells(matrix), b, c)
+
+
+def _check_no_other_weights(variables: Variables, matrix: str, stages: int) -> None:
+    """Refuse a vector with an entry for each stage, unless its name shows that it is not the weights of `matrix`."""
+    endings = ["", *(name[1:] for name in variables if name[0] in "Aa")]
+    known = {start + ending for start in (*WEIGHTS_NAMES, *NODES_NAMES) for ending in endings}
+    for name, vector in variables.items():
+        if vector is not None and sorted(vector.shape) == [1, stages] and name != matrix and name not in known:
+            raise unknown_part(name)
 
 
 def _cells(matrix: np.ndarray) -> list[list[str]]:

@@ -1,7 +1,7 @@
 """A tableau that comes in parts: the matrix A, and the vectors b and c, in code or in a file."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from itertools import chain
 
 from ...errors import InputError, quoted
@@ -9,11 +9,17 @@ from ...limits import MAX_STAGES
 from ..constants import Constant
 from ..numbers import read_constant
 from .brackets import bracketed_rows, without_asides
+from .cells import Cells, without_trailing_blanks
 from .nesting import split
 
-# In a file b is looked for under all these names, because a variable that is not read there goes unnoticed.
-WEIGHTS_NAMES = ("b", "B", "bT", "bt", "weights")
+# These are the names that a tableau's parts have, in code and in files. Embedded weights are passed over.
+MATRIX_NAMES = ("A", "a")
+WEIGHTS_NAMES = ("b", "B", "bT", "bt", "b_sol", "weights")
+NODES_NAMES = ("c", "C", "nodes")
+_EMBEDDED = re.compile(r"b_?(?:hat|star|tilde|bar|embedded|err|error)", re.IGNORECASE)
+_PARTS = {"A": MATRIX_NAMES, "b": WEIGHTS_NAMES, "c": NODES_NAMES}
 
+_ASSIGNMENT = re.compile(r"(\w+) ?=(.+?),?", re.DOTALL)
 # These patterns are for code whose blanks have been removed.
 _NO_CHANGE = re.compile(r"(?:\.?'|\.T|\.copy\(\))$")  # Transposing or copying leaves a vector's entries as they are.
 _ROW = re.compile(r"A\((?P<matlab>[^,]+),:\)|A\[\[(?P<mathematica>[^,]+)\]\]|A\[(?P<square>[^,]+)(?:,:)?\]|Last\[A\]")
@@ -23,30 +29,53 @@ _ROW_SUMS = re.compile(
 )
 
 
-class Joined(list[list[str]]):
-    """A table made from named parts. It knows whether its first column is c, which a printed one leaves to guess."""
+def names_of_parts(names: Iterable[str]) -> dict[str, str]:
+    """Return the names under which A, b and c are given, among `names` of things that hold numbers.
 
-    has_c: bool | None = None
+    A name that is none of theirs is refused, since it might be the weights.
+    """
+    found: dict[str, str] = {}
+    embedded = []
+    for name in names:
+        part = next((part for part, known in _PARTS.items() if name in known), None)
+        if part in found:
+            raise InputError(f"The input gives {part} twice, as {found[part]} and as {name}. Keep one of them.")
+        if part:
+            found[part] = name
+        elif _EMBEDDED.fullmatch(name):
+            embedded.append(name)
+        else:
+            raise unknown_part(name)
+    if embedded and "b" not in found:
+        raise InputError(f"The input has the embedded weights {embedded[0]}, and no b. Add the weights b.")
+    return found
 
 
-def joined(rows: list[list[str]], b: list[str] | None, c: list[str] | None) -> Joined:
-    """The parts as one table, with c at the left and b below."""
+def unknown_part(name: str) -> InputError:
+    return InputError(
+        f"The input has numbers under {quoted(name)}, which is no part of a tableau that Gradflow knows. Call the "
+        "matrix A, the weights b, any embedded weights b_hat and the nodes c, and remove the rest."
+    )
+
+
+def joined(rows: list[list[str]], b: list[str] | None, c: list[str] | None) -> Cells:
+    """Return the parts as one table, with c at the left and b below."""
     for name, vector in (("b", b), ("c", c)):
         if vector is not None and len(vector) != len(rows):
             raise InputError(f"{name} has {len(vector)} real entries and A has {len(rows)} rows. Give as many of each.")
-    table = Joined(rows)
     if not (b or c):
-        return table
+        return Cells(rows)
     if len(rows) > MAX_STAGES:
         raise InputError(f"A has {len(rows)} rows. Give at most {MAX_STAGES} stages, one row each.")
     # With its zeros filled in, the matrix of an explicit method shows how many stages it has.
-    square = [[*row, *["0"] * (len(rows) - len(row))] for row in rows]
+    square = [[*row, *["0"] * (len(rows) - len(row))] for row in map(without_trailing_blanks, rows)]
+    table = Cells(square)
     if c:
-        table = Joined([time, *row] for time, row in zip(c, square, strict=True))
+        table = Cells([time, *row] for time, row in zip(c, square, strict=True))
         table.has_c = True
-    elif all(len(row) <= len(rows) for row in rows):
-        table = Joined(square)
+    elif all(len(row) == len(rows) for row in square):
         table.has_c = False
+    table.weight_rows = 1 if b else 0
     if b:
         table.append(b)
     return table
@@ -59,24 +88,26 @@ def not_gamma() -> InputError:
 
 
 def butcher_rows(code: str, constants: Mapping[str, Constant]) -> list[list[str]] | None:
-    """The tableau of code that assigns A and b, c or both, and nothing else."""
-    statements = [part.strip() for part in split(without_asides(code), r"[;\n]") if part.strip()]
-    parts = {}
-    for statement in statements:
-        name, _, value = statement.partition("=")
-        parts[name.strip()] = value
-    assigns_each_once = len(parts) == len(statements)
-    if not assigns_each_once or set(parts) not in ({"A", "b"}, {"A", "c"}, {"A", "b", "c"}):
+    """Return the tableau of code that assigns its matrix and some other part. Return None for any other text."""
+    assignments = [_ASSIGNMENT.fullmatch(part.strip()) for part in _statements(without_asides(code))]
+    assigned = [(match[1], match[2]) for match in assignments if match]
+    if len(assigned) < max(2, len(assignments)) or not any(name in MATRIX_NAMES for name, _ in assigned):
         return None
+    names = names_of_parts(name for name, _ in assigned)
+    parts = {part: dict(assigned)[name] for part, name in names.items()}
     rows = bracketed_rows(parts["A"])
     b = c = None
     if "b" in parts:
         # Python nests the rows and counts them from 0. Julia, whose indices look the same, does neither.
-        first = 0 if re.search(r"\[\s*\[|\]\s*,", parts["A"]) else 1
+        first = 0 if re.search(r"\[\s*\[|\]\s*,\s*\[", parts["A"]) else 1
         b = _row_of(rows, parts["b"], first, constants) or _vector("b", parts["b"], "its last row, like A(end,:)")
     if "c" in parts and not _ROW_SUMS.fullmatch(_packed(parts["c"])):
         c = _vector("c", parts["c"], "its row sums, like sum(A,2)")
     return joined(rows, b, c)
+
+
+def _statements(code: str) -> list[str]:
+    return [part for part in split(code, r"[;\n]|,(?= ?\w{1,30} ?=)") if part.strip()]
 
 
 def _packed(code: str) -> str:
@@ -96,7 +127,7 @@ def _row_of(rows: list[list[str]], code: str, first: int, constants: Mapping[str
     by_index = dict(enumerate(rows, first)) | dict(enumerate(rows, -len(rows)))
     if number != int(number) or int(number) not in by_index:
         raise InputError(f"b is {quoted(code.strip())}, and A has no such row. Give its last row.")
-    row = by_index[int(number)]
+    row = without_trailing_blanks(by_index[int(number)])
     padding = ["0"] * (len(rows) - len(row))
     return row[: len(rows)] + padding
 
@@ -104,5 +135,8 @@ def _row_of(rows: list[list[str]], code: str, first: int, constants: Mapping[str
 def _vector(name: str, code: str, other_way: str) -> list[str]:
     if re.search(r"\bA\b", code):
         raise InputError(f"{name} is {quoted(code.strip())}, which is not read. Give its entries, or {other_way}.")
-    rows = bracketed_rows(_NO_CHANGE.sub("", code.strip()))
-    return list(chain.from_iterable(rows))
+    code = _NO_CHANGE.sub("", code.strip())
+    is_bare = len(split(code, ",")) > 1  # Python needs no brackets around a tuple.
+    rows = bracketed_rows(f"[{code}]" if is_bare else code)
+    # A comma at the end of a line is followed by no entry.
+    return list(chain.from_iterable(map(without_trailing_blanks, rows)))

@@ -23,7 +23,8 @@ _LONGEST_TITLE = 500  # Only so much of a line is searched for words, as the sea
 ZERO = re.compile(r"[-+]?0(?:[.,]0*)?(?:[eE][-+]?0+)?")
 # It matches b, \hat b, b^T, b_hat, p = 2 and an empty cell.
 WEIGHTS_LABEL = re.compile(
-    r"(?:\\(?:hat|tilde|bar|widehat) ?)?\{?b\}?(?:_\{?\w\}?|\^\{?[T*]\}?|\*|_?hat|\u0302)?|p ?= ?\d|"
+    r"(?:\\(?:hat|tilde|bar|widehat) ?)?\{?[bB]\}?(?:_?hat|_(?:sol|star|tilde|embedded|error)|\u0302)?"
+    r"(?:_\{?\w\}?)?(?:\^\{?[T*]\}?|\*)?|p ?= ?\d|"
 )
 _NUMERIC_START = re.compile(r"[-+.,\d(#√]|(?:nan|inf|infinity)$", re.IGNORECASE)
 _ARITHMETIC_ON_A_CALL = re.compile(r"\) ?[*/^]")  # This marks an entry even if its function is misspelt.

@@ -1,9 +1,11 @@
 """LaTeX: one array or matrix environment, or its bare rows."""
 
 import re
+from collections.abc import Collection
 
 from ...errors import InputError, quoted
 from ..numbers import NUMBER
+from .cells import Cells, printed_tableau
 from .headings import check_changes_nothing
 
 _OPENING = re.compile(r"\\begin\{(array|tabular|[pbBvV]?(?:small)?matrix)\*?\}")
@@ -18,6 +20,8 @@ _WEIGHTS = re.compile(r"(?<![a-zA-Z])b\}?(?:[_^][\w{}\\]{1,16})?[\s&]*=")
 _FENCE = r"(?:\\left|\\right|\\[bB]igg?[lr]?|\\[\[\]]|[\s$()\[\]])"
 _PLACEMENT = r"^\s*(\[[a-z]\])?"  # as in \begin{array}[t]
 _COLUMNS = r"\s*\{(?:[^{}]|\{[^{}]*\})*\}"  # as in \begin{array}{c|cc}
+_BAR_AFTER_C = re.compile(r"\s*\{\s*[lcr]\s*\|[^|]*\}")  # columns with one bar, after the first
+_RULE = re.compile(r"\\(?:hline|midrule)")
 _FACTOR_REACH = 40  # A factor is looked for in so many characters before the matrix, which keeps the search fast.
 
 
@@ -25,20 +29,41 @@ def is_latex(text: str) -> bool:
     return bool(_OPENING.search(text)) or ("&" in text and "\\\\" in text)
 
 
-def latex_rows(text: str, tableau: bool) -> list[list[str]]:
+def latex_rows(text: str, tableau: bool, constants: Collection[str] = ()) -> list[list[str]]:
     text = _SETTINGS.sub("", re.sub(r"(?<!\\)%.*", "", text))
     openings = list(_OPENING.finditer(text))
     if len(openings) > 1:
         raise InputError(f"The LaTeX holds {len(openings)} matrices. Paste only the one you mean.")
+    columns = ""
     if openings:
-        text = _body(text, openings[0], tableau)
+        columns, text = _body(text, openings[0], tableau)
     lines = re.split(r"\\\\(?:\[[^\]]{0,20}\])?|\\cr\b", text)
     rows = [[_cell(cell) for cell in line.split("&")] for line in lines]
+    if tableau:
+        return _tableau(rows, lines, bool(_BAR_AFTER_C.fullmatch(columns)), constants)
     return [row for row in rows if any(row)]
 
 
-def _body(text: str, opening: re.Match[str], tableau: bool) -> str:
-    """The rows inside the environment, once it is clear that nothing around it matters."""
+def _tableau(rows: list[list[str]], lines: list[str], barred: bool, constants: Collection[str]) -> Cells:
+    filled: list[list[str]] = []
+    ruled = []
+    for row, line in zip(rows, lines, strict=True):
+        if _RULE.search(line):
+            ruled.append(len(filled))
+        if any(row):
+            filled.append(row)
+    # An empty first row is a stage of zeros if the matrix is a row short without it. Otherwise it may be a spacer.
+    blank_top = len(rows[0]) > 1 and not any(rows[0])
+    stages = max(map(len, rows)) - barred
+    if blank_top and stages - 1 in ruled and barred:
+        return printed_tableau([["0"], *filled], [m + 1 for m in ruled if m >= stages - 1], barred, constants)
+    cells = printed_tableau(filled, ruled, barred, constants)
+    cells.blank_top = blank_top
+    return cells
+
+
+def _body(text: str, opening: re.Match[str], tableau: bool) -> tuple[str, str]:
+    """Return the environment's columns and its rows, once it is clear that nothing around it matters."""
     environment = opening[1]
     before = text[: opening.start()]
     body, found, after = text[opening.end() :].partition("\\end{" + environment)
@@ -48,8 +73,9 @@ def _body(text: str, opening: re.Match[str], tableau: bool) -> str:
     _check_unscaled(before, after_the_end)
     if tableau and _WEIGHTS.search(f"{before} {after}"):
         raise InputError("The LaTeX gives b outside the matrix. Put it in as the last row, under \\hline.")
-    settings = _PLACEMENT + _COLUMNS if environment in ("array", "tabular") else _PLACEMENT
-    return re.sub(settings, "", body)
+    body = re.sub(_PLACEMENT, "", body)
+    columns = re.match(_COLUMNS, body) if environment in ("array", "tabular") else None
+    return (columns[0], body[columns.end() :]) if columns else ("", body)
 
 
 def _check_unscaled(before: str, after: str) -> None:

@@ -9,15 +9,16 @@ from ...notation import cell_name, subscript
 from ...schemes.scheme import Cell, Scheme, rounded_places
 from ..constants import Constant
 from ..numbers import NUMBER, read_constant
-from ..spelling import NAME, plain_name
 from ..text import SIGNS, decode
 from .binary import binary_rows, is_binary
 from .brackets import bracketed_rows, is_bracketed, without_asides
-from .butcher import Joined, butcher_rows, joined
-from .headings import DATE, WEIGHTS_LABEL
+from .butcher import butcher_rows
+from .cells import ROWS_OF_WEIGHTS, Cells
+from .headings import DATE
 from .json_object import is_json, json_rows
 from .latex import is_latex, latex_rows
 from .named_entries import as_statements, check_entries_were_read, named_rows, with_named_weights
+from .nesting import single_blanks
 from .script import Script, read_script
 from .table import table_rows
 from .tableau import scheme_of_tableau
@@ -26,7 +27,7 @@ _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u2060\ufeff\
 _QUOTES = str.maketrans("“”„‘’", '"""\'\'')
 _BOX_LINES = str.maketrans("│┃─━┼╋", "||--++")
 _OPENING_COMMENTS = r"\A(?:\s*(?://|# ).*\n)+"
-_ROWS_OF_WEIGHTS = 2  # A tableau may have b and an embedded row under its stages.
+_OBJECT = re.compile(r"\s*<[\w.]+ object at 0x[0-9a-fA-F]+>\s*")  # Python's repr, where a class has none of its own
 
 # The largest real matrix stays well within these bounds. Past them, reading would be slow.
 _LONGEST_BLANK = 2000
@@ -47,44 +48,28 @@ def parse_scheme(source: str | bytes, tableau: bool = False, variable: str | Non
     else:
         text = _tidied(source)
         if is_json(text):
-            rows, marked_rounded = json_rows(text, tableau)
+            rows, marked_rounded = json_rows(single_blanks(text), tableau)
         else:
             rows, constants = _text_rows(text, tableau)
 
-    most_rows = MAX_STAGES + _ROWS_OF_WEIGHTS if tableau else MAX_STAGES
+    most_rows = MAX_STAGES + ROWS_OF_WEIGHTS if tableau else MAX_STAGES
     if len(rows) > most_rows:
         raise InputError(f"The input has {len(rows)} rows. Give at most {MAX_STAGES} stages, one row each.")
-    if tableau:
-        _drop_labels_of_weights(rows, constants)
     cells = _numbers(rows, tableau, constants)
     values = [[cell.value for cell in row] for row in cells]
     if not tableau:
         return Scheme(values).marked_rounded([*rounded_places(cells), *marked_rounded])
-    scheme = scheme_of_tableau(values, rows.has_c if isinstance(rows, Joined) else None)
+    scheme = scheme_of_tableau(values, rows if isinstance(rows, Cells) else Cells(rows))
     # Each entry of γ mixes several of A, so one rounded entry marks them all.
     return scheme.marked_rounded() if rounded_places(cells) else scheme
-
-
-def _drop_labels_of_weights(rows: list[list[str]], constants: Mapping[str, Constant]) -> None:
-    """Rows of weights may stand after a blank cell or a label, under the column of c."""
-    for m in range(max(1, len(rows) - _ROWS_OF_WEIGHTS), len(rows)):
-        row = rows[m]
-        if row and _is_label(row[0], constants):
-            rows[m] = row[1:]
-
-
-def _is_label(cell: str, constants: Mapping[str, Constant]) -> bool:
-    return cell not in constants and bool(WEIGHTS_LABEL.fullmatch(cell))
 
 
 def _tidied(source: str | bytes) -> str:
     text = decode(source).translate(SIGNS).translate(_INVISIBLE).translate(_QUOTES).translate(_BOX_LINES)
     text = re.sub(r"[^\S\n\t]", " ", text)
-    # Long runs of blanks would make the patterns that follow slow, and no matrix needs them.
-    text = re.sub(r"(?<= ) +", "", text)
-    if re.search(rf"\s{{{_LONGEST_BLANK}}}", text) or text.count("\n") > _MOST_LINES:
+    if re.search(rf"\s{{{_LONGEST_BLANK}}}", single_blanks(text)) or text.count("\n") > _MOST_LINES:
         raise InputError("The input is mostly blank space or has thousands of lines. Give only the matrix.")
-    return re.sub(r"^ ?```.*", "", text, flags=re.MULTILINE)  # This drops a Markdown fence.
+    return re.sub(r"^ *```.*", "", text, flags=re.MULTILINE)  # This drops a Markdown fence.
 
 
 def _text_rows(text: str, tableau: bool) -> tuple[list[list[str]], dict[str, Constant]]:
@@ -92,22 +77,26 @@ def _text_rows(text: str, tableau: bool) -> tuple[list[list[str]], dict[str, Con
     uncommented = re.sub(_OPENING_COMMENTS, "", text)
     if not uncommented.strip():
         raise InputError("The input is empty. Paste a matrix, like [[5], [-2, 6], [-2, 3/14, 44/7]].")
+    if _OBJECT.fullmatch(uncommented):
+        raise InputError(
+            "The input names a Python object, and holds none of its numbers. Paste what print() writes for it, or its "
+            "arrays."
+        )
     uncommented = re.sub(r"\\allowbreak ?", "", uncommented)
-    _check_size(uncommented)
+    _check_size(single_blanks(uncommented))
     comments = re.match(_OPENING_COMMENTS, text)
     script = read_script(uncommented)
+    code = without_asides(single_blanks(uncommented))
     if script.constants and not script.rest.strip():
-        return named_rows(script, without_asides(uncommented), tableau), script.constants
-    if script.rows and tableau:
-        script.rows = with_named_weights(script.rows, script)
+        return named_rows(script, code, tableau), script.constants
     rows = script.rows or _rows_in_code(script, tableau)
     if rows is None:
         if not is_latex(script.rest):
             check_entries_were_read(script)
         _check_all_used(script, text)
         rows = _rows_in_print(script, comments[0] if comments else "", tableau)
-    elif tableau and "b" in script.constants and len(re.findall(r"\bb\b", without_asides(uncommented))) == 1:
-        rows = joined(rows, ["(b)"], None)  # No entry uses it, so it is the weight of a method with one stage.
+    else:
+        rows = with_named_weights(rows, script, code, tableau)
     return rows, script.constants
 
 
@@ -141,13 +130,8 @@ def _check_all_used(script: Script, text: str) -> None:
 
 def _rows_in_print(script: Script, comments: str, tableau: bool) -> list[list[str]]:
     if is_latex(script.rest):
-        return latex_rows(script.rest, tableau)
-
-    def bracketed(name: re.Match[str]) -> str:
-        """A constant is put in brackets, so that it is not taken for the label of a row."""
-        return f"({name[0]})" if plain_name(name[1]) in script.constants else name[0]
-
-    return table_rows(comments + re.sub(rf"\\?({NAME})", bracketed, script.rest), square=not tableau)
+        return latex_rows(script.rest, tableau, script.constants)
+    return table_rows(comments + script.spaced, not tableau, script.constants)
 
 
 def _numbers(rows: list[list[str]], tableau: bool, constants: Mapping[str, Constant]) -> list[list[Constant]]:

@@ -4,7 +4,9 @@ import re
 
 from ...errors import InputError, quoted
 from ..numbers import read_constant
-from .butcher import joined, not_gamma
+from .butcher import WEIGHTS_NAMES, joined, not_gamma, unknown_part
+from .cells import Cells
+from .nesting import single_blanks
 from .script import Entries, Script, rows_of_entries
 
 # The indices are plain if they are two digits, or have an underscore between them: a21, a_21 and a10_3.
@@ -15,11 +17,11 @@ _ASSIGNED = r"(?:[^\W\d_]{1,9}_?\d{1,2}_?\d{1,2}|[bc]_?\d) ?="  # the start of a
 
 def as_statements(text: str) -> str:
     """The text with LaTeX's a_{21} = … as a_21 = …, and a printed list of such entries as one on each line."""
-    if re.search(r"_\{\d+\} ?:?=", text):
+    if re.search(r"_\{\d+\} *:?=", text):
         text = re.sub(r"(?<!log)_\{(\d+)\}", r"_\1", text)
-    lines = text.strip().split("\n")
+    lines = single_blanks(text).strip().split("\n")
     if all(re.match(rf" ?{_ASSIGNED}[^\[]*$", line) for line in lines):
-        text = re.sub(rf"(?:, ?|(?<=[\w)}}]) )(?={_ASSIGNED})", "\n", text)
+        text = re.sub(rf"(?:, ?|(?<=[\w)}}]) )(?={_ASSIGNED})", "\n", single_blanks(text))
         text = re.sub(r"[,.] ?$", "", text, flags=re.MULTILINE)
     return text
 
@@ -59,20 +61,42 @@ def named_rows(script: Script, text: str, tableau: bool) -> list[list[str]]:
             raise not_gamma()
         return rows
     c = _vector(script, "c")
-    if b:
-        b = dict.fromkeys(range(1, len(rows) + 1), "0") | b
     is_c_complete = len(c) >= len(rows)  # A part of c is passed over, as γ does not depend on it.
-    table = joined(rows, _in_order(b) if b else None, _in_order(c) if is_c_complete else None)
+    table = joined(rows, _weights(b, len(rows)) if b else None, _in_order(c) if is_c_complete else None)
     table.has_c = is_c_complete
     return table
 
 
-def with_named_weights(rows: list[list[str]], script: Script) -> list[list[str]]:
-    """Butcher's matrix with b under it, if the script defines all of b1, b2, …."""
-    b = _vector(script, "b")
-    if sorted(b) != list(range(1, len(rows) + 1)):
+def with_named_weights(rows: list[list[str]], script: Script, text: str, tableau: bool) -> list[list[str]]:
+    """Return a matrix from code, with the weights that the constants of its `script` give: b1, b2, …, or a lone b."""
+    if isinstance(rows, Cells) and rows.weight_rows:
         return rows
-    return joined(rows, _in_order(b), None)
+    unused = script.unused_constants(text)
+    b = _vector(script, "b")
+    # An entry may use b1 for a purpose of its own, so then only a whole set counts as the weights.
+    if not any(f"({name})" in b.values() for name in unused) and sorted(b) != list(range(1, len(rows) + 1)):
+        b = dict(enumerate((f"({name})" for name in unused if name in WEIGHTS_NAMES), 1))
+        if b and len(rows) > 1 and tableau:
+            raise InputError(f"b is one number, and A has {len(rows)} rows. Give a weight for each.")
+    if not tableau:
+        if b and re.search(r"\bA\b", text):
+            raise not_gamma()
+        return rows
+    if not b:
+        for name in unused:
+            if not _VECTOR_ENTRY.fullmatch(name) and (name[-1].isdigit() or len(rows) == 1):
+                raise unknown_part(name)
+        return rows
+    table = joined(rows, _weights(b, len(rows)), None)
+    if isinstance(rows, Cells) and rows.has_c:
+        table.has_c = True
+    return table
+
+
+def _weights(given: dict[int, str], stages: int) -> list[str]:
+    """Return the weights in order, with 0 for those that are not given. They count from 0 if b0 is given."""
+    first = 0 if 0 in given else 1
+    return _in_order(dict.fromkeys(range(first, first + stages), "0") | given)
 
 
 def _matrices(script: Script) -> dict[str, Entries]:

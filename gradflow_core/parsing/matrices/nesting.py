@@ -10,6 +10,11 @@ _BRACKET = re.compile(r"[\[\]{}()]")
 BETWEEN_ENTRIES = r"\s*,\s*|(?<=[^-+*/^\s])\s+(?![*/^\s]|\.[*/^]|[-+]\s)"
 
 
+def single_blanks(text: str) -> str:
+    """Return the text with each run of blanks as one. Long runs would make most patterns slow."""
+    return re.sub(r"(?<= ) +", "", text)
+
+
 def masked(text: str) -> str:
     """The text with whatever is inside brackets, nested ones too, replaced by as many ?."""
     pieces = []

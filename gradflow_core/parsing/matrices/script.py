@@ -3,13 +3,14 @@
 import re
 from collections import Counter
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from ...errors import InputError, quoted
 from ...limits import MAX_STAGES
 from ..constants import Constant
 from ..numbers import read_constant
 from ..spelling import FUNCTIONS, NAME, plain_name
-from .nesting import split
+from .nesting import single_blanks, split
 
 # It matches g(2,1) = …, g[1][0] = …, g[[2,1]] = … and \gamma_{2,0} = ….
 _ENTRY = re.compile(
@@ -18,7 +19,7 @@ _ENTRY = re.compile(
 _CONSTANT = re.compile(rf"(?:const )?\\?({NAME}) ?:?= ?([^\[{{ ].*)")
 _ZEROS = re.compile(r"(\w+) ?= ?(?:\w+\.)?zeros\([(\[]? ?(\d{1,3})(?: ?, ?\d+)? ?[)\]]?\)")
 _ROW_LABEL = re.compile(r"(?:m|row|stage) ?= ?\d+[\s,;:|]", re.IGNORECASE)
-_ASIDE = re.compile(r"^ ?(?:import|from) \w.*|(?:#|(?<![\d.\\])%).*|\\(?:begin|end)\{flushleft\}", re.MULTILINE)
+_ASIDE = re.compile(r"^ *(?:import|from) \w.*|(?:#|(?<![\d.\\])%).*|\\(?:begin|end)\{flushleft\}", re.MULTILINE)
 
 
 _MOST_CONSTANTS = 200  # Each expression is read against all of them, which is slow with more.
@@ -28,9 +29,14 @@ Entries = dict[tuple[int, int], str]  # the text of each, by its indices as they
 
 @dataclass
 class Script:
-    rest: str  # the text less the statements that were understood
+    spaced: str  # the text less the statements that were understood, with the blanks that line up a table
     constants: dict[str, Constant] = field(default_factory=dict)
     rows: list[list[str]] | None = None  # if the entries were assigned one by one
+
+    @cached_property
+    def rest(self) -> str:
+        """The text that is left, with single blanks."""
+        return single_blanks(self.spaced)
 
     def unused_constants(self, text: str) -> list[str]:
         """Those that `text` names only where it defines them. The order and the stages merely describe a matrix."""
@@ -65,8 +71,9 @@ class _Reader:
         self._declared_size = 0
 
     def read_line(self, line: str) -> None:
-        statements = _statements(line)
-        is_table_row = bool(_ROW_LABEL.match(line.strip()))  # Its label, such as m = 2, defines no constant.
+        statements = _statements(single_blanks(line))
+        # The label of a row, such as m = 2, defines no constant.
+        is_table_row = bool(_ROW_LABEL.match(single_blanks(line).strip()))
         unread = []
         for statement in statements:
             if self._read_assignment(statement):

@@ -4,12 +4,14 @@ from fractions import Fraction
 from itertools import zip_longest
 
 from ...errors import InputError
-from ...notation import subscript
+from ...notation import subscript, to_float
 from ...schemes.runge_kutta import RungeKutta
 from ...schemes.scheme import Scheme, check_exact_work, gamma_row
+from .cells import Cells
 from .tableau_layout import Parts, Table, parts_of
 
 _LAST_DIGITS = Fraction(1, 10**13)  # Often b is typed and the last row computed, so they may differ by this much.
+_VISIBLE_ROUNDING = 1e-6  # Weights that miss a sum of 1 by more can show in the errors of a race.
 
 
 class NoGamma(InputError):
@@ -24,9 +26,9 @@ class NoGamma(InputError):
         self.convincing = convincing
 
 
-def scheme_of_tableau(rows: Table, has_c: bool | None = None) -> Scheme:
-    """The scheme of a table that holds Butcher's matrix. The column c and the row b may be there or not."""
-    parts = parts_of(rows, has_c)
+def scheme_of_tableau(rows: Table, cells: Cells) -> Scheme:
+    """Return the scheme of Butcher's matrix, with or without c and b. `rows` are the values of `cells`."""
+    parts = parts_of(rows, cells)
     reason = _why_no_gamma(parts)
     if reason:
         raise _refusal(parts, reason)
@@ -77,4 +79,7 @@ def _refusal(parts: Parts, reason: str) -> InputError:
         return InputError(f"The tableau has {stages} rows and {size} columns. Give one of each for every stage.")
     if not parts.is_consistent:
         return NoGamma(f"{opening} Check its weights b, which do not add up to 1.", method)
+    total = to_float(sum(parts.weights, Fraction(0)))
+    if abs(total - 1) > _VISIBLE_ROUNDING:
+        opening += f" Its weights add up to {total:.7g}, which limits its accuracy: give more digits if you have them."
     return NoGamma(opening, method, convincing=True)
