@@ -1,7 +1,7 @@
 """Sets up the view that a request names, and records it. process.py runs this as a program.
 
-As a program it reads a pickled request from one file and writes the page to another. It prints each share of the work
-that is done on a line. After an InputError the second file holds the message, and the exit status is REFUSED.
+As a program it reads a pickled request from standard input. It prints each share of the work that is done on a line,
+then an empty line, and then the page. After an InputError the message replaces the page, and the status is REFUSED.
 """
 
 import os
@@ -117,19 +117,20 @@ def _gallery(request: Request, subject: OfGallery) -> widgets.Box:
     return box("gf-root gf-book", *_navigation(request), box("gf-card gf-demos", *cards), _about(line))
 
 
-def main(request_file: str, page_file: str) -> int:
+def main() -> int:
     if hasattr(os, "nice"):
         os.nice(_NICENESS)
-    request = pickle.loads(Path(request_file).read_bytes())
+    request = pickle.load(sys.stdin.buffer)
     try:
         # Once the parent has gone, printing fails, and so this process ends too.
-        page = page_for(request, lambda share: print(share, flush=True))
+        result = page_for(request, lambda share: print(share, flush=True))
+        status = 0
     except InputError as error:
-        Path(page_file).write_text(str(error), encoding="utf-8")
-        return REFUSED
-    Path(page_file).write_bytes(page.encode())
-    return 0
+        result = str(error)
+        status = REFUSED
+    sys.stdout.buffer.write(b"\n" + result.encode())
+    return status
 
 
 if __name__ == "__main__":
-    sys.exit(main(*sys.argv[1:]))
+    sys.exit(main())

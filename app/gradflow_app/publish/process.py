@@ -7,8 +7,8 @@ import sys
 import tempfile
 import threading
 import time
-from collections.abc import Callable, Iterable
-from pathlib import Path
+from collections.abc import Callable
+from typing import IO
 
 from gradflow_core import Cause, InputError, StageError
 
@@ -25,38 +25,53 @@ def record(
     cancelled: Callable[[], bool],
     sleep: Callable[[float], None] = time.sleep,
 ) -> bytes:
-    """The HTML file for `request`. `progress` hears of the share done, and `cancelled` is asked between `sleep`s."""
-    with tempfile.TemporaryDirectory(prefix="gradflow-") as name:
-        request_file, page_file, log_file = (Path(name, file) for file in ("request", "page", "log"))
-        request_file.write_bytes(pickle.dumps(request))
-        with log_file.open("wb") as log, _start(request_file, page_file, log.fileno()) as process:
-            shares = [0.0]
-            reader = threading.Thread(target=_collect, args=(process.stdout, shares), daemon=True)
-            reader.start()
+    """Return the HTML file for `request`. `progress` hears the share done. `cancelled` is asked between `sleep`s."""
+    # The system removes these two files however this process ends, and a kernel is ended with no warning.
+    with tempfile.TemporaryFile() as request_file, tempfile.TemporaryFile() as log:
+        pickle.dump(request, request_file)
+        request_file.seek(0)
+        with _start(request_file, log) as process:
+            output = _Output(process.stdout)
             try:
                 while process.poll() is None and not cancelled():
-                    progress(max(shares))
+                    progress(output.share)
                     sleep(_LOOK_AGAIN)
             finally:
                 process.kill()
-                reader.join()
+                result = output.result()
         if cancelled():
             raise StageError(Cause.CANCELLED, "The recording was stopped.")
         if process.returncode == REFUSED:
-            raise InputError(page_file.read_text(encoding="utf-8"))
+            raise InputError(result.decode())
         if process.returncode:
-            output = log_file.read_text(encoding="utf-8", errors="replace")
-            raise RuntimeError(f"Recording “{request.title}” ended with status {process.returncode}.\n{output}")
-        return page_file.read_bytes()
+            log.seek(0)
+            complaint = log.read().decode(errors="replace")
+            raise RuntimeError(f"Recording “{request.title}” ended with status {process.returncode}.\n{complaint}")
+        return result
 
 
-def _start(request_file: Path, page_file: Path, log: int) -> subprocess.Popen[bytes]:
-    """It finds its modules where this process does, and never in a working folder that this one does not search."""
+def _start(request_file: IO[bytes], log: IO[bytes]) -> subprocess.Popen[bytes]:
+    """Start build.py. It finds its modules where this process does, and does not add the working folder to those."""
     environment = {**os.environ, **ONE_THREAD, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
-    command = [sys.executable, "-P", "-m", f"{__package__}.build", str(request_file), str(page_file)]
-    return subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=log, env=environment)
+    command = [sys.executable, "-P", "-m", f"{__package__}.build"]
+    return subprocess.Popen(command, stdin=request_file, stdout=subprocess.PIPE, stderr=log, env=environment)
 
 
-def _collect(lines: Iterable[bytes], shares: list[float]) -> None:
-    for line in lines:
-        shares.append(float(line))
+class _Output:
+    """What build.py prints, read on a thread as it comes."""
+
+    def __init__(self, pipe: IO[bytes] | None) -> None:
+        self.share = 0.0
+        self._result = b""
+        self._reader = threading.Thread(target=self._read, args=(pipe,), daemon=True)
+        self._reader.start()
+
+    def _read(self, pipe: IO[bytes]) -> None:
+        while line := pipe.readline().strip():
+            self.share = max(self.share, float(line))
+        self._result = pipe.read()
+
+    def result(self) -> bytes:
+        """Wait for the end of the output, and return what followed the shares."""
+        self._reader.join()
+        return self._result
