@@ -1,12 +1,11 @@
 """`gradflow publish`: progress goes to standard error, and the path of the finished index to standard output."""
 
 import argparse
-import signal
+import os
 import sys
 import threading
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from dataclasses import replace
-from pathlib import Path
 
 from gradflow_core import InputError
 from gradflow_core.errors import quoted
@@ -17,6 +16,8 @@ from ..publish.process import record
 from ..publish.request import Request
 from ..publish.site import INDEX, sequence, whole_site
 from ..serve.allowance import usable_cores
+from ..serve.console import stopping_as_by_ctrl_c
+from ..serve.environment import named_folder
 from ..wording import counted
 
 _MOST_AT_ONCE = 8  # Each process takes some 300 MB.
@@ -26,20 +27,17 @@ _LOOK_AGAIN = 0.2  # seconds; an endless wait may not hear Ctrl+C
 def run(options: argparse.Namespace) -> int:
     if not options.folder:
         raise InputError("The folder's name is empty. Write . for this one.")
-    folder = Path(options.folder).expanduser()
-    if folder.suffix == ".json" and not folder.is_dir():
+    folder = named_folder(options.folder)
+    if folder.suffix == ".json" and not os.path.isdir(folder):
         raise InputError(f"{folder} looks like an experiment. Name the folder first, and then the experiments.")
     if options.repository and not options.repository.startswith(("https://", "http://")):
         raise InputError(f"--repository is {quoted(options.repository)}. Give an address that starts with https://.")
-    pages = _pages(options.experiments, options.slider)
+    pages = _pages([os.path.expanduser(file) for file in options.experiments], options.slider)
     requests = {name: replace(request, repository=options.repository) for name, request in pages.items()}
     check_folder(folder, requests)
-    usual = signal.signal(signal.SIGTERM, signal.default_int_handler)  # It then cleans up as after Ctrl+C.
-    try:
+    with stopping_as_by_ctrl_c():
         files = _record_all(requests)
         removed = write_site(folder, files)
-    finally:
-        signal.signal(signal.SIGTERM, usual)
     if removed:
         print(f"Removed from the site that was there: {', '.join(removed)}.", file=sys.stderr)
     size = sum(map(len, files.values()))

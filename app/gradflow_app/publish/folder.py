@@ -7,8 +7,9 @@ import hashlib
 import json
 import os
 import shutil
-import tempfile
-from collections.abc import Iterable, Mapping
+import time
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from pathlib import Path
 
 from gradflow_core import InputError
@@ -16,20 +17,32 @@ from gradflow_core import InputError
 MANIFEST = ".gradflow-site.json"
 _FORMAT = "gradflow-site"
 _MOST_NAMED = 3  # files, in a message
+# New pages are first written into this subfolder. Only one command can make it, so it is the folder's lock too.
+ASIDE = ".gradflow-writing"
+_PATIENCE = 10.0  # seconds for another command's writing, which takes under one
+_LOOK_AGAIN = 0.05  # seconds
 
 
 def check_folder(folder: Path, names: Iterable[str]) -> None:
     """Raise InputError unless files of these `names` could be written into `folder`."""
     try:
-        nearest = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
-        if not nearest.is_dir():
-            raise InputError(f"{nearest} is not a folder. Name a new folder, or an empty one.")
-        if not os.access(nearest, os.W_OK | os.X_OK):
-            raise InputError(f"You may not write to {nearest}. Name another folder.")
-        ours = _our_files(folder)
-        in_the_way = [name for name in (*names, MANIFEST) if os.path.lexists(folder / name) and name not in ours]
+        _check_place(folder)
+        _wait_until(lambda: not os.path.lexists(folder / ASIDE), folder)
+        _check_names(folder, [*names, MANIFEST], _our_files(folder))
     except OSError as error:
         raise _cannot_write(folder, error) from None
+
+
+def _check_place(folder: Path) -> None:
+    nearest = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
+    if not nearest.is_dir():
+        raise InputError(f"{nearest} is not a folder. Name a new folder, or an empty one.")
+    if not os.access(nearest, os.W_OK | os.X_OK):
+        raise InputError(f"You may not write to {nearest}. Name another folder.")
+
+
+def _check_names(folder: Path, names: Iterable[str], ours: set[str]) -> None:
+    in_the_way = [name for name in names if os.path.lexists(folder / name) and name not in ours]
     if in_the_way:
         named = ", ".join(in_the_way[:_MOST_NAMED])
         if len(in_the_way) > _MOST_NAMED:
@@ -42,18 +55,17 @@ def check_folder(folder: Path, names: Iterable[str]) -> None:
 
 def write_site(folder: Path, files: Mapping[str, bytes]) -> list[str]:
     """Write `files`, by their names, in place of any site that we wrote there. Returns the old pages that are gone."""
-    check_folder(folder, files)
     checksums = {name: _checksum(content) for name, content in files.items()}
     manifest = json.dumps({"format": _FORMAT, "files": checksums}, indent=1).encode()
-    made = [path for path in (folder, *folder.absolute().parents) if not path.exists()]
     try:
+        _check_place(folder)
+        made = [path for path in (folder, *folder.absolute().parents) if not path.exists()]
         try:
             folder.mkdir(parents=True, exist_ok=True)
-            old_names = _our_files(folder)
-            _replace(folder, old_names, {**files, MANIFEST: manifest})
+            old_names = _replace(folder, {**files, MANIFEST: manifest})
         except BaseException:
             for path in made:
-                if path.is_dir() and not any(path.iterdir()):
+                with suppress(OSError):  # It is not there, or another command has put something in it.
                     path.rmdir()
             raise
     except OSError as error:
@@ -61,13 +73,19 @@ def write_site(folder: Path, files: Mapping[str, bytes]) -> list[str]:
     return sorted(old_names - {*files, MANIFEST})
 
 
-def _replace(folder: Path, old_names: Iterable[str], files: Mapping[str, bytes]) -> None:
-    """All is written aside first. Then only renames are left, which are taken back if one fails or is interrupted."""
-    aside = Path(tempfile.mkdtemp(prefix=".gradflow-", dir=folder))
-    moves = [(folder / name, aside / f"old-{name}") for name in old_names]
-    moves += [(aside / f"new-{name}", folder / name) for name in files]
+def _replace(folder: Path, files: Mapping[str, bytes]) -> set[str]:
+    """Put `files` in the place of our old ones, and return the names of those.
+
+    All is written aside first. Then only renames are left, which are taken back if one fails or is interrupted.
+    """
+    aside = folder / ASIDE
     begun = []
+    _wait_until(lambda: _make_if_absent(aside), folder)
     try:
+        old_names = _our_files(folder)
+        _check_names(folder, files, old_names)
+        moves = [(folder / name, aside / f"old-{name}") for name in old_names]
+        moves += [(aside / f"new-{name}", folder / name) for name in files]
         for name, content in files.items():
             (aside / f"new-{name}").write_bytes(content)
         for source, target in moves:
@@ -79,7 +97,31 @@ def _replace(folder: Path, old_names: Iterable[str], files: Mapping[str, bytes])
                 target.rename(source)
         shutil.rmtree(aside)  # It stays if the way back has failed too, since it then holds old pages.
         raise
-    shutil.rmtree(aside)
+    try:
+        shutil.rmtree(aside)
+    except KeyboardInterrupt:  # The lock must not stay.
+        shutil.rmtree(aside, ignore_errors=True)
+        raise
+    return old_names
+
+
+def _make_if_absent(aside: Path) -> bool:
+    try:
+        aside.mkdir()  # On Windows, pages from a private folder such as mkdtemp's would stay private after their move.
+    except FileExistsError:
+        return False
+    return True
+
+
+def _wait_until(is_our_turn: Callable[[], bool], folder: Path) -> None:
+    deadline = time.monotonic() + _PATIENCE
+    while not is_our_turn():
+        if time.monotonic() > deadline:
+            raise InputError(
+                f"Another `gradflow publish` is writing to {folder}, or was killed while it did. "
+                f"Nothing was written. If none is running, delete {folder / ASIDE} and try again."
+            )
+        time.sleep(_LOOK_AGAIN)
 
 
 def _our_files(folder: Path) -> set[str]:

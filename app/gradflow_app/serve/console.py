@@ -3,7 +3,10 @@
 import os
 import signal
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+_STOP_SIGNALS = [number for number in signal.Signals if number.name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")]
 
 
 def say(line: str) -> None:
@@ -16,8 +19,29 @@ def say(line: str) -> None:
 
 def on_request_to_stop(stop: Callable[[], None]) -> None:
     """Call `stop` on Ctrl-C and its like. A closed terminal counts too, except under nohup."""
-    for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"):
-        number = getattr(signal, name, None)
-        if number is None or (name == "SIGHUP" and signal.getsignal(number) == signal.SIG_IGN):
-            continue
-        signal.signal(number, lambda *_: stop())
+    for number in _STOP_SIGNALS:
+        if number.name != "SIGHUP" or signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, lambda *_: stop())
+
+
+@contextmanager
+def stopping_as_by_ctrl_c() -> Iterator[None]:
+    """Raise KeyboardInterrupt at the first request to stop, and ignore later ones, which would cut the clean-up short.
+
+    A signal that is ignored already, as under nohup or in the background of a script, stays so.
+    """
+    heeded = [number for number in _STOP_SIGNALS if signal.getsignal(number) != signal.SIG_IGN]
+    is_stopping = False
+
+    def interrupt(*_: object) -> None:
+        nonlocal is_stopping
+        if not is_stopping:
+            is_stopping = True
+            raise KeyboardInterrupt
+
+    usual = {number: signal.signal(number, interrupt) for number in heeded}
+    try:
+        yield
+    finally:
+        for number, handler in usual.items():
+            signal.signal(number, handler)

@@ -32,6 +32,16 @@ def lesson_files() -> list[Path]:
     return sorted(lessons, key=lambda path: int(path.name.partition("-")[0]))
 
 
+def named_folder(name: str) -> Path:
+    """Return the folder that a user has named for writing, with a leading ~ or ~user replaced by that home."""
+    folder = Path(os.path.expanduser(name))
+    if name.startswith("~") and not folder.is_absolute() and not os.path.isdir(folder.parts[0]):
+        raise InputError(
+            f"No home folder is known for {folder.parts[0]}. Give the full path, or ./{name} for a folder of that name."
+        )
+    return folder
+
+
 def copy_lessons(folder: Path) -> list[str]:
     """Copy the lessons and the dashboard into `folder`, never over a file that is there. Returns the new names."""
     copied = []

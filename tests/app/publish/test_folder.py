@@ -1,7 +1,10 @@
 import json
+import os
 import signal
 import subprocess
 import sys
+import threading
+from concurrent.futures import ThreadPoolExecutor, wait
 from pathlib import Path
 
 import psutil
@@ -9,7 +12,9 @@ import pytest
 
 from driving import wait_until
 from gradflow_app.cli import main
-from gradflow_app.publish.folder import MANIFEST, write_site
+from gradflow_app.publish import folder as writing
+from gradflow_app.publish.folder import ASIDE, MANIFEST, check_folder, write_site
+from gradflow_app.serve.console import stopping_as_by_ctrl_c
 from gradflow_core import Experiment, Flow, InputError, storage
 
 OLD = {"index.html": b"old", "gone.html": b"old too"}
@@ -82,6 +87,47 @@ def test_a_fault_at_any_moment_leaves_all_as_it_was(tmp_path, monkeypatch, has_a
         assert contents(tmp_path) == before
 
 
+@pytest.mark.parametrize("renames_before", range(6))
+def test_a_second_command_waits_for_the_first_and_then_replaces_its_site_whole(tmp_path, monkeypatch, renames_before):
+    last = {"index.html": b"last", "other.html": b"last too"}
+    write_site(tmp_path, OLD)
+    usual = Path.rename
+    calls = iter(range(100))
+    second = []
+
+    def rename_beside_another_command(source, target):
+        if threading.current_thread() is threading.main_thread() and next(calls) == renames_before:
+            second.append(pool.submit(write_site, tmp_path, last))
+            wait(second, 0.1)  # With no lock, it would be done by then.
+        usual(source, target)
+
+    monkeypatch.setattr(Path, "rename", rename_beside_another_command)
+    with ThreadPoolExecutor(1) as pool:
+        assert write_site(tmp_path, NEW) == ["gone.html"]
+        assert second[0].result() == ["more.html"]
+    found = contents(tmp_path)
+    assert set(json.loads(found.pop(MANIFEST))["files"]) == set(last) and found == last
+
+
+def test_the_lock_of_a_killed_command_is_named_and_left_alone(tmp_path, monkeypatch):
+    monkeypatch.setattr(writing, "_PATIENCE", 0)
+    (tmp_path / ASIDE).mkdir()
+    (tmp_path / ASIDE / "old-index.html").write_bytes(b"old")
+    before = contents(tmp_path)
+    for step in (check_folder, write_site):
+        with pytest.raises(InputError, match=f"If none is running, delete .*{ASIDE}"):
+            step(tmp_path, NEW)
+    assert contents(tmp_path) == before
+
+
+def test_pages_are_not_written_in_a_private_folder_whose_rights_they_would_keep_on_windows(tmp_path, monkeypatch):
+    modes = []
+    usual = os.mkdir
+    monkeypatch.setattr(os, "mkdir", lambda path, mode=0o777: (modes.append(mode), usual(path, mode)))
+    write_site(tmp_path / "site", NEW)
+    assert modes == [0o777, 0o777]  # On Windows, Python makes a folder private only for the mode 0o700.
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
@@ -97,6 +143,8 @@ def test_a_fault_at_any_moment_leaves_all_as_it_was(tmp_path, monkeypatch, has_a
         (["good.json"], "Name the folder first"),
         (["notes.txt/site"], "notes.txt is not a folder"),
         ([""], "empty"),
+        (["a" * 5000 + ".json"], "Name the folder first"),
+        (["a" * 5000], "Cannot write the site"),
         (["."], "holds index.html"),
     ],
 )
@@ -114,17 +162,48 @@ def test_bad_input_is_refused_before_any_work(tmp_path, monkeypatch, capsys, arg
     assert contents(tmp_path) == before
 
 
+def heed_signals():
+    """A process inherits the signals that its parent ignores, as the tests do in the background or under nohup."""
+    for number in (signal.SIGINT, signal.SIGHUP):
+        signal.signal(number, signal.SIG_DFL)
+
+
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows has no such signals.")
-@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.parametrize("how", ["SIGINT", "SIGTERM", "SIGHUP", "SIGKILL"])
 def test_stopping_the_command_ends_its_recorders_and_writes_nothing(tmp_path, how):
+    """SIGKILL is also how a kernel ends when its tab closes during an export."""
     command = [sys.executable, "-m", "gradflow_app", "publish", "site"]
-    with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, encoding="utf-8") as process:
+    options = {"cwd": tmp_path, "env": os.environ | {"TMPDIR": str(tmp_path)}, "preexec_fn": heed_signals}
+    with subprocess.Popen(command, stderr=subprocess.PIPE, encoding="utf-8", **options) as process:
         try:
             process.stderr.readline()
             recorders = wait_until(psutil.Process(process.pid).children)
-            process.send_signal(how)
-            assert process.wait(30) == 130
+            process.send_signal(signal.Signals[how])
+            assert process.wait(30) == (-signal.SIGKILL if how == "SIGKILL" else 130)
         finally:
             process.kill()
         assert "Traceback" not in process.stderr.read()
-    assert not any(recorder.is_running() for recorder in recorders) and not contents(tmp_path)
+    if how == "SIGKILL":
+        for recorder in recorders:
+            recorder.kill()  # It would end by itself, but only at its next report of progress.
+    else:
+        assert not any(recorder.is_running() for recorder in recorders)
+    assert not contents(tmp_path)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no such signals.")
+def test_nohup_is_heeded_and_a_second_signal_does_not_cut_the_clean_up_short():
+    steps = []
+    usual = signal.signal(signal.SIGHUP, signal.SIG_IGN)
+    try:
+        with pytest.raises(KeyboardInterrupt), stopping_as_by_ctrl_c():
+            signal.raise_signal(signal.SIGHUP)
+            steps.append("went on")
+            try:
+                signal.raise_signal(signal.SIGTERM)
+            finally:
+                signal.raise_signal(signal.SIGTERM)
+                steps.append("cleaned up")
+    finally:
+        signal.signal(signal.SIGHUP, usual)
+    assert steps == ["went on", "cleaned up"]
