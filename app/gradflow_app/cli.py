@@ -6,13 +6,13 @@ import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
-from pathlib import Path
+from os.path import expanduser  # The shell leaves a ~ alone after =, in quotes, and on Windows.
 
 from gradflow_core import InputError
 from gradflow_core.limits import positive_number, whole_number
 
 from . import __version__
-from .serve.environment import LESSONS_FOLDER, USUAL_PORT
+from .serve.environment import LESSONS_FOLDER, USUAL_PORT, named_folder
 
 # The exit statuses. Shells report an end by Ctrl+C as 130.
 BAD_INPUT = 2
@@ -52,9 +52,7 @@ def _add_serving_options(parser: argparse.ArgumentParser) -> None:
 
 def _add_lab(commands: argparse._SubParsersAction) -> None:
     lab = commands.add_parser("lab", help="open the lessons in JupyterLab", epilog="Other options go to JupyterLab.")
-    lab.add_argument(
-        "--folder", type=Path, default=Path.home() / LESSONS_FOLDER, help=f"for your copies (~/{LESSONS_FOLDER})"
-    )
+    lab.add_argument("--folder", default=f"~/{LESSONS_FOLDER}", help="for your copies (%(default)s)")
     # These two may also stand before the subcommand, and a default here would overwrite them.
     lab.add_argument("--port", type=int, default=argparse.SUPPRESS)
     lab.add_argument("--no-browser", action="store_true", default=argparse.SUPPRESS)
@@ -64,7 +62,9 @@ def _add_check(commands: argparse._SubParsersAction) -> None:
     check = commands.add_parser(
         "check", help="report on a matrix", epilog="Exit status: 0 certified, 1 not certified, 2 unreadable."
     )
-    check.add_argument("file", help="a matrix in any form that Scheme.parse reads; - for standard input")
+    check.add_argument(
+        "file", type=expanduser, help="a matrix in any form that Scheme.parse reads; - for standard input"
+    )
     check.add_argument("--json", action="store_true", help="print the report as JSON")
     check.add_argument("--tableau", action="store_true", help="the file holds a stiffly accurate DIRK tableau")
     check.add_argument("--variable", metavar="NAME", help="which matrix to read from a .mat file")
@@ -94,7 +94,7 @@ def _add_design(commands: argparse._SubParsersAction) -> None:
     )
     design.add_argument("--sparse", action="store_true", help="hold the zeros of the paper's sparse pattern")
     design.add_argument("--starts", type=int, default=12, help="random starts before giving up (12)")
-    design.add_argument("--repair", metavar="FILE", help="find the scheme nearest to this one instead")
+    design.add_argument("--repair", type=expanduser, metavar="FILE", help="find the scheme nearest to this one instead")
     design.add_argument("--format", choices=("python", "latex", "matlab", "csv"), default="python")
 
 
@@ -143,7 +143,7 @@ def _run(options: argparse.Namespace, extra: list[str]) -> int:
     if options.command == "lab":
         from .serve.lab import open_lab
 
-        open_lab(options.folder, options.port, not options.no_browser, extra)
+        open_lab(named_folder(options.folder), options.port, not options.no_browser, extra)
         return 0
     command = import_module(f".commands.{options.command}", __package__)
     return int(command.run(options))
