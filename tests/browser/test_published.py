@@ -315,6 +315,40 @@ def test_in_a_sandboxed_frame_it_asks_for_nothing(open_tab, address):
     assert [url.removeprefix(address) for url in asked] == ["framed.html", "course/week%201/index.html"]
 
 
+def in_the_guides_frame(open_tab, site, address, change=lambda frame: frame):
+    """Return a tab, and its frame, that shows the site as the teacher's guide says."""
+    guide = (Path(__file__).parents[2] / "docs/teaching.md").read_text(encoding="utf-8")
+    frame = guide.partition("```html")[2].partition("```")[0].replace("gradflow.html", "course/week 1/index.html")
+    (site.parents[1] / "guide.html").write_text("<link rel='icon' href='data:,'>" + change(frame))
+    tab = open_tab(f"{address}guide.html")
+    return tab, tab.page.frame_locator("iframe")
+
+
+@pytest.mark.parametrize("escapes", [True, False])
+def test_the_guides_frame_opens_the_live_app_and_a_tighter_one_gets_advice(open_tab, site, address, server, escapes):
+    lacking = "" if escapes else "allow-popups-to-escape-sandbox"
+    tab, frame = in_the_guides_frame(open_tab, site, address, lambda frame: frame.replace(lacking, ""))
+    frame.locator(".gf-moves").evaluate(SLIDE, 2)
+    frame.locator(".worst-case canvas").first.wait_for()
+    link = frame.get_by_text("open it there")
+    link.evaluate("(link, url) => (link.href = url + link.hash)", server.url)
+    with tab.page.context.expect_page() as opening:
+        link.click()
+    words = "Can rise" if escapes else "Copy this tab's address into a new tab"
+    opening.value.locator(".verdict, .gf-sandboxed").filter(has_text=words).first.wait_for(timeout=120_000)
+    opening.value.close(run_before_unload=True)
+
+
+@pytest.mark.parametrize("right", ["", "allow-same-origin"])
+def test_next_sends_a_platforms_login_only_with_the_right_that_the_guide_names(open_tab, site, address, right):
+    tab, frame = in_the_guides_frame(open_tab, site, address, lambda tag: tag.replace('box="', f'box="{right} '))
+    tab.page.context.add_cookies([{"name": "login", "value": "1", "url": address, "sameSite": "Lax"}])
+    frame.locator("body > .gf-root:not(.gf-loading)").wait_for()
+    with tab.page.expect_response("**/experiment-a-disc.html") as answer:
+        frame.locator("a[rel=next]").first.click()
+    assert answer.value.request.header_value("cookie") == ("login=1" if right else None)
+
+
 @pytest.mark.parametrize("engine", [Firefox, WebKit])
 def test_from_a_disk_and_in_a_sandboxed_frame_in_other_browsers(engine, site, address):
     with engine() as browser:

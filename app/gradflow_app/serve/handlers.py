@@ -17,7 +17,7 @@ from voila.tornado.kernel_websocket_handler import VoilaKernelWebsocketHandler
 from voila.voila_identity_provider import VoilaLoginHandler
 
 from .console import say
-from .environment import HERE
+from .environment import HERE, TEMPLATE
 from .link import MOST_COUNT_DIGITS, SEAT_IS_GONE, Link
 from .seats import OWN_SILENCE, Seat
 
@@ -50,7 +50,8 @@ class Login(VoilaLoginHandler):
         elif "token=" in self.get_argument("next", ""):
             complaint = "The token in this address is not right, or has changed. Any experiment that you had is kept."
         form = Template((HERE / "login.html").read_text(encoding="utf-8"))
-        self.write(form.substitute(complaint=complaint, xsrf=self.xsrf_form_html()))
+        sandboxed = (HERE / "share/voila/templates" / TEMPLATE / "sandboxed.js").read_text(encoding="utf-8")
+        self.write(form.substitute(complaint=complaint, xsrf=self.xsrf_form_html(), sandboxed=sandboxed))
 
 
 class Logout(LogoutHandler):
