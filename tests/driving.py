@@ -35,6 +35,7 @@ AS_OLD_SAFARI = """{
   for (const [owner, names] of lacking) for (const name of names.split(" ")) delete owner[name];
 }"""
 _ADDRESS = r"http://127\.0\.0\.1:[1-9]\d+/\S*"
+_AT_WORK = ".gf-working, .gf-opening .gf-page"
 _QUIET = [
     "--disable-background-networking",
     "--disable-component-update",
@@ -263,9 +264,7 @@ class Tab:
         """Wait until nothing is stale or computing, and every visible plot is on its canvas."""
         self.find(".gf-root").first.wait_for(timeout=120_000)  # a kernel may have to start first
         self.answered()
-        self.until(
-            lambda: not self.find(".gf-stale, .gf-progress").count() + self.page.locator(".gf-working").count(), 120
-        )
+        self.until(lambda: not self.find(".gf-stale, .gf-progress").count() + self.page.locator(_AT_WORK).count(), 120)
         self.until(lambda: self.find(".gf-canvas:not(:has(.bk-Figure))").count() == 0)
         self.page.wait_for_function("(window.Bokeh?.documents ?? []).every((doc) => doc.is_idle)")
         return self

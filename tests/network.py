@@ -20,6 +20,7 @@ from driving import Server, Tab
 from gradflow_core import Experiment, schemes
 
 FAULTS = ("cut", "drop", "stall")  # of the network
+_MARKS = ".gf-lost, .gf-late, .gf-restoring, .gf-opening"
 _MARKED_WITHIN = 4.5  # seconds from an edit; the page's own limit is 3, and the machine may be busy
 
 
@@ -146,24 +147,26 @@ class Editor:
     def check(self):
         """The plots of the run are drawn even while the worst case leads."""
         expected = Experiment.of(self._scheme).run().energies.tolist()
-        self.tab.until(lambda: _run_energies(self.tab) == expected and not is_marked(self.tab), 60)
+        self.tab.until(lambda: _unmarked_energies(self.tab) == expected, 60)
         assert self.shows_right_answer()
         assert self.tab.find(".gamma-1-0 input").input_value().rstrip("0") == self.value.rstrip("0")
 
 
-def _run_energies(tab):
-    script = """() => {
+def _unmarked_energies(tab):
+    """One look takes in both, since a page that reloads itself could be another page by a second look."""
+    script = """(marks) => {
+      if ([...document.querySelectorAll(marks)].some((mark) => mark.getClientRects().length)) return null;
       const id = document.querySelector(".gf-energy [data-figure]")?.dataset.figure;
       const figure = window.Bokeh?.documents.map((doc) => doc.get_model_by_id(id)).findLast(Boolean);
       return Array.from(figure?.renderers.find(({ name }) => name === "steps").data_source.data.y ?? []);
     }"""
     with suppress(Error):  # It is reloading.
-        return tab.page.evaluate(script)
+        return tab.page.evaluate(script, _MARKS)
 
 
 def is_marked(tab):
     """Whether the page says that it is out of date."""
-    return tab.find(".gf-lost, .gf-late, .gf-restoring").count() > 0
+    return tab.find(_MARKS).count() > 0
 
 
 class Reader:

@@ -6,7 +6,29 @@ import websocket
 
 from driving import wait_until
 from gradflow_core import Experiment, schemes, storage
-from network import Classroom, fetch, kernel_of
+from network import Classroom, fetch, is_marked, kernel_of
+
+# Holds back the page's messages from the one that opens its address, and counts the frames with a false verdict.
+HOLD_THE_OPENING = """{
+  const send = WebSocket.prototype.send;
+  const held = [];
+  WebSocket.prototype.send = function (frame) {
+    const isMessage = typeof frame !== "string";
+    if (isMessage && (held.length || new TextDecoder().decode(frame).includes('"type":"open"'))) {
+      held.push(() => send.call(this, frame));
+    } else send.call(this, frame);
+  };
+  window.release = () => {
+    WebSocket.prototype.send = send;
+    for (const sendNow of held) sendNow();
+  };
+  window.falseFrames = 0;
+  (function look() {
+    const verdict = document.querySelector("html:not(.gf-opening) .verdict b");
+    if (verdict?.textContent.startsWith("Certified")) falseFrames += 1;
+    requestAnimationFrame(look);
+  })();
+}"""
 
 
 @pytest.fixture(scope="module")
@@ -48,6 +70,23 @@ def test_a_kernel_that_hangs_is_marked_until_it_answers(classroom):
         kernel.resume()
         editor.tab.page.set_viewport_size({"width": 1366, "height": 768})
     editor.check()
+
+
+def test_after_a_reload_no_frame_shows_another_experiment_as_the_students_own(server, open_tab):
+    """The first experiment is certified, and the address's is not. The request to open that is held back."""
+    experiment = Experiment.of(schemes.get("order2").with_entries({(1, 0): 2}))
+    tab = open_tab(f"{server.url}#e={storage.to_token(experiment)}", first_script=HOLD_THE_OPENING)
+    tab.sees("Certified")
+    tab.sees("Python has not answered", ".gf-late")
+    assert float(tab.find(".gf-verdict").evaluate("(verdict) => getComputedStyle(verdict).opacity")) < 0.5
+    tab.page.evaluate("release()")
+    tab.sees("Can rise")
+    tab.until(lambda: not is_marked(tab))
+    assert tab.page.evaluate("falseFrames") == 0
+    tab.page.goto(f"{server.url}?again#e=damaged")
+    tab.page.evaluate("release()")
+    tab.sees("This is the default experiment", ".gf-page-notice")
+    tab.until(lambda: not is_marked(tab))
 
 
 def test_a_frozen_tab_keeps_its_kernel_from_a_newcomer(classroom):

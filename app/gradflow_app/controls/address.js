@@ -39,6 +39,17 @@ function reloadAfterCut(model) {
   });
 }
 
+// Until Python has opened the address, the page shows another experiment, and so it is marked as out of date.
+// Python writes the place once it has. If it refuses the address, it writes none, and the watchdog's answer counts.
+function markWhileOpening(model, el, isOpening) {
+  const mark = (isOn) => document.documentElement.classList.toggle("gf-opening", isOn);
+  mark(isOpening);
+  if (!isOpening) return;
+  model.on("change:place", () => mark(false));
+  document.addEventListener("gf-answered", () => mark(false), { once: true });
+  askPythonSoon(el);
+}
+
 function render({ model, el }) {
   let timer = null;
   const open = () => model.send({ type: "open", place: readPlace() });
@@ -67,6 +78,7 @@ function render({ model, el }) {
   const unwritten = takeUnwritten();
   if (unwritten) model.send({ type: "open", place: unwritten });
   else if (location.hash.length > 1) open();
+  markWhileOpening(model, el, Boolean(unwritten) || location.hash.length > 1);
   keepUnansweredEdits(el);
 }
 

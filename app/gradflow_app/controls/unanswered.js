@@ -44,11 +44,19 @@ function withLatest(edits, latest) {
   return [...edits.filter(({ selector, number }) => selector !== latest.selector || number !== latest.number), latest];
 }
 
+// Returns false once the watchdog has heard.
+function askPython(el) {
+  return el.dispatchEvent(new Event("gf-ask", { cancelable: true }));
+}
+
+function askPythonSoon(el) {
+  const starter = setInterval(() => askPython(el) || clearInterval(starter), 200); // The watchdog may be drawn later.
+}
+
 function keepUnansweredEdits(el) {
   let toRestore = storedEdits();
   let unanswered = [];
   let looks = 0;
-  const askPython = () => el.dispatchEvent(new Event("gf-ask", { cancelable: true })); // false once it is heard
   const markAsRestoring = (isRestoring) => document.documentElement.classList.toggle("gf-restoring", isRestoring);
 
   // Stops after a menu, since a choice of scheme makes the cells that the next edit may need.
@@ -75,10 +83,10 @@ function keepUnansweredEdits(el) {
     unanswered = [];
     restoreSome();
     storeEdits([...unanswered, ...toRestore]);
-    if (isRestoring) askPython();
+    if (isRestoring) askPython(el);
   });
   if (!toRestore.length) return storeEdits([]);
   markAsRestoring(true);
-  const starter = setInterval(() => askPython() || clearInterval(starter), 200); // The watchdog may be drawn later.
+  askPythonSoon(el);
 }
 
