@@ -222,6 +222,10 @@ class Problem(ABC):
         """Sentences on what these `frames` of a run should not be trusted for."""
         return []
 
+    def blame(self, step: int, finding: str) -> str:
+        """Return the warning for a `finding` of the audit about the solver, in the `step` of that number."""
+        return f"The stage solver is at fault: in step {step} {finding}. So the run cannot be trusted."
+
     def check_budget(self, budget: Budget) -> None:  # noqa: B027
         """Raise InputError if this problem is too large for `budget`, whatever its steps."""
 

@@ -19,6 +19,12 @@ UNKNOWN = "unknown"  # as a metric
 _MISTAKES_IN_CODE = (TypeError, AttributeError, NameError, IndexError)  # A shorter step would not cure these.
 _SOLVER_ROUNDING = 1e-10  # of the state; even a direct solver loses so much to its matrix's condition
 _JITTER_SAMPLES = 3
+_INSTANT = 1e-14  # of the end time; in a step this short, only a value that jumps moves at all
+_LEAST_JUMP = 1e-6  # of the largest value; a second such step also moves by less than this share of the jump
+_ADVICE = (
+    "Check that it uses the τ of each call, which differs from stage to stage, and that `energy` and `metric` are the "
+    "ones that it uses. If so, tighten its tolerance"
+)
 
 
 class SolverProblem(PythonProblem):
@@ -68,8 +74,35 @@ class SolverProblem(PythonProblem):
         return False
 
     def solver(self, tol: float | None = None, cancelled: Callable[[], bool] = never) -> StageSolver:
-        box = BlackBox(self._solved, self._level, self.rounding, self._metric)
+        box = BlackBox(self._solved, self._level, self.rounding, self._metric, self._advice)
         return BlackBoxSolver(box, self.initial.shape, cancelled)
+
+    def blame(self, step: int, finding: str) -> str:
+        return f"Your solver is inexact: in step {step} {finding}. {self._advice(step == 1)}."
+
+    def _advice(self, is_first_step: bool) -> str:
+        """Say what would cure a stage that is no minimiser."""
+        return (self._misfit_of_the_start() if is_first_step else None) or _ADVICE
+
+    def _misfit_of_the_start(self) -> str | None:
+        """Say so if the solver moves an initial value at once, and then leaves that value alone."""
+        start = self.initial.ravel()
+        try:
+            moved = self._solved(start, _INSTANT * self.t_end)
+            moved_again = self._solved(moved, _INSTANT * self.t_end)
+        except StageError:
+            return None
+        entry = int(np.abs(moved - start).argmax())
+        jump = abs(moved[entry] - start[entry])
+        size = max(np.abs(start).max(), np.abs(moved).max())
+        if jump <= _LEAST_JUMP * size or np.abs(moved_again - moved).max() > _LEAST_JUMP * jump:
+            return None
+        place = ", ".join(map(str, np.unravel_index(entry, self.initial.shape)))
+        return (
+            f"The cause is the initial state: however short the step, your solver moves entry [{place}] from "
+            f"{start[entry]:.4g} to {moved[entry]:.4g}, as it would to keep a Dirichlet value or a constraint. "
+            "Start from a state that has those values already"
+        )
 
     def _solved(self, v: np.ndarray, tau: float) -> np.ndarray:
         try:
@@ -79,7 +112,8 @@ class SolverProblem(PythonProblem):
         except Exception as error:
             message = f"your solver raised {type(error).__name__}: {quoted(error, 200)}"
             raise StageError(Cause.NOT_CONVERGED, message, not isinstance(error, _MISTAKES_IN_CODE)) from error
-        is_pair = isinstance(result, tuple) and len(result) == 2 and np.ndim(result[0]) > np.ndim(result[1])
+        is_pair = isinstance(result, tuple) and len(result) == 2 and not all(map(np.isscalar, result))
+        is_pair = is_pair and not _has_shape(result, self._shape)
         if result is None or is_pair:
             what = "a pair" if is_pair else "nothing"
             raise InputError(f"Your solver returned {what}. Return the new state, and only that.")
@@ -87,6 +121,13 @@ class SolverProblem(PythonProblem):
         if not np.isfinite(u).all():
             raise StageError(Cause.NOT_CONVERGED, "your solver returned nan or inf", blames_the_step=True)
         return u
+
+
+def _has_shape(values: Any, shape: tuple[int, ...]) -> bool:
+    try:
+        return np.shape(values) == shape
+    except ValueError:  # It is ragged.
+        return False
 
 
 def from_solver(
@@ -102,15 +143,16 @@ def from_solver(
 ) -> SolverProblem:
     """The flow that your own backward Euler code solves, to be run at any order and with adaptive steps.
 
-    Every stage is checked against the theorem's inequality, and a run whose solver breaks it stops and says so. A few
-    are also probed along their own move, and an error of 1% of that move gives a warning. So does a solver that stands
-    still where it should move. An error across the move, or a smaller one, is not seen. Nor is a semi-implicit step,
-    which will not gain order: the step must be fully implicit.
+    Every stage is checked against the theorem's inequality, and a run whose solver breaks it stops and says so. The
+    stages of a few steps are also probed along their own move, and an error of 1% of that move gives a warning. So does
+    a solver that stands still where it should move. An error across the move, or a smaller one, is not seen. Nor is a
+    semi-implicit step, which will not gain order: the step must be fully implicit.
 
     Parameters
     ----------
     backward_euler
         `backward_euler(v, tau)` returns the minimiser of E(u) + ‖u − v‖²/2τ. It may change the v that it is given.
+        Its τ differs from stage to stage, so one factorisation cannot serve all calls.
     energy
         `energy(u)` returns E(u). If the solver keeps to bounds, it must be infinite beyond them.
     initial

@@ -12,6 +12,9 @@ from ..errors import Cause, StageError
 from ..schemes.scheme import Scheme
 
 EPS = float(np.finfo(float).eps)
+# Near rest, any iterative solver's own noise can exceed the motion. So a stage that misses its minimum by less than
+# this share of the energy's fall so far is no fault.
+SOLVER_NOISE = 1e-9
 
 
 @dataclass

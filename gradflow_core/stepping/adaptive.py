@@ -54,6 +54,7 @@ class AdaptiveSteps:
         self._solver.stays_near = not may_need_leaps
         self._stepper = Stepper(self._solver, scheme, problem.initial)
         self._estimate = error_estimate(scheme)
+        self._longest_share = scheme.longest_share
         self._progress = Progress(problem.initial, t_end)
         self._amplification = Amplification(problem.initial, tolerance)
 
@@ -118,7 +119,7 @@ class AdaptiveSteps:
         start, end = self._last.state, taken.state
         sizes = np.maximum(np.abs(start), np.abs(end))
         scale = self._tolerance.scale(sizes)
-        error = self._stepper.error(self._estimate.weights)
+        error = taken.error(self._estimate.weights, self._longest_share)
         miss = rms(error / scale)
         move = end - start
         distance = rms(move)

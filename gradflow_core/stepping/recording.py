@@ -11,12 +11,11 @@ from ..limits import MAX_STEPS, MAX_T_EVAL_BYTES, whole_number
 from ..problems.base import Problem
 from ..solvers.base import Work
 from ..threads import one_blas_thread
-from .run import Run, rounding_levels
+from .run import Run
 from .stepper import Step
 
 _FRAME_BYTES = 64 * 2**20  # for the frames of a run that has no t_eval
 _MOST_FRAMES = 10**6
-_SHORTFALL = 0.01  # of a promised drop; less than this is not worth measuring the rounding for
 _FIRST_ROOM = 64  # steps, where their number is not known
 
 
@@ -118,29 +117,11 @@ class _Recorder:
     def finish(self, failure: Failure | None) -> Run:
         """The run, with the problem's own warnings on its frames."""
         run = self.so_far(failure)
-        run = replace(run, warnings=(*run.warnings, *self._broken_promises(run)))
         has_run_off = failure is not None and failure.cause in (Cause.BLOW_UP, Cause.NO_MINIMUM)
         if run.rises.size or has_run_off:  # noise that a scheme has raised says nothing about the grid
             return run
         states = {0: self._problem.initial, **self._frames.kept, run.steps: run.final}
         return replace(run, warnings=(*run.warnings, *self._problem.warnings(list(states.values()))))
-
-    def _broken_promises(self, run: Run) -> list[str]:
-        """A solver that keeps its rules leaves none, so this is for the author of a new one."""
-        shortfalls = run.promised_drops - run.drops
-        suspects = np.flatnonzero((run.promised_drops > 0) & (shortfalls > _SHORTFALL * run.promised_drops))
-        if not suspects.size:
-            return []
-        n = suspects[shortfalls[suspects].argmax()]
-        with np.errstate(all="ignore"):
-            rounding = self._problem.rounding(self._problem.initial) + self._problem.rounding(run.final)
-        if not shortfalls[n] > rounding_levels(run.energies, rounding)[n]:
-            return []
-        return [
-            f"In step {n + 1} the energy fell by {run.drops[n]:.3g}, and its stages promised "
-            f"{run.promised_drops[n]:.3g}. So the stage solver is at fault: a stage is no minimiser, or "
-            "‖u − v‖ is measured wrongly."
-        ]
 
 
 @one_blas_thread()

@@ -16,6 +16,7 @@ from ..schemes.scheme import Scheme
 from ..solvers.base import EPS, never
 from ..threads import one_blas_thread
 from .adaptive import adapt
+from .audit import audited
 from .clock import clock_for
 from .recording import record
 from .run import Run
@@ -172,7 +173,8 @@ def _plan(
         return _adaptive_plan(problem, scheme, t_end, adaptive, cancelled)
     clock = clock_for(problem, fixed.steps, fixed.k, t_end)
     tol = None if fixed.tol is None else positive_number(fixed.tol, "tol")
-    return _Plan(march(problem.solver(tol, cancelled), scheme, clock, problem.initial), clock.steps)
+    taken = march(problem.solver(tol, cancelled), scheme, clock, problem.initial)
+    return _Plan(audited(taken, problem, clock.t_end, scheme, fixed=True), clock.steps)
 
 
 def _first_given(arguments: _Fixed | _Adaptive) -> str | None:
@@ -196,7 +198,8 @@ def _adaptive_plan(
         error_estimate(scheme)  # refuses a low order now, and not at the first step
     tolerance = Tolerance.of(problem, given.rtol, given.atol)
     stops = [*(times or ()), t_end]
-    return _Plan(adapt(problem, scheme, stops, tolerance, max_step, cancelled), t_eval=times)
+    taken = adapt(problem, scheme, stops, tolerance, max_step, cancelled)
+    return _Plan(audited(taken, problem, t_end, scheme), t_eval=times)
 
 
 def _checked_times(t_eval: ArrayLike, t_end: float) -> list[float]:

@@ -5,7 +5,7 @@ This is the multi-stage scheme of Zaitzeff, Esedoḡlu and Garikipati (arXiv 190
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -107,6 +107,11 @@ class Step:
         return self._solver.decode(self._states[-1] if self._last is None else self._last)
 
     @property
+    def start(self) -> np.ndarray:
+        """The state at which the step began."""
+        return self._solver.decode(self._states[0])
+
+    @property
     def warnings(self) -> list[str]:
         """Sentences on what the run so far should not be trusted for."""
         return self._solver.warnings
@@ -121,6 +126,12 @@ class Step:
         """U_0 … U_M, stacked."""
         return np.array([self._solver.decode(state) for state in self._states])
 
+    def error(self, weights: np.ndarray, share: float) -> np.ndarray:
+        """Return the stages' sum with these `weights` as a change of u, damped by a stage of size `share` · k."""
+        last = self._states[-1]
+        combined = weights.dot(self._states.reshape(len(weights), -1)).reshape(last.shape)
+        return self._solver.decode_error(combined, last, self.k * share)
+
 
 def check_bounded(energy: float, first_energy: float, certified: bool = False) -> None:
     ceiling = BLOW_UP * max(_LEAST_FIRST_ENERGY, abs(first_energy))
@@ -128,12 +139,6 @@ def check_bounded(energy: float, first_energy: float, certified: bool = False) -
         raise StageError(Cause.NOT_CONVERGED, "the solver reached a state with no finite energy", blames_the_step=True)
     if not abs(energy) <= ceiling:
         raise StageError(Cause.BLOW_UP, f"the run blew up, with an energy past ±{ceiling:.0e} or undefined")
-
-
-class _Attempt(NamedTuple):
-    k: float
-    states: np.ndarray  # U_0 … U_M
-    last: Stage
 
 
 class Stepper:
@@ -149,7 +154,7 @@ class Stepper:
         self._state = solver.encode(initial)
         self._energy = solver.energy(self._state)
         self._first_energy = self._energy
-        self._attempt: _Attempt | None = None
+        self._attempted: Stage | None = None  # the last stage of the latest attempt
         self.steps = 0  # accepted so far
 
     def attempt(self, k: float, time: float) -> Step:
@@ -169,7 +174,7 @@ class Stepper:
             states[m] = stage.state
             energies[m] = stage.energy
             promised_drop += stage.proximal_change  # these add up to Σ Q_mj ⟨d_m, d_j⟩ / 2k
-        self._attempt = _Attempt(k, states, stage)
+        self._attempted = stage
         energies += solver.offset
         return Step(self.steps + 1, time, k, energies, promised_drop, replace(solver.work), states, solver, stage.state)
 
@@ -184,19 +189,12 @@ class Stepper:
         self._solver.work.solves += 1
         return stage
 
-    def error(self, weights: np.ndarray) -> np.ndarray:
-        """This combination of the last attempt's stages, as a change of u."""
-        assert self._attempt
-        k, states, last = self._attempt
-        combined = weights.dot(states.reshape(len(weights), -1)).reshape(self._state.shape)
-        return self._solver.decode_error(combined, last.state, k * self._scheme.longest_share)
-
     def accept(self) -> None:
         """Go on from the last attempt."""
-        assert self._attempt
+        assert self._attempted
         self._solver.accept_step()
-        self._state = self._attempt.last.state
-        self._energy = self._attempt.last.energy
+        self._state = self._attempted.state
+        self._energy = self._attempted.energy
         self.steps += 1
 
     def reject(self) -> None:

@@ -207,7 +207,8 @@ def test_a_solver_that_breaks_the_rules_is_named(monkeypatch):
     honest = solver.minimise
     with monkeypatch.context() as patch:
         patch.setattr(solver, "minimise", lambda *given: honest(*given)._replace(proximal_change=1.0))
-        assert "promised 6. So the stage solver is at fault" in solve(cosh, ORDER3).warnings[0]
+        (warning,) = solve(cosh, ORDER3).warnings
+        assert "stage solver is at fault" in warning and "promised 6." in warning
     monkeypatch.setattr(solver, "gram", lambda _, differences: 2 * differences @ differences.T)
     with pytest.raises(InputError, match="same inner product"):
         proof_chain(ORDER3, next(stream(cosh, ORDER3)))
