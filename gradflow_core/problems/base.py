@@ -9,6 +9,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..arrays import real_array
 from ..errors import InputError
 from ..limits import NUDGE, Budget, positive_number
 from ..solvers.base import EPS, Stage, StageSolver, Work, never
@@ -241,7 +242,7 @@ class Problem(ABC):
         return [first * 2**level for level in range(runs + halvings)]
 
     def _shaped(self, u: ArrayLike, place: str, finite: bool = True) -> np.ndarray:
-        state = np.array(u, dtype=float, ndmin=1)
+        state = np.atleast_1d(real_array(u, place))
         if state.shape != self.initial.shape:
             raise InputError(f"{place} has shape {state.shape}. This flow needs {self.initial.shape}.")
         if finite and not np.isfinite(state).all():

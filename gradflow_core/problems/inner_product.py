@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from ..arrays import as_floats
 from ..errors import InputError, quoted
 from ..limits import MAX_EXPONENT
 from ..solvers.metric import MatrixMetric, Metric, NotPositiveDefinite
@@ -16,7 +17,7 @@ _ASYMMETRY = 1e-10  # against the diagonal; an assembly may round the two sides 
 def metric_of(given: Any, shape: tuple[int, ...]) -> Metric:
     """The inner product that `given` stands for, on states of this `shape`."""
     size = math.prod(shape)
-    values = given if sparse.issparse(given) else _numbers(given)
+    values = given if sparse.issparse(given) else as_floats(given)
     if values is None or values.dtype.kind not in "fiu":
         raise InputError(f"The metric is {quoted(given)}. Give a number, weights or a matrix, all real.")
     if not sparse.issparse(values) and values.shape in ((), shape, (size,)):
@@ -27,15 +28,6 @@ def metric_of(given: Any, shape: tuple[int, ...]) -> Metric:
             f"{size} × {size} matrix."
         )
     return _matrix_metric(sparse.csc_array(values, dtype=float, copy=True))
-
-
-def _numbers(given: Any) -> np.ndarray | None:
-    try:
-        values = np.asarray(given)
-    except ValueError:  # It is ragged.
-        return None
-    is_one_number = values.dtype.kind == "O" and not values.shape and hasattr(given, "__float__")  # a Fraction, say
-    return values.astype(float) if is_one_number else values
 
 
 def _checked_weights(weights: np.ndarray, noun: str) -> np.ndarray:
@@ -69,5 +61,6 @@ def _matrix_metric(matrix: sparse.csc_array) -> Metric:
     except NotPositiveDefinite:
         raise InputError(
             "The metric's matrix is not positive definite: aᵀMa is zero or negative for some state a. If it is zero "
-            "only for constants, as in H⁻¹, and the flow conserves the sum, add one positive number to every entry."
+            "only for constants, as in H⁻¹, add one positive number to every entry. That does not conserve the sum. "
+            "Your own solver must do so, or else let your energy and its gradient ignore a change of the mean."
         ) from None

@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Callable
+from numbers import Real
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..arrays import real_array
 from ..errors import InputError, StageError, quoted
 from ..limits import MAX_STEPS, positive_number, whole_number
 from ..solvers.metric import Metric
@@ -38,7 +40,8 @@ class PythonProblem(Problem):
         self.t_end = positive_number(t_end, "The end time")
         self.steps = whole_number(steps, "The number of steps", 1, MAX_STEPS)
         if concavity is not None:
-            self.concavity = 0.0 if concavity == 0 else positive_number(concavity, "The concavity")
+            is_convex = isinstance(concavity, Real) and concavity == 0
+            self.concavity = 0.0 if is_convex else positive_number(concavity, "The concavity")
 
     def energy(self, u: ArrayLike) -> float:
         return self._level(np.asarray(u, dtype=float).reshape(self.initial.size))
@@ -64,7 +67,7 @@ class PythonProblem(Problem):
                 return math.inf
             if isinstance(value, tuple) and len(value) == 2:
                 raise InputError("The energy returned a pair. If its second part is the gradient, give gradient=True.")
-            value = _real(value, "The energy's value")
+            value = real_array(value, "The energy's value")
             if value.size != 1:
                 raise InputError(
                     f"The energy returned an array of shape {value.shape}. Return one number: its sum, say."
@@ -75,7 +78,7 @@ class PythonProblem(Problem):
     def _as_vector(self, result: object, name: str) -> np.ndarray:
         if result is _OUTSIDE:
             return np.full(self.initial.size, math.nan)
-        values = _real(result, name)
+        values = real_array(result, name)
         if values.shape != self._shape and values.shape != self.initial.shape:
             raise InputError(f"{name} has shape {values.shape}. Return the state's shape, {self._shape}.")
         return values.ravel()
@@ -91,18 +94,7 @@ def checked_functions(**functions: object) -> None:
 
 
 def checked_state(initial: ArrayLike) -> np.ndarray:
-    start = _real(initial, "The initial state")
+    start = real_array(initial, "The initial state")
     if not start.size or not np.isfinite(start).all():
         raise InputError("The initial state is empty, or holds nan or inf. Give finite values.")
     return start
-
-
-def _real(values: object, name: str) -> np.ndarray:
-    """A copy in floats."""
-    try:
-        array = np.asarray(values)
-        if array.dtype.kind in "fiub":
-            return array.astype(float)
-    except ValueError:  # ragged
-        pass
-    raise InputError(f"{name} is {quoted(values)}. Give real numbers; a complex one can be a pair of them.")

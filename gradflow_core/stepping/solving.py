@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Callable, Iterator
+from numbers import Real
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..arrays import as_floats
 from ..errors import InputError, quoted
 from ..limits import MAX_STEPS, positive_number
 from ..problems.base import Problem
@@ -189,7 +191,8 @@ def _adaptive_plan(
 ) -> _Plan:
     t_end = positive_number(problem.t_end if t_end is None else t_end, "The end time")
     max_step = math.inf
-    if given.max_step is not None and given.max_step != math.inf:
+    is_infinite = isinstance(given.max_step, Real) and given.max_step == math.inf
+    if given.max_step is not None and not is_infinite:
         max_step = positive_number(given.max_step, "max_step")
     if t_end / max_step > MAX_STEPS:
         raise InputError(f"max_step = {max_step:g} needs over {MAX_STEPS:,} steps to reach t = {t_end:g}. Raise it.")
@@ -203,11 +206,8 @@ def _adaptive_plan(
 
 
 def _checked_times(t_eval: ArrayLike, t_end: float) -> list[float]:
-    try:
-        times = np.array(t_eval, dtype=float)
-    except (TypeError, ValueError):
-        times = np.array(math.nan)
-    if times.ndim != 1 or not times.size or np.isnan(times).any():
+    times = as_floats(t_eval)
+    if times is None or times.ndim != 1 or not times.size or np.isnan(times).any():
         raise InputError(f"t_eval is {quoted(t_eval)}. Give a list of times, such as [1, 10, 100].")
     backward = np.flatnonzero(np.diff(times) <= 0)
     if backward.size:

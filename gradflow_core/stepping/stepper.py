@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from ..arrays import real_array
 from ..errors import Cause, StageError
 from ..limits import positive_number
 from ..schemes.presets import as_scheme
@@ -47,7 +48,7 @@ def step(scheme: Scheme | str, backward_euler: Callable[[State, float], State], 
     0.90484
     """
     k = positive_number(k, "The step size k")
-    stages: list[Any] = [np.array(u, dtype=float) if isinstance(u, list | tuple) else u]
+    stages: list[Any] = [real_array(u, "The state") if isinstance(u, list | tuple) else u]
     for weights, share in as_scheme(scheme).stage_rules:
         v = weights[0] * stages[0]
         for weight, stage in zip(weights[1:], stages[1:], strict=True):

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..arrays import as_floats
 from ..errors import InputError, quoted
 from ..problems.base import Problem
 from ..solvers.base import EPS
@@ -49,19 +50,14 @@ class Tolerance:
 
 
 def _checked(given: object, name: str, shape: tuple[int, ...]) -> float | np.ndarray:
-    try:
-        values = np.asarray(given)
-    except ValueError:  # ragged
-        values = np.array(None)
-    if values.dtype.kind == "O" and not values.shape and hasattr(given, "__float__"):  # a Fraction, say
-        values = values.astype(float)
-    if values.dtype.kind not in "fiu" or values.shape not in ((), shape):
+    values = None if isinstance(given, bool) else as_floats(given)
+    if values is None or values.shape not in ((), shape):
         raise InputError(f"{name} is {quoted(given)}. Give a number, or an array of the state's shape, {shape}.")
     bad = values[~((values >= 0) & (values < math.inf))]
     if bad.size:
         verb = "holds" if values.shape else "is"
         raise InputError(f"{name} {verb} {bad[0]:g}. Give a finite number of at least 0.")
-    return values.astype(float) if values.shape else float(values)
+    return values if values.shape else float(values)
 
 
 def rms(values: np.ndarray) -> float:
