@@ -33,6 +33,15 @@ def test_the_first_screen_fits_and_follows_an_edit(tab):
     tab.sees("Order 1")
 
 
+def test_giant_steps_are_stable_and_called_inaccurate_until_auto_is_clicked(tab):
+    tab.fill("gf-k", "0.125")
+    tab.sees("Stable does not mean accurate", ".gf-long-steps")
+    tab.sees("Certified")
+    tab.click("Use Auto")
+    tab.sees("k on Auto", ".gf-heading")
+    assert not tab.settled().find(".gf-long-steps").count()
+
+
 def test_a_burst_of_edits_ends_on_the_last(tab):
     tab.choose("gf-flows", "Travelling wave, 1D (paper)")
     for tenths in range(40, 70):

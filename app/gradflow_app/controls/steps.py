@@ -24,7 +24,7 @@ _ONE_TWO_FIVE = (0, 3, 7)  # the notches within a power of ten that have those v
 _MARK_ROOM = 0.13  # the share of the k slider's length that one of its marks needs
 _FIRST_MARK = 0.22  # The word "safe" stands before this share.
 _FEWEST_STEPS = 4  # When k outgrows T, T grows to hold this many steps.
-_FIRST_TOLERANCE = 1e-3
+FIRST_TOLERANCE = 1e-3
 # A recording holds dozens of runs, so its slider goes to no longer run than this, unless the one on show is longer.
 _RECORDED_RUN = replace(PAGE_BUDGET, steps=256, updates=2e6)
 
@@ -44,7 +44,7 @@ class StepControls:
         self._notice = notice
         self.stretch: Stretch | None = None
         self._offers_auto = True
-        self._last_tolerance = _FIRST_TOLERANCE
+        self._last_tolerance = FIRST_TOLERANCE
         self._scale_is_for = session.experiment.flow
         self._scale = StepScale.of(session.experiment.problem)
         self._slider = _notched_slider("Step k", self._slide)

@@ -8,6 +8,7 @@ import ipywidgets as widgets
 
 from gradflow_core import Experiment
 from gradflow_core.problems import Field
+from gradflow_core.stepping.audit import TOO_LONG
 
 from ...controls.equation import equation_html
 from ...glossary import term
@@ -20,6 +21,7 @@ from ...wording import figure_text
 from .details import Details
 from .heading import Heading, Miniature
 from .history import History
+from .long_steps import LongSteps
 from .pointer import PointerTools
 from .runs import Request, Results, Runner
 
@@ -37,6 +39,7 @@ class RunView(Panel):
         self._solutions: dict[type[SolutionPlot], SolutionPlot] = {}  # one of each kind that has been needed
         self._plots = box("gf-plots gf-tall", self._history)
         self._warnings = Notice("gf-warnings")
+        self._long_steps = LongSteps(session, self.job.notice)
         self._player = Player(self._show_frame)
         self._pointer = PointerTools(session, self.job.notice, self._toggle_painting)
         self._heading = Heading(self._pointer.palette, worst_case)
@@ -47,7 +50,8 @@ class RunView(Panel):
         )
         if details:
             tools.append(self._details_button)
-        self.results.children = [self._plots, self._warnings, box("gf-row gf-timeline", self._player, *tools)]
+        timeline = box("gf-row gf-timeline", self._player, *tools)
+        self.results.children = [self._plots, self._long_steps, self._warnings, timeline]
         self.children = [self._heading, self.job, self.results]
         session.watch(self._show_findings, findings=True)
 
@@ -98,7 +102,8 @@ class RunView(Panel):
         solution.scheme = results.experiment.scheme
         solution.true = results.truth.path if results.truth else None
         solution.load(problem, run)
-        self._warnings.say(" ".join(run.warnings))
+        self._long_steps.show(run)
+        self._warnings.say(" ".join(text for text in run.warnings if text != TOO_LONG))
         self._history.show(results, self._safe_step)
         frame = 0 if self._pointer.is_painting else opening_frame(problem, run, self._player.held)
         self._player.load(len(run.frames), frame)
