@@ -15,6 +15,7 @@ from ..base import EPS, Stage, StageSolver
 from .spectral import FAR, ROUNDING, SpectralFlow
 
 _SOLVED = 1e-9  # the last Newton step of each value, against its room
+_NEARLY_SOLVED = 0.03  # the same on adaptive steps, if it is within their allowance too; it leaves about its square
 _CLOSEST = 200 * EPS  # to an edge, against the largest value: modes hold a value no better than that
 _MOST_ROUNDS = 2000
 _MOST_PINNED_ROUNDS = 100  # in a row, in which some value is as close to an edge as it can be
@@ -28,7 +29,7 @@ _HUGE = 1e200  # stands in for an infinite curvature
 
 
 class NewtonSolver(StageSolver):
-    """Its states are modes. It takes no tolerance, and solves every stage almost to rounding."""
+    """Its states are modes. It takes no tolerance, and solves the stages of fixed steps almost to rounding."""
 
     def __init__(self, flow: SpectralFlow, cancelled: Callable[[], bool]) -> None:
         super().__init__(cancelled)
@@ -86,7 +87,8 @@ def newton(flow: SpectralFlow, v: np.ndarray, tau: float, state: np.ndarray, sol
         direction = _search_direction(flow, diagonal + flow.deficit, curvature, gradient, solver)
 
         is_pinned = np.where(direction.move < 0, u - low, high - u) < 2 * _CLOSEST * size
-        is_still = np.abs(direction.move) <= _SOLVED * room + 16 * EPS * _rounding_scale(u, low, high, size)
+        allowed = np.clip(solver.allowance, _SOLVED * room, _NEARLY_SOLVED * room)
+        is_still = np.abs(direction.move) <= allowed + 16 * EPS * _rounding_scale(u, low, high, size)
         is_solved = direction.is_newtons and bool((is_pinned | is_still).all())
         pinned_rounds = pinned_rounds + 1 if is_pinned.any() else 0
         if pinned_rounds > _MOST_PINNED_ROUNDS or (is_solved and pinned_rounds):
@@ -150,19 +152,21 @@ def _kept_inside(u: np.ndarray, move: np.ndarray, low: float, high: float) -> np
 
 
 class _Preconditioner:
-    """Inverts the part of the Hessian that is diagonal in modes, between two scalings that silence stiff values."""
+    """Inverts the Hessian roughly: mode by mode for the soft values, and value by value for the stiff ones."""
 
     def __init__(self, flow: SpectralFlow, diagonal: np.ndarray, curvature: np.ndarray) -> None:
         self._flow = flow
         moving = flow.mobility > 0
         typical = min(float(np.median(np.abs(curvature))), float(diagonal.mean())) + _TINY
-        self.give = 1 / (1 + np.maximum(curvature - typical, 0) / (diagonal[moving].mean() + typical))
-        self._scaling = np.sqrt(self.give)
+        soft = diagonal[moving].mean() + typical
+        self.give = 1 / (1 + np.maximum(curvature - typical, 0) / soft)
+        self._stiff_inverse = (1 - self.give) * self.give / soft  # about 1/W″ at a stiff value, and 0 at a soft one
         self._inverse = 1 / (np.where(moving, diagonal, diagonal[moving].min()) + typical)
         self._mass = self.solve(np.ones_like(self.give)) if flow.conserves_mass else None
 
     def solve(self, residual: np.ndarray) -> np.ndarray:
-        return self._scaling * self._flow.inverse(self._inverse * self._flow.forward(self._scaling * residual))
+        by_modes = self._flow.inverse(self._inverse * self._flow.forward(self.give * residual))
+        return self.give * by_modes + self._stiff_inverse * residual
 
     def without_multiplier(self, residual: np.ndarray) -> np.ndarray:
         """Where mass is conserved, the residual less the constant that would move it."""

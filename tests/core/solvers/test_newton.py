@@ -84,6 +84,17 @@ def test_where_floats_cannot_hold_the_answer_it_says_so():
     assert (failure.cause, "floats cannot hold" in failure.message) == (Cause.NOT_CONVERGED, True)
 
 
+def test_stiff_values_cost_few_searches_and_adaptive_steps_keep_their_accuracy():
+    field = problems.get("flory-huggins-2d", chi=16, points=32)
+    run = solve(field, ORDER2, rtol=1e-2, atol=1e-2, t_end=0.03)
+    assert run.failure is None and run.final.min() < 1e-7
+    assert run.work.iterations < 100 * run.work.solves
+    exact = field.initial
+    for k in np.diff(run.times):  # Fixed steps solve the same stages to rounding.
+        exact = solve(field.starting_from(exact), ORDER2, 1, k).final
+    assert run.final == pytest.approx(exact, abs=1e-4)  # a hundredth of the tolerance
+
+
 def test_a_uniform_state_is_solved_though_its_curvature_is_the_same_everywhere():
     field = problems.phase_field(potential="u^4/4", initial="2", domain=[(0, 1)], points=4)
     assert solve(field, EULER, 1, 1).final == pytest.approx([1] * 4, abs=1e-5)  # u + u³ = 2
