@@ -33,16 +33,19 @@ class Creases(NamedTuple):
         crosses = stopped != start + step
         if np.count_nonzero(crosses) < 2:
             return step
-        met = self.number(stopped)
-        jumps = np.where(crosses, self.right_slopes[met] - self.left_slopes[met], 0)
-        ways = np.abs(stopped - start)
-        # The jump in slope is spread over a mass's way to its crease and the width of the crowd.
-        bent = step_with(jumps / (ways + np.ptp(start[crosses])))
+        met = self.number(stopped[crosses])
+        ways = np.abs(stopped - start)[crosses]
+        # The jump in slope at each crease is spread over the width of the crowd that meets that crease.
+        widths = np.zeros(self.places.size)
+        np.maximum.at(widths, met, ways)
+        bend = np.zeros(start.size)
+        bend[crosses] = (self.right_slopes[met] - self.left_slopes[met]) / widths[met]
+        bent = step_with(bend)
         if (self.stop(start, start + bent) != start + bent).any():
             return bent
         # That step meets no crease, so the bend only held it back. Go just past the first one instead.
-        return step * _JUST_PAST * np.min(ways[crosses] / np.abs(step[crosses]))
+        return step * _JUST_PAST * np.min(ways / np.abs(step[crosses]))
 
     def number(self, places: np.ndarray) -> np.ndarray:
-        """Of the crease at each of `places`, or of some other where there is none."""
+        """Return the index of the crease at each of `places`. Where there is none, the index is arbitrary."""
         return np.minimum(np.searchsorted(self.places, places), self.places.size - 1)

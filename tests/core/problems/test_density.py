@@ -93,6 +93,12 @@ def test_a_spike_crosses_a_kink_in_one_long_step(points, exponent):
     assert np.median(run.final) == approx(1, abs=1e-3) and run.work.iterations < 300
 
 
+@pytest.mark.parametrize("exponent", [1, 2])
+def test_many_masses_cross_many_kinks_in_crowds_and_not_one_by_one(exponent):
+    run = solve(problems.density(potential="abs(sin(2x))", exponent=exponent, points=2000), "order2", 1, 100)
+    assert run.failure is None and run.work.iterations < 1000
+
+
 @pytest.mark.parametrize("seed", range(8))
 def test_a_stage_on_kinks_is_balanced_by_a_slope_that_the_potential_has(seed):
     rng = np.random.default_rng(seed)
