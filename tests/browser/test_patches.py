@@ -67,12 +67,21 @@ def test_anywidget_waits_two_minutes_and_others_as_long_as_they_ask(tab):
 def test_bokeh_paints_without_looking_up_css(tab):
     assert not [name for name in tab.page.evaluate("lookUps") if re.match("--bk-.*(color|font)", name)]
     source = tab.page.evaluate("String(Bokeh.require('core/visuals/visual').VisualProperties)")
-    assert re.search(r"_get_css_value\(\w+\)\{return getComputedStyle", source), "The patch has nothing to replace."
+    assert re.search(r"_get_css_value\(\w+\)\{.*getComputedStyle", source), "The patch has nothing to replace."
 
 
 def test_bokeh_leaves_touches_to_the_page_on_our_figures_only(tab):
     assert tab.page.evaluate(TOUCH_ACTION, ["gradflow"]) == "auto"
     assert tab.page.evaluate(TOUCH_ACTION, []) != "auto"
+
+
+def test_a_canvas_takes_its_changes_from_our_patches(tab):
+    """kit/canvas.py writes Bokeh's messages itself, and jupyter_bokeh must still read them."""
+    before = tab.plotted()
+    tab.fill("gamma-1-0", "6")
+    tab.until(lambda: tab.plotted() != before and "#e=" in tab.page.url)
+    assert tab.settled().plotted() == pytest.approx(tab.experiment.run().energies.tolist())
+    assert not tab.errors
 
 
 def test_the_polyfills_do_what_chromiums_own_functions_do(open_tab):
