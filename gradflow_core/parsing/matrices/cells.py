@@ -64,8 +64,8 @@ def _count_weight_rows(labels: list[str | None], ruled: Iterable[int], barred: b
         return len(labels) - first_rule
     count = 0
     for label in reversed(labels[1:][-ROWS_OF_WEIGHTS:]):
-        # With no bar, a blank may be a zero of the matrix. Above a row marked as embedded, it stands before b.
-        is_blank_under_c = label == "" and (barred or _is_embedded(labels[-1]))
+        # With no bar, a blank may be a zero of the matrix. Beside a labelled row, it is one of weights too.
+        is_blank_under_c = label == "" and (barred or _is_embedded(labels[-1]) or bool(labels[-2]))
         if not (label or is_blank_under_c):
             break
         count += 1

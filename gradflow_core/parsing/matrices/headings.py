@@ -7,6 +7,7 @@ import re
 
 from ...errors import InputError, quoted
 from ...limits import MAX_FORMULA_LENGTH
+from ..numbers import NUMBER
 from ..spelling import CONSTANTS, FUNCTIONS, NAME, NUMERAL, tokens
 from ..variable import is_symbol
 
@@ -127,6 +128,9 @@ def _is_heading(rows: list[list[str]], labelled: bool, square: bool) -> bool:
 def _could_be_a_stage(row: list[str], below: list[list[str]]) -> bool:
     """Whether a line with unknown names may be the first row of a tableau, whose shape does not count its rows."""
     cells = _filled(row)
+    # A remark may follow its entries. A title such as "3 stages" starts with one whole number at most.
+    if NUMBER.fullmatch(cells[0]) and (not cells[0].isdigit() or any(map(NUMBER.fullmatch, cells[1:2]))):
+        return True
     if len(cells) > 1 and ZERO.fullmatch(cells[-1]):  # Only a row is padded with zeros.
         return True
     only_symbols = all(is_symbol(name) for cell in cells for name in _unknown_names(cell))

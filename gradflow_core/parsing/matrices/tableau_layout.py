@@ -44,7 +44,7 @@ def _slack(row: list[Fraction]) -> Fraction:
 
 
 def _adds_up_to(total: Fraction | int, row: list[Fraction]) -> bool:
-    return abs(sum(row) - total) <= _slack(row)
+    return abs(sum(row, Fraction(0)) - total) <= _slack(row)
 
 
 def parts_of(rows: Table, cells: Cells) -> Parts:
@@ -138,7 +138,22 @@ def _cut(table: _Table, stages: int, has_c: bool) -> Parts:
     if rows_below > ROWS_OF_WEIGHTS:
         raise InputError(f"The tableau has {rows_below} rows under its matrix. Give b, and at most one embedded row.")
     below = [_weights(table, m, stages, has_c) for m in range(stages, len(table.rows))]
-    return Parts(_without_c(a) if has_c else a, below[0] if below else [])
+    parts = Parts(_without_c(a) if has_c else a, below[0] if below else [])
+    if len(below) == ROWS_OF_WEIGHTS:
+        _check_embedded(table, below[-1], has_c)
+    return parts
+
+
+def _check_embedded(table: _Table, weights: list[Fraction], has_c: bool) -> None:
+    """The last row is about to be passed over as embedded weights. Refuse it if it looks like anything else."""
+    last = len(table.rows)
+    if not (_adds_up_to(1, weights) or _adds_up_to(0, weights)):  # Those of an error estimate add up to 0.
+        raise InputError(
+            f"Row {last} stands under the weights b, and adds up to neither 1 nor 0 as embedded weights do. Put all of "
+            "b on one row, with 0 for each zero, and remove anything under it."
+        )
+    if has_c and table.weight_rows is None and last - 1 in table.indented and last - 2 not in table.indented:
+        raise InputError(f"Row {last} has fewer weights than there are stages above it. Write 0 for each zero.")
 
 
 def _weights(table: _Table, m: int, stages: int, has_c: bool) -> list[Fraction]:

@@ -137,6 +137,7 @@ CODE = "A = [1/4 0; 3/4 1/4]\n"
         (r"\begin{pmatrix} &&& \\ 1/2 \\ &1/2 \\ &&1 \\ 1/6&1/3&1/3&1/6 \end{pmatrix}", RK4),
         (r"\begin{array}{c|cc} && \\[-2ex] 1/4&1/4 \\ 1&3/4&1/4 \\ \hline &1/2&1/2 \end{array}", SDIRK),
         ("1/4 | 1/4\n1 | 3/4 1/4\nb_hat | 1 0\nb | 1/2 1/2", SDIRK),
+        ("1/4,1/4,\n1,3/4,1/4\nb,1/2,1/2\n,1/2,-1/2", SDIRK),
         ("1/4,1/4,\n1,3/4,1/4\nB,1/2,1/2", SDIRK),
         ("1/4\n    3/4  1/4\n    1/2  1/2", SDIRK),  # The first line has lost its indent.
         (CODE + "b = [1/2, 1/2,]", SDIRK),
@@ -176,6 +177,9 @@ def test_the_weights_are_found_and_the_entries_stay_in_place(source, method):
         (mat(A=SDIRK[0], w=SDIRK[1]), "numbers under “w”"),
         ("1/4 | 1/4\n1 | 3/4 1/4\nb_hat | 1 0", "and no b"),
         ("0 |\n1/2 | 1/2\n1/2 | 1/2\n1 | 1\n| 1/6 1/3 1/3 1/6", "Row 3 .* not lined up"),
+        ("0 |\n1/2 | 1/2\n1/2 | 0 1/2\n1 | 0 0 1\n| 1/6 1/3\n| 1/3 1/6", "Put all of b on one row"),
+        ("0,,,\n1/2,1/2,,\n1,,1,\n,1,,", "fewer weights than there are stages"),
+        ("1/4,first stage\n0,1/4\n1/2,1/2", "“first stage”"),
         ("0 |\n1/2 | 1/2\n| 1", "Row 3 .* not lined up"),
         ("1/2\n0 1/2\n0 0 1\n-----\n1/6 1/3 1/3 1/6", "4 weights, and the matrix has 3 rows"),
     ],
