@@ -24,6 +24,7 @@ from ..threads import one_blas_thread
 from .conditions import t_of
 from .exact import MARGIN_ROOM, floats_of, make_exact, round_changes
 from .goal import Goal, Held, NotFound, Progress
+from .held import check_held_rows
 from .search import SOLVED, random_root, root_near, search
 from .tune import tune
 
@@ -91,7 +92,7 @@ def design_scheme(
     Raises
     ------
     NotFound
-        If no start leads to one.
+        If no start leads to one, or if the rows that are wholly fixed rule one out.
 
     Examples
     --------
@@ -110,7 +111,9 @@ def design_scheme(
         raise InputError(f"The least margin is {margin:g}. Give at most {_LARGEST_MARGIN}; useful margins are near 1.")
     held = _read_fixed(fixed or {}, stages)
     goal = Goal(order, stages, margin, favour, held, progress=progress, cancelled=cancelled)
-    return _find(goal, _random_roots(stages, seed, starts), lambda gamma, start: make_exact(goal, gamma, start))
+    roots = _random_roots(stages, seed, starts)
+    check_held_rows(held, margin)
+    return _find(goal, roots, lambda gamma, start: make_exact(goal, gamma, start))
 
 
 def repair(
@@ -273,9 +276,10 @@ def _why_not(goal: Goal, least: float, starts: int) -> str:
             f"Making it exact needs {len(trees_through(goal.order))} free entries in the last row: hold fewer "
             "there, or try another seed."
         )
+    fewer = " fewer fixed entries," if goal.held else ""
     return (
         f"A certified scheme of {wanted} was not found: the least residual in {starts} starts was "
-        f"{least:.1e}. Try more stages, a smaller margin or another seed."
+        f"{least:.1e}. Try more stages,{fewer} a smaller margin or another seed."
     )
 
 

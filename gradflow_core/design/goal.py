@@ -25,7 +25,8 @@ class NotFound(InputError):
     message
         What was not found, and what to try.
     residual
-        The least 2-norm of the misses of the order conditions that any start reached. It is kept as an attribute.
+        The least 2-norm of the misses of the order conditions that any start reached, or inf if none was made. It is
+        kept as an attribute.
 
     Examples
     --------

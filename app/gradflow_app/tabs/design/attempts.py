@@ -38,19 +38,23 @@ class Outcome:
 
 def search(request: Request, stage_counts: Sequence[int], task: Task[list[Outcome]]) -> list[Outcome]:
     """One outcome for each of the `stage_counts`, of which the last is the one that was asked for."""
+    asked = stage_counts[-1]
+    if any(not 0 <= i < m <= asked for m, i in parse_fixed(request.fixed_text)):
+        stage_counts = [asked]  # That search refuses the entry, and names the stages of the form.
     outcomes: list[Outcome] = []
     for stages in stage_counts:
-        starts = _STARTS if stages == stage_counts[-1] else _STARTS_FOR_COMPARISON
-        outcomes.append(_attempt(request, stages, starts, task, outcomes))
+        outcomes.append(_attempt(request, stages, asked, task, outcomes))
     return outcomes
 
 
-def _attempt(request: Request, stages: int, starts: int, task: Task[list[Outcome]], earlier: list[Outcome]) -> Outcome:
+def _attempt(request: Request, stages: int, asked: int, task: Task[list[Outcome]], earlier: list[Outcome]) -> Outcome:
     outcome = partial(Outcome, request.order, stages)
 
     def progress(state: Progress) -> None:
         task.post(lambda: [*earlier, outcome(_progress_note(state, stages))])
 
+    # A scheme with fewer stages lacks the last rows, and so their fixed entries.
+    fixed = {(m, i): value for (m, i), value in parse_fixed(request.fixed_text).items() if not stages < m <= asked}
     zeros = sparse_pattern(stages) if request.sparse else {}
     try:
         scheme = design_scheme(
@@ -59,8 +63,8 @@ def _attempt(request: Request, stages: int, starts: int, task: Task[list[Outcome
             seed=request.seed,
             favour=request.favour,
             min_margin=number_in(request.margin_text, "The least margin"),
-            fixed={**zeros, **parse_fixed(request.fixed_text)},
-            starts=starts,
+            fixed={**zeros, **fixed},
+            starts=_STARTS if stages == asked else _STARTS_FOR_COMPARISON,
             progress=progress,
             cancelled=task.checkpoint,
         )

@@ -1,5 +1,6 @@
 """The Design tab: search for a scheme, compare numbers of stages, and repair the current one."""
 
+import math
 from collections.abc import Callable
 from functools import partial
 from html import escape
@@ -58,7 +59,9 @@ class Design(Panel):
         self._send_button = button("Send to Explore →", self._send_to_explore, "gf-primary gf-hidden")
         start = button("Search", lambda: self._search([self._stages.value]), "gf-primary")
         compare = button(
-            "Compare stage counts", self._scan_stages, tooltip="Search with this many stages and with up to three fewer"
+            "Compare stage counts",
+            self._scan_stages,
+            tooltip="Search with this many stages and with up to three fewer. Each keeps the fixed entries of its rows",
         )
         self.results.children = [box("gf-card gf-column", self._result, box("gf-row", self._send_button))]
         self.children = [
@@ -134,6 +137,12 @@ def design_sections(session: Session, open_explore: Callable[[], object] | None 
     return Switcher(makers, "gf-sections", with_bar=True)
 
 
+def _miss_text(outcome: Outcome) -> str:
+    if outcome.scheme:
+        return "0"
+    return f"{outcome.least_miss:.1e}" if math.isfinite(outcome.least_miss) else "–"
+
+
 def _comparison(outcomes: list[Outcome]) -> str:
     """What became of each number of stages, where several were tried."""
     ended = [outcome for outcome in outcomes if outcome.ended]
@@ -141,6 +150,6 @@ def _comparison(outcomes: list[Outcome]) -> str:
         return ""
     header = [f"order {outcomes[0].order}", *(counted(outcome.stages, "stage") for outcome in ended)]
     found = [mark(True, "found") if outcome.scheme else "none found" for outcome in ended]
-    misses = ["0" if outcome.scheme else f"{outcome.least_miss:.1e}" for outcome in ended]
+    misses = [_miss_text(outcome) for outcome in ended]
     rows = [["certified scheme", *found], [f"least miss of the {term('order conditions')}", *misses]]
     return table(header, rows, "gf-stacks")
