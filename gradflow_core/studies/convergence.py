@@ -29,7 +29,7 @@ __all__ = [
 
 CLEARANCE = 10  # An error within this factor of a floor gets no slope, as the floor would bend it.
 MOST_CHECKPOINTS = 8  # A field's reference stops at each, and keeps a whole state there.
-_FRAMES_OF_A_POINT = 200  # A point's reference is known at all times, so its runs are compared this often.
+MOST_STEPS_COMPARED = 20_000  # A point's reference is known at all times, so a run this long is compared at each step.
 _REFERENCE_ROOM = 3  # A reference is refined until its floor is this many times lower than the clearance needs.
 _STEPS_AHEAD = 4  # Where steps are cheap, a reference may take this many times those of the run on trial.
 
@@ -155,8 +155,9 @@ def converge(
     cancelled
         Returns True once the study should end.
     along_path
-        Whether the error is the largest on the way, in place of that at the end. A point is compared at up to 200 of
-        a run's steps, and a field at up to 8 times that all runs share.
+        Whether the error is the largest on the way, in place of that at the end. A point is compared at every step,
+        up to 20,000. A field is compared only at up to 8 evenly spaced times that all runs share, and may err more
+        between them.
 
     Yields
     ------
@@ -174,7 +175,7 @@ def converge(
         t_end = problem.t_end
     checkpoints = checkpoint_count(step_counts) if along_path else 1
     references = References(problem, t_end, cancelled, np.linspace(0, t_end, checkpoints + 1).tolist())
-    frames = _FRAMES_OF_A_POINT if along_path and problem.suits_radau else checkpoints + 1
+    frames = MOST_STEPS_COMPARED + 1 if along_path and problem.suits_radau else checkpoints + 1
     runs: dict[str, list[Run]] = {name: [] for name in named_schemes}
     ahead = 1 if problem.initial.ndim == 2 or problem.exact else _STEPS_AHEAD
     errors = Errors(problem, references, along_path)

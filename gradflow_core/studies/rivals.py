@@ -1,7 +1,7 @@
 """Classical methods on the same flows. None of them carries the theorem's guarantee."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -96,6 +96,7 @@ def run_rival(
     k: float | None = None,
     cancelled: Callable[[], bool] = never,
     stride: int | None = None,
+    frame_steps: Iterable[int] | None = None,
 ) -> Run:
     """Run a classical method, as `solve` runs a scheme.
 
@@ -113,6 +114,8 @@ def run_rival(
         Returns True once the run should stop.
     stride
         A frame is kept every so many steps. With None that is chosen from their number.
+    frame_steps
+        The numbers of the steps whose frames are kept, in place of `stride`. Step 0 is the start.
 
     Returns
     -------
@@ -131,7 +134,8 @@ def run_rival(
     if not rival.applies_to(problem):
         raise InputError(f"{rival.title} splits off a Laplacian, and this flow has none. Choose a field.")
     clock = clock_for(problem, steps, k, t_end)
-    return record(problem, _march(rival, problem, clock, cancelled), clock.steps, 1, stride=stride)
+    times = None if frame_steps is None else [clock.time(n) for n in frame_steps]
+    return record(problem, _march(rival, problem, clock, cancelled), clock.steps, 1, stride=stride, t_eval=times)
 
 
 def stage_tolerance(problem: Problem) -> float:

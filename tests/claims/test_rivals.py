@@ -116,27 +116,27 @@ def a_third(view):
 
 @claim(
     "Richardson is more accurate",
-    "The same solves and more FFTs, for under half our error. At k = 0.3 ours is the more accurate.",
+    "The same solves and more FFTs, for under half our error. At k = 0.25 it has about three quarters.",
 )
 def more_accurate(view):
     ours, theirs = results(view)
     assert theirs["solves"] == ours["solves"]
     assert theirs["FFTs"] > ours["FFTs"]
     assert theirs["largest error"] < ours["largest error"] / 2
-    ours, theirs = results_at(view, 0.3)
-    assert ours["largest error"] < theirs["largest error"]
+    ours, theirs = results_at(view, 0.25)
+    assert theirs["largest error"] / ours["largest error"] == pytest.approx(3 / 4, abs=0.05)
 
 
 @claim(
     "Semi-implicit BDF2 is cheaper",
-    "One FFT pair a step. At k = 0.05 it beats the error that we have here, with under a third of the FFTs.",
+    "One FFT pair a step. At k = 0.03 it beats the error that we have here, with under half the FFTs.",
 )
 def one_pair(view):
     ours, theirs = results(view)
     assert theirs["FFTs"] == 2 * view.session.experiment.steps + 1  # One more transforms the initial state.
-    _, finer = results_at(view, 0.05)
-    assert finer["largest error"] < ours["largest error"]
-    assert finer["FFTs"] < ours["FFTs"] / 3
+    _, finer = results_at(view, 0.03)
+    assert finer["largest error in 32 of 667 steps"] < ours["largest error"]
+    assert finer["FFTs"] < ours["FFTs"] / 2
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case.label)
@@ -173,16 +173,29 @@ def test_a_method_costs_the_same_on_either_side_of_the_race(flow):
     assert ours["FFTs"] > ours["solves"] == 12
 
 
-@pytest.mark.parametrize(("steps", "checked"), [(16, 16), (50, 13)])
-def test_the_largest_error_says_where_it_was_looked_for(steps, checked):
-    heat = problems.get("heat-1d", points=256)
-    view = opened(Experiment.of("order2", heat, k=0.5 / steps, t_end=0.5))
-    run = solve(heat, "order2", steps, 0.5)
-    errors = [heat.norm(frame - heat.exact(time)) for frame, time in zip(run.frames, run.times, strict=True)]
-    stride = round(steps / checked)
+@pytest.mark.parametrize(
+    ("flow", "steps", "name"),
+    [
+        ("heat-1d", 50, "largest error"),
+        ("heat-1d", 400, "largest error in 32 of 400 steps"),
+        ("cosh", 1000, "largest error"),
+    ],
+)
+def test_the_largest_error_is_that_of_all_steps_or_is_named_otherwise(flow, steps, name):
+    problem = problems.get(flow)
+    view = opened(Experiment.of("order2", problem, k=8 / steps, t_end=8))
+    run = solve(problem, "order2", steps, 8, max_frames=steps + 1)
+    errors = [problem.norm(frame - problem.exact(time)) for frame, time in zip(run.frames, run.times, strict=True)]
     assert "Errors are measured from the exact solution." in words(view)
-    assert (f"Only {checked} of the {steps} steps are checked." in words(view)) == (checked < steps)
-    assert results(view)[0]["largest error"] == float(f"{max(errors[::stride]):.1e}")
+    assert ("The others may err more." in words(view)) == (name != "largest error")
+    assert results(view)[0][name] == float(f"{max(errors):.1e}")
+
+
+def test_a_longer_race_never_has_a_smaller_largest_error():
+    field = Flow("cahn-hilliard-2d", {"points": 16})
+    short, long = (results(opened(Experiment.of("order2", field, k=0.25, t_end=t_end))) for t_end in (1, 10))
+    for early, whole in zip(short, long, strict=True):
+        assert whole["largest error"] >= early["largest error"]
 
 
 def test_the_table_counts_the_rises_that_are_drawn_and_names_the_step_that_blew_up():

@@ -67,6 +67,13 @@ def test_a_scheme_that_no_k_helps_is_offered_none():
     assert not offers(view)
 
 
+@pytest.mark.parametrize(("flow", "name"), [("cosh", "largest of all steps"), ("heat-1d", "largest at 4 times")])
+def test_the_menu_says_where_the_largest_error_is_looked_for(flow, name):
+    session, view = opened(Experiment.of("order2", "double-well"))
+    session.load(Experiment.of("order2", flow))
+    assert having(view, "gf-measure")[0].label == name
+
+
 def test_a_kink_is_not_blamed_on_k():
     _, view = opened(Experiment.of("order2", "nonsmooth"))
     assert finest_slope(view) == pytest.approx(1, abs=0.15)

@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from gradflow_core import problems, schemes
+from gradflow_core import problems, schemes, solve
 from gradflow_core.studies.convergence import converge
 from gradflow_core.studies.reference import References, point_reference
 
@@ -48,6 +48,13 @@ def test_where_no_reference_can_be_trusted_there_is_no_error(problem, t_end):
     study = last_study(problem, [4], t_end, along_path=True)
     assert study.reference is None
     assert math.isnan(study.points["it"][0].error)
+
+
+def test_along_the_path_every_step_of_a_point_counts():
+    cosh = problems.get("cosh")
+    run = solve(cosh, ORDER2, 1000, 100, max_frames=1001)
+    errors = [cosh.norm(state - cosh.exact(time)) for state, time in zip(run.frames, run.times, strict=True)]
+    assert last_study(cosh, [1000], 100, along_path=True).points["it"][0].error == max(errors)
 
 
 def test_along_the_path_a_wrong_speed_shows_though_the_ball_ends_in_the_right_well():

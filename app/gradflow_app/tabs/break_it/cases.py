@@ -83,7 +83,7 @@ CASES = (
     Case(
         "richardson",
         "is more accurate",
-        watch="The same solves and more FFTs, for under half our error. At k = 0.3 ours is the more accurate.",
+        watch="The same solves and more FFTs, for under half our error. At k = 0.25 it has about three quarters.",
         flow=Flow("cahn-hilliard-2d", {"points": 64}),
         k=1.25,
         t_end=20,
@@ -91,7 +91,7 @@ CASES = (
     Case(
         "bdf2",
         "is cheaper",
-        watch="One FFT pair a step. At k = 0.05 it beats the error that we have here, with under a third of the FFTs.",
+        watch="One FFT pair a step. At k = 0.03 it beats the error that we have here, with under half the FFTs.",
         flow=Flow("cahn-hilliard-2d", {"points": 64}),
         k=0.25,
         t_end=20,

@@ -15,9 +15,10 @@ from ...plots.solution import plot_kind
 from ...wording import against
 
 OURS = "Your scheme"
-# Errors are measured at so many steps at most. A large flow's reference has to stop at each, and keep its state.
-_MOST_CHECKS = 200
-_MOST_CHECKS_IF_LARGE = 16
+# Every step's error is measured, within these bounds. A field's reference has to stop at each step that is checked.
+_MOST_CHECKS_OF_A_FIELD = 100
+_CHECKED_BYTES = 8 * 2**20  # for the states of one run
+_SAMPLE = 16  # Past those bounds, up to so many first steps are checked, and as many more that are evenly spaced.
 _REFERENCE_REFINEMENT = 4  # a reference may take this many steps for each of ours
 _SHARE_OF_RUNS = 2 / 3  # of the work; the rest is the reference's
 
@@ -30,37 +31,60 @@ class Race:
     leap: Leap | None  # if the rival is Richardson, and climbs a landscape that can be drawn
     errors: dict[str, str] = field(default_factory=dict)  # by the method's title; empty until they are known
     footnote: str = ""  # on what they are measured from
+    checked: int = 0  # how many steps the errors are measured at
 
     @property
     def runs(self) -> dict[str, Run]:
         return {OURS: self.ours, self.title: self.theirs}
 
+    @property
+    def error_name(self) -> str:
+        steps = self.ours.planned_steps
+        return "largest error" if self.checked == steps else f"largest error in {self.checked} of {steps:,} steps"
+
 
 def race(experiment: Experiment, rival: Rival, task: Task[Race]) -> Race:
     """Both take fixed steps of the experiment's k, even if it has a tolerance, and solve their stages alike."""
     problem = experiment.problem
-    # Both keep their frames at the same times, at which the reference is known too.
-    stride = math.ceil(experiment.steps / (_MOST_CHECKS if problem.suits_radau else _MOST_CHECKS_IF_LARGE))
+    checked = _checked_steps(experiment)
     run = partial(
-        run_rival, problem=problem, t_end=experiment.t_end, k=experiment.k, cancelled=task.checkpoint, stride=stride
+        run_rival,
+        problem=problem,
+        t_end=experiment.t_end,
+        k=experiment.k,
+        cancelled=task.checkpoint,
+        frame_steps=[0, *checked],
     )
     theirs = run(rival)
     ours = run(Rival.of(OURS, experiment.scheme))
     leap = None
     if rival is RIVALS["richardson"] and theirs.rises.size and plot_kind(problem).profile(problem):
         leap = _first_leap(experiment, int(theirs.rises[0]))
-    result = Race(rival.title, ours, theirs, leap)
+    result = Race(rival.title, ours, theirs, leap, checked=len(checked))
     task.post(lambda: result, _SHARE_OF_RUNS, always=True)
 
-    times = [n * experiment.k for n in range(stride, experiment.steps, stride)]
+    times = [n * experiment.k for n in checked[:-1]]
     errors = Errors(problem, References(problem, experiment.t_end, task.checkpoint, times), along_path=True)
     for finished in (ours, theirs):
         errors.make_room_for(finished, _REFERENCE_REFINEMENT * experiment.steps)
     texts = {title: _error_text(errors, finished, stage_tolerance(problem)) for title, finished in result.runs.items()}
     footnote = against(errors.reference)
-    if errors.reference and stride > 1:  # The largest error of all may lie between them.
-        footnote += f" Only {len(times) + 1} of the {experiment.steps:,} steps are checked."
+    if errors.reference and len(checked) < experiment.steps:
+        footnote += " The first steps and evenly spaced later ones are checked. The others may err more."
     return replace(result, errors=texts, footnote=footnote)
+
+
+def _checked_steps(experiment: Experiment) -> list[int]:
+    """Return the numbers of the steps at which the errors are measured. Rough data err most in the first few."""
+    problem, steps = experiment.problem, experiment.steps
+    most = _CHECKED_BYTES // problem.initial.nbytes
+    if not problem.suits_radau:
+        most = min(most, _MOST_CHECKS_OF_A_FIELD)
+    if steps <= max(most, _SAMPLE):
+        return list(range(1, steps + 1))
+    sample = min(_SAMPLE, max(most, _SAMPLE) // 2)
+    evenly_spaced = (math.ceil(steps * n / sample) for n in range(1, sample + 1))
+    return sorted({*range(1, sample + 1), *evenly_spaced})
 
 
 def _first_leap(experiment: Experiment, step: int) -> Leap:

@@ -132,7 +132,7 @@ def _menu(*more: Rival) -> list[tuple[str, Rival]]:
 
 
 def _results_table(result: Race) -> str:
-    header = ["same steps and tolerance", "energy", "largest error", "solves"]
+    header = ["same steps and tolerance", "energy", result.error_name, "solves"]
     counts_transforms = any(run.work.transforms for run in result.runs.values())
     if counts_transforms:
         header.append("FFTs")

@@ -10,14 +10,14 @@ import ipywidgets as widgets
 
 from gradflow_core import Cause, Experiment, Flow, InputError, Scheme, schemes
 from gradflow_core.limits import PAGE_BUDGET
-from gradflow_core.studies.convergence import Point, Study, converge
+from gradflow_core.studies.convergence import Point, Study, checkpoint_count, converge
 from gradflow_core.studies.paper import MISPRINTS, table_for
 
 from ...controls.steps import number_text
 from ...glossary import term
 from ...kit.jobs import Task
 from ...kit.panel import Panel
-from ...kit.widgets import box, button, control, html, set_visible, table
+from ...kit.widgets import assign, box, button, control, html, set_visible, table
 from ...session import Session, run_key
 from ...wording import against, counted
 from .advice import Advice, advise, misses_order
@@ -54,6 +54,14 @@ def _own_points(
     return studies[-1].points[YOURS] if len(studies) == len(counts) else []
 
 
+def _measures(experiment: Experiment, counts: list[int]) -> tuple[tuple[str, bool], ...]:
+    """Return the menu of errors. A field is compared only at the few times that all its runs share."""
+    largest = "largest of all steps"
+    if not experiment.problem.suits_radau:
+        largest = f"largest at {counted(checkpoint_count(counts), 'time')}"
+    return (largest, True), ("at the end time", False)
+
+
 class _Findings(NamedTuple):
     study: Study
     advice: Advice | None = None  # where the slopes miss the order
@@ -74,7 +82,7 @@ class Converge(Panel):
             self._others[name] = control(
                 widgets.Checkbox, STYLES[name].label, self.update, f"gf-with-{name}", value=name in beside, indent=False
             )
-        measures = [("largest on the way", True), ("at the end time", False)]
+        measures = _measures(session.experiment, step_counts(session.experiment))
         self._measure = control(
             widgets.Dropdown, "Error", self.update, "gf-measure", options=measures, value=along_path
         )
@@ -124,6 +132,9 @@ class Converge(Panel):
         wanted = step_counts(experiment, self._halvings)
         counts = _affordable_counts(experiment, named.values(), self._halvings)
         self._finer.disabled = len(wanted) == _MOST_LEVELS or len(counts) < len(wanted)
+        measures = _measures(experiment, counts)
+        if measures != self._measure.options:
+            assign(self._measure, options=measures, value=along_path)
 
         self._offer = None
 
