@@ -10,8 +10,8 @@ from ...session import Session
 
 _SHORTER = 4  # Where Auto is not to be had, a click divides k by this.
 _TEXT = (
-    "<span role='status'><b>Stable does not mean accurate.</b> These steps are too long to follow the flow, so the run may "
-    "be far from the true one.</span>"
+    "<span role='status'><b>Stable does not mean accurate.</b> These steps are too long to follow the flow, so "
+    "the run may be far from the true one.</span>"
 )
 
 
