@@ -35,6 +35,8 @@ class Problem(ABC):
        alone unless they are.
     5. Bad input raises InputError, with the place, the cause and the cure.
 
+    Every run is audited against `energy` and `gradient`. With `inner` defined, its stages are audited too.
+
     Attributes
     ----------
     initial : ndarray

@@ -12,6 +12,7 @@ from ..problems import Field, Landscape, Problem, StageSolver
 from ..schemes.runge_kutta import RungeKutta
 from ..schemes.scheme import Scheme
 from ..solvers.base import never
+from ..stepping.audit import audited
 from ..stepping.clock import Clock, clock_for
 from ..stepping.recording import record
 from ..stepping.run import Run
@@ -135,7 +136,8 @@ def run_rival(
         raise InputError(f"{rival.title} splits off a Laplacian, and this flow has none. Choose a field.")
     clock = clock_for(problem, steps, k, t_end)
     times = None if frame_steps is None else [clock.time(n) for n in frame_steps]
-    return record(problem, _march(rival, problem, clock, cancelled), clock.steps, 1, stride=stride, t_eval=times)
+    taken = audited(_march(rival, problem, clock, cancelled), problem, clock.t_end)
+    return record(problem, taken, clock.steps, 1, stride=stride, t_eval=times)
 
 
 def stage_tolerance(problem: Problem) -> float:

@@ -121,7 +121,7 @@ class _Audit:
         self._warn(taken, misreported_energy(problem, taken))
         if not problem.has_gradient:
             self._probe_stages(taken, fall)
-        elif self._scheme and not problem.kinked:  # A state may rest on a kink, whatever its gradient is there.
+        elif self._follows_the_flow and not problem.kinked:  # A state may rest on a kink, whatever its gradient.
             self._warn(taken, unexplained_gradient(problem, taken))
         if self._step_length and taken.time == self._t_end:
             self._warn(taken, self._step_length.warning(taken))

@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 from scipy.linalg import lu_factor, lu_solve
 
-from gradflow_core import Cause, StageError, problems, solve, stream
+from gradflow_core import Cause, Scheme, StageError, problems, solve, stream
 from gradflow_core.problems import Grid
 from gradflow_core.stepping.audit import TOO_LONG
+from gradflow_core.studies.rivals import run_rival
 
 
 @pytest.mark.parametrize("name", problems.names())
@@ -26,8 +27,8 @@ def test_an_energy_that_is_not_the_states_own_is_found(monkeypatch):
     )
     honest = Grid.forward
     monkeypatch.setattr(Grid, "forward", lambda grid, u: honest(grid, u) + 1e-15 * np.eye(50)[1])
-    warning = solve(flow, "order2", k=0.5, t_end=70).warnings[0]
-    assert "stage solver is at fault" in warning and "reported an energy" in warning
+    for run in (solve(flow, "order2", k=0.5, t_end=70), run_rival("bdf2", flow, k=0.25, t_end=70)):
+        assert "stage solver is at fault" in run.warnings[0] and "reported an energy" in run.warnings[0]
 
 
 def spoil(monkeypatch, flow, minimise):
@@ -50,6 +51,11 @@ def test_a_solver_that_stands_still_is_found_whatever_its_kind(monkeypatch, name
     flow = problems.get(name)
     spoil(monkeypatch, flow, lambda self, _, v, tau, previous: (previous, self.energy(previous), 0.0))
     assert "in step 1 it stood still" in solve(flow, "order2").warnings[0]
+
+
+@pytest.mark.parametrize("weight", [1e-3, 2, 1e20])
+def test_a_scheme_that_runs_at_the_wrong_speed_is_no_fault_of_the_solver(weight):
+    assert solve(problems.get("cosh"), Scheme([[weight]]), steps=100).warnings == ()
 
 
 def rod(size):
