@@ -121,7 +121,7 @@ def test_a_seat_outlasts_an_outage_unless_someone_is_waiting(classroom, open_tab
             assert late.response.status == 503
             server.wait_for("someone is waiting")
             late.sees("every seat is taken", "h1")
-            late.sees("Certified")  # on the seat of whoever has been away for longest
+            late.settled().sees("Certified")  # on the seat of whoever has been away for longest
             late.errors.clear()  # the 503s
             wait_until(lambda: not gone.is_running())
         reader.check()
