@@ -24,6 +24,7 @@ LEAST_TOLERANCE = 1e-13  # of an experiment
 MAX_INPUT_BYTES = 1_000_000  # of a pasted or uploaded matrix or experiment
 MAX_FORMULA_LENGTH = 400
 MAX_FORMULA_DEPTH = 20
+MAX_DRAWS = 62  # calls of rand and randn in a formula. With x and y, that is all that NumPy broadcasts at once.
 MAX_PERIODS = 32  # of a staircase
 MAX_PARAMETERS = 20
 MAX_STROKES = 2000

@@ -13,6 +13,7 @@ from .experiment import Experiment, Flow
 from .limits import API_BUDGET, MAX_FORMULA_LENGTH, MAX_INPUT_BYTES, MAX_STAGES, Budget, finite_numbers, positive_number
 from .notation import exact_text
 from .parsing.expression import Ambiguous
+from .parsing.numbers import NUMBER
 from .parsing.spelling import FUNCTIONS, NUMERAL, plain_name
 from .parsing.text import decode
 from .problems import Stroke
@@ -28,6 +29,7 @@ VERSION = 6
 MAX_LINK_TOKEN = 1800  # Some mail and chat programs cut longer addresses.
 
 _FIRST_STRICT_VERSION = 4
+_MOST_EXPRESSION_TEXT = 30_000  # characters in one γ. We store plain numbers, which are far quicker to read.
 _DEEPEST_OPTION = 2  # No flow takes more than a list of lists.
 
 _FORMULAS = ("energy", "potential", "initial")
@@ -274,6 +276,7 @@ def _read_preset(section: _Section) -> str | None:
 def _read_scheme(section: _Section) -> Scheme:
     section.allow_only("preset", "gamma", "changes", "rounded")
     preset = _read_preset(section)
+    _check_expressions(section)
     is_by_name = "gamma" not in section.data
     scheme = schemes.get(preset) if preset and is_by_name else Scheme(section.get("gamma", list))
 
@@ -290,6 +293,18 @@ def _read_scheme(section: _Section) -> Scheme:
     if rounded:
         scheme = scheme.marked_rounded([*scheme.rounded_entries, *map(tuple, rounded)])
     return scheme
+
+
+def _check_expressions(section: _Section) -> None:
+    """Raise InputError if the entries of a scheme that are no plain numbers would take too long to read."""
+    rows = [row for key in ("gamma", "changes") for row in section.get(key, list, []) if isinstance(row, list)]
+    texts = [entry for row in rows for entry in row if isinstance(entry, str)]
+    length = sum(len(text) for text in texts if not NUMBER.fullmatch(text))
+    if length > _MOST_EXPRESSION_TEXT:
+        raise InputError(
+            f"{section.source} has {length:,} characters of expressions in γ, and the limit is "
+            f"{_MOST_EXPRESSION_TEXT:,}. Write the entries as numbers."
+        )
 
 
 def _read_flow(section: _Section, version: int) -> Flow:

@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from .formula import Formula
-from .singular import pole_between
+from .singular import poles_between
 
 _STRETCHES = np.geomspace([1e0, 1e3, 1e6], [1e3, 1e6, 1e9], 500, axis=1)  # one to a row, each further out
 _ROUNDING = 8 * np.finfo(float).eps  # of a value, against the size of its terms
@@ -46,13 +46,16 @@ def _keeps_falling(formula: Formula, stretches: np.ndarray) -> bool:
 
 
 def _downward_pole(formula: Formula, points: np.ndarray) -> float | None:
+    segments = set()
     for divisor in formula.divisors:
         signs = np.sign(divisor(points))
         off_zero = points[signs != 0]  # A sample may hit the pole itself.
-        for j in np.flatnonzero(np.abs(np.diff(signs[signs != 0])) == 2)[:_MOST_POLES]:
-            pole = pole_between(formula, off_zero[j : j + 1], off_zero[j + 1 : j + 2])
-            if pole is not None:
-                near, nearer = formula(pole * (1 + _BESIDE_A_POLE))
-                if (nearer < near).any():
-                    return float(pole.item())
-    return None
+        turns = np.flatnonzero(np.abs(np.diff(signs[signs != 0])) == 2)[:_MOST_POLES]
+        segments |= {(off_zero[j], off_zero[j + 1]) for j in turns}
+    if not segments:
+        return None
+    starts, ends = np.transpose(sorted(segments))
+    (poles,) = poles_between(formula, starts[None], ends[None])
+    near, nearer = formula(np.multiply.outer(1 + _BESIDE_A_POLE, poles))
+    downward = poles[(nearer < near).any(axis=0)]
+    return float(downward.min()) if downward.size else None

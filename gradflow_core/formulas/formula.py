@@ -5,19 +5,20 @@ import operator
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property, partial, reduce
-from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
 import sympy
 
 from ..errors import InputError
-from ..limits import NUDGE
+from ..limits import MAX_DRAWS, NUDGE
 from ..parsing.expression import parse
+from . import calculus
 from .kinks import breaks_at_a_zero
+from .sealing import latex, unsealed
 from .symbolic import KINKS, Angle, Larger, Modulus, Sign, Smaller, Step, build
 
-_MOST_NODES = 2500  # sympy takes too long to differentiate a larger expression.
+_MOST_HELD = 4_000_000  # values of all a formula's parts together. A larger array is worked through in blocks.
 _HIGHEST_DEGREE = 20  # Beyond it, the roots of a polynomial that is multiplied out cannot be trusted.
 _HIGHEST_MULTIPLIED = 8  # Whole powers up to this one are faster by multiplying.
 _CONSTANT_DIGITS = 20  # A constant is worked out to a few more digits than a float holds.
@@ -88,6 +89,7 @@ class Formula:
         self._slots = {sympy.Symbol(name): slot for slot, name in enumerate(variables)}
         self._program: list[_Instruction] = []
         self._result = self._compile(expression)
+        self._block = max(1, _MOST_HELD // max(1, len(self._program)))  # points that are worked on at once
         self.remarks: tuple[str, ...] = ()
         self._as_written = expression  # `parse` puts the names of the parameters here, in place of their values
 
@@ -133,14 +135,15 @@ class Formula:
         values = parameters or {}
         node, remarks = parse(text, variables, place, values, coordinates, strict)
         expression = build(node, place, values)
-        draws = sorted(symbol.name for symbol in expression.free_symbols if symbol.name not in variables)
+        draws = sorted(_names_in(expression) - set(variables))
         if draws and not noise:
             raise InputError(f"{place} uses random numbers, which only a field's initial state can. Remove them.")
+        if len(draws) > MAX_DRAWS:
+            raise InputError(f"{place} draws {len(draws)} random numbers at each point. Use at most {MAX_DRAWS}.")
         formula = cls(expression, (*variables, *draws), place)
         formula.remarks = remarks
-        if values:
-            with suppress(InputError):  # With names, a number may leave the range that a value kept it in.
-                formula._as_written = build(node, place, values, by_name=True)
+        with suppress(InputError):  # With names, a number may leave the range that a value kept it in.
+            formula._as_written = build(node, place, values, by_name=True)
         return formula
 
     @property
@@ -152,7 +155,7 @@ class Formula:
     def latex(self) -> str:
         """The formula as it was understood, with its parameters by name, in LaTeX without delimiters."""
         names = {sympy.Symbol(draw): rf"\mathrm{{{draw.split()[0]}}}()" for draw in self.draws}
-        return str(sympy.latex(self._as_written, ln_notation=True, symbol_names=names))
+        return latex(self._as_written, names)
 
     @staticmethod
     def latex_of(variable: str) -> str:
@@ -162,22 +165,22 @@ class Formula:
     @property
     def used(self) -> set[str]:
         """The variables that occur in it."""
-        return {symbol.name for symbol in self._expression.free_symbols}
+        return _names_in(self._expression)
 
     @cached_property
     def kinked(self) -> bool:
         """Whether it may have a kink or a jump, as |u|, sqrt(u²), acos(cos u) and atan(1/u) have."""
-        if any(isinstance(part, KINKS) or _is_root_of_a_power(part) for part in self._slots):
+        if any(isinstance(part, KINKS) or _is_root_of_a_square(part) for part in self._slots):
             return True
         used = sorted(self.used)
-        critical = {zero for part in self._slots if not part.is_number for zero in _critical_parts(part)}
-        parts = [Formula(part, used, self.place) for part in sorted(_factors(critical), key=str)]
+        critical = [zero for part in self._slots if not part.is_number for zero in _critical_parts(part)]
+        parts = [Formula(part, used, self.place) for part in _factors(critical)]
         return bool(parts) and breaks_at_a_zero(self.of(used), parts, len(used))
 
     @property
     def degree(self) -> float:
         """Its degree as a polynomial in all its variables, before any terms cancel. It is inf for no polynomial."""
-        return _degree(self._expression)
+        return calculus.degree(self._expression)
 
     def coefficients(self) -> list[float]:
         """Of a polynomial in one variable, the highest first. For anything else the list is empty."""
@@ -185,7 +188,7 @@ class Formula:
             return [float(self(*[0.0] * len(self._variables)))]
         if len(self._variables) > 1 or self.degree > _HIGHEST_DEGREE:
             return []
-        return [float(term) for term in sympy.Poly(self._expression, sympy.Symbol(self._variables[0])).all_coeffs()]
+        return calculus.coefficients(self._expression)
 
     def least_value(self) -> float:
         """The minimum of a constant or a polynomial in one variable. For anything else, or if there is none, −inf."""
@@ -209,15 +212,14 @@ class Formula:
 
     def derivative(self, variable: str) -> "Formula":
         """The exact derivative in `variable`, as a function of the same variables."""
-        first_nodes = list(islice(sympy.preorder_traversal(self._expression), _MOST_NODES + 1))
-        if len(first_nodes) > _MOST_NODES:
-            raise InputError(f"{self.place} is too intricate to differentiate twice. Simplify it.")
-        return Formula(self._expression.diff(sympy.Symbol(variable)), self._variables, self.place)
+        return Formula(calculus.derivative(self._expression, sympy.Symbol(variable)), self._variables, self.place)
 
     def __call__(self, *coordinates: Any) -> Any:
         """The value at `coordinates`, which are broadcast against each other."""
         values = [np.asarray(coordinate, dtype=float)[()] for coordinate in coordinates]
         zero = np.zeros(np.broadcast(*values).shape)
+        if zero.size > self._block:
+            return self._in_blocks(self.__call__, values)
         with np.errstate(all="ignore"):
             for operation, slots in self._program:
                 values.append(operation(*[values[slot] for slot in slots]))
@@ -229,6 +231,8 @@ class Formula:
         It is a running error bound: each operation adds its own size to the effects of its arguments' errors.
         """
         values = [np.asarray(coordinate, dtype=float)[()] for coordinate in coordinates]
+        if np.broadcast(*values).size > self._block:
+            return self._in_blocks(self.magnitude, values)
         sizes = [np.abs(value) for value in values]
         with np.errstate(all="ignore"):
             for operation, slots in self._program:
@@ -243,21 +247,31 @@ class Formula:
                 sizes.append(size)
         return sizes[self._result] + np.zeros(np.broadcast(*coordinates).shape)
 
+    def _in_blocks(self, function: Callable[..., Any], coordinates: list[Any]) -> np.ndarray:
+        """Return the values of `function` at `coordinates`, which it is given a block at a time."""
+        arrays = np.broadcast_arrays(*coordinates)
+        starts = range(0, arrays[0].size, self._block)
+        blocks = [function(*(array.flat[start : start + self._block] for array in arrays)) for start in starts]
+        return np.concatenate(blocks).reshape(arrays[0].shape)
+
     def without_constant(self) -> tuple["Formula", float]:
         """The terms that vary, and the sum of the others."""
-        constant, rest = self._expression.as_independent(*self._expression.free_symbols, as_Add=True)
-        return Formula(rest, self._variables, self.place), float(constant) if constant else 0.0
+        terms = sympy.Add.make_args(self._expression)
+        varying = sympy.Add(*(term for term in terms if not term.is_number))
+        return Formula(varying, self._variables, self.place), math.fsum(float(term) for term in terms if term.is_number)
 
     @cached_property
     def divisors(self) -> list["Formula"]:
         """Where one of these is zero, the formula may have a pole."""
-        found = {power.base for power in self._expression.atoms(sympy.Pow) if not power.exp.is_nonnegative}
-        found |= {log.args[0] for log in self._expression.atoms(sympy.log)}
-        found |= {sympy.cos(tan.args[0]) for tan in self._expression.atoms(sympy.tan)}
-        return [Formula(factor, self._variables, self.place) for factor in sorted(_factors(found), key=str)]
+        parts = [part for part in self._slots if not part.is_number]
+        found = [part.base for part in parts if part.is_Pow and not part.exp.is_nonnegative]
+        found += [part.args[0] for part in parts if isinstance(part, sympy.log)]
+        found += [sympy.cos(part.args[0]) for part in parts if isinstance(part, sympy.tan)]
+        return [Formula(factor, self._variables, self.place) for factor in _factors(found)]
 
     def _compile(self, part: sympy.Expr) -> int:
         """Add the instructions that work out `part`, unless they are there, and return its slot."""
+        part = unsealed(part)
         if part in self._slots:
             return self._slots[part]
         if part.is_number:
@@ -288,8 +302,12 @@ def _whole_power(exponent: int, base: Any) -> Any:
     return product if exponent > 0 else 1 / product
 
 
-def _is_root_of_a_power(part: sympy.Expr) -> bool:
-    return bool(part.is_Pow and part.base.is_Pow and not part.exp.is_Integer and not part.is_number)
+def _is_root_of_a_square(part: sympy.Expr) -> bool:
+    """Return whether `part` is a power of an absolute value in disguise, as (u²)^0.6 is."""
+    if not part.is_Pow or part.exp.is_Integer or part.is_number:
+        return False
+    base = unsealed(part.base)
+    return bool(base.is_Pow and base.exp.is_even)
 
 
 def _critical_parts(part: sympy.Expr) -> list[sympy.Expr]:
@@ -308,27 +326,26 @@ def _critical_parts(part: sympy.Expr) -> list[sympy.Expr]:
     return []
 
 
-def _factors(parts: set[sympy.Expr]) -> set[sympy.Expr]:
-    """Return the factors that vary in any of the `parts`, each without its bars and powers."""
-    return {_bare(factor) for part in parts for factor in sympy.Mul.make_args(part) if not factor.is_number}
+def _factors(parts: Sequence[sympy.Expr]) -> list[sympy.Expr]:
+    """Return the factors that vary in any of the `parts`, without the bars and powers that hide a change of sign."""
+    found = []
+    for part in map(unsealed, parts):
+        if part.is_Mul:
+            found += _factors(part.args)
+        elif isinstance(part, Modulus) or (part.is_Pow and part.exp.is_positive):
+            found += _factors(part.args[:1])
+        elif not part.is_number:
+            found.append(part)
+    return list(dict.fromkeys(found))
 
 
-def _bare(part: sympy.Expr) -> sympy.Expr:
-    """The part without the bars and powers that would hide a change of sign."""
-    while isinstance(part, Modulus) or (part.is_Pow and part.exp.is_positive):
-        part = part.args[0]
-    return part
-
-
-def _degree(part: sympy.Expr) -> float:
-    if part.is_number:
-        return 0
-    if part.is_Symbol:
-        return 1
-    if part.is_Add:
-        return max(map(_degree, part.args))
-    if part.is_Mul:
-        return sum(map(_degree, part.args))
-    if part.is_Pow and part.exp.is_Integer and part.exp > 0:
-        return int(part.exp) * _degree(part.base)
-    return math.inf
+def _names_in(expression: sympy.Expr) -> set[str]:
+    """Return the names of the variables in `expression`, also in its sealed parts."""
+    seen = set()
+    waiting = [expression]
+    while waiting:
+        part = unsealed(waiting.pop())
+        if part not in seen:
+            seen.add(part)
+            waiting += part.args
+    return {part.name for part in seen if part.is_Symbol}

@@ -13,24 +13,38 @@ _BISECTIONS = 60  # So many exhaust the digits of a float.
 _POLE_AT_ZERO = 1e-12
 _EDGE_AT_ZERO = 1e-15
 _ORDINARY_SIZE = 1e100  # A nan straight after a larger value is overflow, and no edge.
-_APPROACH = np.array([[1e-3], [1e-5], [1e-7]])  # A pole is approached through these shares of the segment.
+_APPROACH = np.array([1e-3, 1e-5, 1e-7])  # A pole is approached through these shares of the segment.
 _STEADY_GROWTH = 0.9  # A logarithm, the slowest pole, gains as much in the second stretch as in the first.
 _ROUNDING = 1e-9  # A smaller relative change on the way in shows nothing.
 
 
 def pole_between(formula: Formula, start: np.ndarray, end: np.ndarray) -> np.ndarray | None:
-    """A point of the segment, where a divisor changes sign and the formula grows without bound."""
+    """Return a point of the segment where a divisor changes sign and the formula grows without bound, or None."""
+    if not any(np.sign(divisor(*start)) * np.sign(divisor(*end)) < 0 for divisor in formula.divisors):
+        return None  # A run asks at every stage, and this is the quick answer.
+    poles = poles_between(formula, start[:, None], end[:, None])
+    return poles[:, 0] if poles.size else None
+
+
+@np.errstate(all="ignore")
+def poles_between(formula: Formula, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
+    """Return the poles that a divisor's change of sign shows on many segments. Each array has a column for a point."""
+    points = [starts[:, :0]]
+    ways = [starts[:, :0]]
     for divisor in formula.divisors:
-        if divisor(*start) * divisor(*end) < 0:
-            point = _change_of_sign(divisor, start, end)
-            if _unbounded(formula, point, start - end) or _unbounded(formula, point, end - start):
-                return np.where(np.abs(point) < _POLE_AT_ZERO * np.abs(end - start).max(), 0.0, point)
-    return None
+        crossed = np.sign(divisor(*starts)) * divisor(*ends) < 0
+        if crossed.any():
+            points.append(_change_of_sign(divisor, starts[:, crossed], ends[:, crossed]))
+            ways.append((ends - starts)[:, crossed])
+    point = np.hstack(points)
+    way = np.hstack(ways)
+    is_pole = _unbounded(formula, point, way) | _unbounded(formula, point, -way)
+    return np.where(np.abs(point) < _POLE_AT_ZERO * np.abs(way).max(axis=0), 0.0, point)[:, is_pole]
 
 
-def _change_of_sign(divisor: Formula, start: np.ndarray, end: np.ndarray) -> np.ndarray:
-    at_start = divisor(*start)
-    return _last_point(lambda at: divisor(*at) * at_start > 0, start, end)
+def _change_of_sign(divisor: Formula, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
+    signs = np.sign(divisor(*starts))
+    return _last_point(lambda at: divisor(*at) * signs > 0, starts, ends)
 
 
 def domain_around(formula: Formula, low: float, high: float) -> tuple[float, float]:
@@ -42,31 +56,30 @@ def domain_around(formula: Formula, low: float, high: float) -> tuple[float, flo
 def _edge(formula: Formula, start: float, reach: float) -> float:
     points = np.append(start, start + reach * _OUTWARD)
     values = formula(points)
-    ends = np.isnan(values[1:]) & (np.abs(values[:-1]) < _ORDINARY_SIZE)
-    turns = np.any([np.diff(divisor(points) > 0) for divisor in formula.divisors], axis=0)
-    for j in np.flatnonzero(ends | turns):
-        inside, beyond = points[j : j + 1], points[j + 1 : j + 2]
-        if ends[j]:
-            edge = _last_point(lambda at: not np.isnan(formula(*at)), inside, beyond).item()
-            return 0.0 if abs(edge) < _EDGE_AT_ZERO * abs(reach) else edge
-        pole = pole_between(formula, inside, beyond)
-        if pole is not None:
-            return float(pole.item())
-    return math.copysign(math.inf, reach)
+    edge = math.copysign(math.inf, reach)
+    ends = np.flatnonzero(np.isnan(values[1:]) & (np.abs(values[:-1]) < _ORDINARY_SIZE))
+    if ends.size:
+        j = ends[0]
+        edge = _last_point(lambda at: ~np.isnan(formula(*at)), points[j : j + 1], points[j + 1 : j + 2]).item()
+        edge = 0.0 if abs(edge) < _EDGE_AT_ZERO * abs(reach) else edge
+        points = points[: j + 1]
+    (poles,) = poles_between(formula, points[None, :-1], points[None, 1:])
+    return float(min(poles, key=lambda pole: abs(pole - start), default=edge))
 
 
-def _last_point(holds: Callable[[np.ndarray], object], inside: np.ndarray, beyond: np.ndarray) -> np.ndarray:
+def _last_point(holds: Callable[[np.ndarray], np.ndarray], inside: np.ndarray, beyond: np.ndarray) -> np.ndarray:
     """By bisection, the last point on the way from `inside` to `beyond` at which a condition holds."""
     for _ in range(_BISECTIONS):
         middle = (inside + beyond) / 2
-        if holds(middle):
-            inside = middle
-        else:
-            beyond = middle
+        is_inside = holds(middle)
+        inside = np.where(is_inside, middle, inside)
+        beyond = np.where(is_inside, beyond, middle)
     return inside
 
 
-def _unbounded(formula: Formula, point: np.ndarray, way: np.ndarray) -> bool:
+def _unbounded(formula: Formula, points: np.ndarray, ways: np.ndarray) -> np.ndarray:
     """A bounded formula, such as sin(u)/u or u ln|u|, changes ever less on the way in."""
-    far, near, nearest = formula(*(point + _APPROACH * way).T)
-    return bool(abs(nearest - near) > max(_STEADY_GROWTH * abs(near - far), _ROUNDING * abs(near)))
+    far, near, nearest = formula(*(points[:, None] + _APPROACH[:, None] * ways[:, None]))
+    return np.asarray(
+        np.abs(nearest - near) > np.maximum(_STEADY_GROWTH * np.abs(near - far), _ROUNDING * np.abs(near))
+    )

@@ -1,4 +1,4 @@
-"""A syntax tree as a sympy expression, built node by node so that no number can grow out of hand."""
+"""A syntax tree as a sympy expression, built node by node so that no number and no work can grow out of hand."""
 
 import math
 from collections.abc import Mapping
@@ -9,6 +9,7 @@ import sympy
 from ..errors import InputError
 from ..limits import MAX_EXPONENT
 from ..parsing.tree import Node
+from .sealing import Sealed, is_simple
 
 _LARGEST_EXACT = 1000  # Larger whole numbers become floats, or sympy would work out powers of them exactly.
 _LEAST_FLOAT = 1e-300  # sympy's numbers can be smaller, but NumPy would take them for zero.
@@ -82,6 +83,8 @@ class Step(_RealFunction):
 
 
 KINKS = (Sign, Modulus, Larger, Smaller, Step)
+# In these sympy looks into no argument but a sum of constants. That holds for a power if its exponent is whole.
+_ARITHMETIC = ("+", "*", "/", "^", "neg", "<", "<=", "abs", "sign", "max", "min", "heaviside")
 _CONSTANTS = {"pi": sympy.pi, "e": sympy.E}
 _OPERATIONS: dict[str, Any] = {
     "+": sympy.Add,
@@ -134,7 +137,11 @@ _ON_NUMBERS: dict[str, Any] = {
 
 
 def build(node: Node, place: str, parameters: Mapping[str, float], by_name: bool = False) -> sympy.Expr:
-    """The expression for a tree, with the values of the `parameters` put in, unless they are to go `by_name`."""
+    """Return the expression for a tree.
+
+    The values of the `parameters` are put in, and intricate constants are worked out. With `by_name` both stay as
+    they were written, which gives an expression that is only for show.
+    """
     if node.kind == "name" and node.text in parameters:
         if by_name:
             return sympy.Symbol(node.text)
@@ -155,10 +162,28 @@ def build(node: Node, place: str, parameters: Mapping[str, float], by_name: bool
     if node.kind in _ON_NUMBERS and all(child.is_number for child in children):
         numbers = [sympy.Float(float(child)) for child in children]
         return sympy.Float(float(_ON_NUMBERS[node.kind](*numbers)))
+    if node.kind == "^" and not children[1].is_Integer:
+        base, exponent = children
+        root = exponent.q if exponent.is_Rational else 2
+        children = [_guarded(base, by_name, root), _guarded(exponent, by_name)]
+    elif node.kind not in _ARITHMETIC:
+        children = [_guarded(child, by_name, root=2 if node.kind == "sqrt" else 1) for child in children]
+    elif node.kind not in ("+", "neg"):
+        children = [_guarded(child, by_name) if child.is_Add and child.is_number else child for child in children]
     try:
         return _tamed(_OPERATIONS[node.kind](*children), place)
     except ArithmeticError:
         raise _undefined(place) from None
+
+
+def _guarded(part: sympy.Expr, by_name: bool, root: int = 1) -> sympy.Expr:
+    """Return `part` in a form that sympy cannot spend long on: as it is if it is simple, or else a float or sealed."""
+    if part.is_Symbol or part.is_Float or part == sympy.E or is_simple(part, root):
+        return part
+    if by_name or not part.is_number:
+        return Sealed(part)
+    value = float(part)
+    return sympy.Float(value if abs(value) >= _LEAST_FLOAT else 0.0)
 
 
 def _is_small_and_whole(value: float) -> bool:

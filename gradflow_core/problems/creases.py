@@ -11,6 +11,7 @@ from ..solvers.density import MassEnergy
 _CELLS = 2**14  # across the domain; of two kinks in one cell only one is found
 _OUTWARD = np.geomspace(1e-4, 1e4, 4000)  # The domain is no wall, so the search goes on at these multiples of it.
 _SHIFT = 0.381966  # of a cell; the cells are moved by this, so that no edge falls on a round number and its kink
+_MOST_SUSPECTS = 1500  # cells that are searched for a break, from the middle outward. Each takes a bisection.
 _BISECTIONS = 50  # bring a cell down to rounding
 _BESIDE = 1e-12  # of the domain's size; the two sides of a break are read this far from it
 _FURTHER = 100  # times as far from it they are read again. A steep slope goes on rising meanwhile, and a jump does not.
@@ -107,7 +108,9 @@ def _suspects(function: Function, derivative: Function, edges: np.ndarray) -> np
     readings = read(edges)
     surprises = _surprise(readings[:, :-1], readings[:, 1:])
     nearby = np.fmin(np.roll(surprises, 1), np.roll(surprises, -1))
-    cells = np.flatnonzero(surprises > 2 * nearby)  # A break stands out from a cell beside it.
+    rounding = _ROUNDING * (np.abs(readings[1, :-1]) + np.median(np.abs(readings[1])))
+    cells = np.flatnonzero(surprises > np.maximum(2 * nearby, rounding))  # A break stands out from a cell beside it.
+    cells = np.sort(cells[np.argsort(np.abs(cells - edges.size / 2))[:_MOST_SUSPECTS]])
     left = readings[:, cells]
     right = readings[:, cells + 1]
     for _ in range(_BISECTIONS):

@@ -7,7 +7,6 @@ Space is spectral, and `energy` is exactly the sum that the stage solver minimis
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import reduce
 from typing import Self
 
 import numpy as np
@@ -26,6 +25,7 @@ from .resolution import coarse_grid_warning, missed_pattern_warning
 from .symbol import Symbol, check_walls, on_modes
 
 METRICS = ("L2", "H-1")
+_FAINTEST = 1e-100  # of a brush's strength. Products of fainter ones underflow, which is slow.
 _BANDS_AN_E_FOLD = 4  # of the rates by which the modes of the first motion are gathered
 
 
@@ -276,16 +276,18 @@ class Field(Problem):
 
     def painted(self, strokes: Sequence[Stroke]) -> Self:
         """The same flow from an initial state that the `strokes` have been dabbed on."""
-        u = self.initial
+        u = self.initial.copy()
+        change = np.empty_like(u)  # A new array for each of 2,000 strokes would take seconds.
         for stroke in strokes:
             finite_numbers(stroke.at, "The place of a brush stroke", [u.ndim])
-            profiles = []
-            for axis, (low, high), at in zip(self.grid.axes, self.grid.domain, stroke.at, strict=True):
+            np.subtract(stroke.value, u, out=change)
+            for axis, (low, high), at in zip(np.ix_(*self.grid.axes), self.grid.domain, stroke.at, strict=True):
                 away = axis - at
                 if self.grid.boundary == "periodic":
                     away -= (high - low) * np.round(away / (high - low))
-                profiles.append(np.exp(-np.square(away / stroke.radius)))
-            u = u + (stroke.value - u) * reduce(np.multiply.outer, profiles)
+                strength = np.exp(-np.square(away / stroke.radius))
+                change *= np.where(strength > _FAINTEST, strength, 0.0)
+            u += change
         return self.starting_from(u)
 
     def solver(self, tol: float | None = None, cancelled: Callable[[], bool] = never) -> StageSolver:

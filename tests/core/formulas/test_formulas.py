@@ -100,7 +100,7 @@ def test_it_is_typeset_as_understood():
         ("(2u)^999^999", "beyond"),
         ("((9u)^999)^999", "beyond"),
         ("(u-u+9)^(u-u+9)^(u-u+9)", "beyond"),
-        ("exp(u + 999^9 ln(9))/exp(u)", "beyond"),
+        ("exp(u - u + 999^9 ln(9))", "beyond"),
         ("(" * 30 + "u" + ")" * 30, "nested"),
         ("u+" * 300 + "u", "characters"),
     ],

@@ -114,3 +114,11 @@ def test_a_density_settles_on_the_gibbs_law_of_a_hidden_kink(shape, place):
     shares = integrate.cumulative_trapezoid(np.exp(-Formula.parse(potential, "x", "V")(x)), x, initial=0)
     assert not run.failure
     assert np.interp(run.final, x, shares / shares[-1]) == pytest.approx(flow.coordinates()["s"], abs=0.015)
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_a_density_takes_no_hidden_kink_for_a_jump(seed):
+    rng = np.random.default_rng(seed)
+    height, rate, place = rng.uniform([-3, 0.3, -5], [3, 3, 5]).round(2)
+    shape = KINKS[seed % len(KINKS)].replace("z", f"({rate}*(x - {place}))")
+    assert problems.density(potential=f"x^2/2 + {height}*({shape})").kinked
