@@ -26,9 +26,10 @@ def falls_without_bound_at(formula: Formula, scale: float) -> float | None:
         return math.inf if len(terms) > 1 and terms[0] < 0 else None
     if _keeps_falling(formula, scale * _STRETCHES):
         return math.inf
-    if _keeps_falling(formula, scale / _STRETCHES):
+    pole = _downward_pole(formula, np.union1d(scale / _STRETCHES, scale * _STRETCHES))
+    if pole is None and _keeps_falling(formula, scale / _STRETCHES):
         return 0.0
-    return _downward_pole(formula, np.union1d(scale / _STRETCHES, scale * _STRETCHES))
+    return pole
 
 
 @np.errstate(all="ignore")

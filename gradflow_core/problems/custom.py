@@ -86,7 +86,8 @@ def phase_field(
         If False, a formula that can be read in two ways, such as sin x/2, gets a remark instead of a refusal.
     symbol
         In place of κq², a formula σ in the length q of the wave vector. It may be negative, but must be bounded
-        below, and real on every mode. Dirichlet walls then hold the field at 0, where `initial` must vanish.
+        below, and real on every mode. In H⁻¹ it may have a pole at q = 0, and the mean then adds nothing to E.
+        With a symbol, Dirichlet walls hold the field at 0, where `initial` must vanish.
 
     Returns
     -------
@@ -112,7 +113,7 @@ def phase_field(
     if points is None:
         points = _USUAL_POINTS if array is None else array.shape
     grid = Grid(box, points, boundary)
-    sigma = None if symbol is None else read_symbol(symbol, grid, known, strict)
+    sigma = None if symbol is None else read_symbol(symbol, grid, known, strict, conserves_mass=metric == "H-1")
     ripple = finite_numbers(noise, "The noise amplitude", [1])[0] * seeded_noise(grid.shape, seed)
     if array is None:
         formula = Formula.parse(

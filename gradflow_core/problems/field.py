@@ -136,7 +136,9 @@ class Field(Problem):
         self._speed = mobility
 
         # For each mode, û′ = −mobility · (stiffness · û + the mode of W′(u)).
-        self.stiffness = self._kappa * grid.eigenvalues if symbol is None else on_modes(symbol, grid)
+        self.stiffness = (
+            self._kappa * grid.eigenvalues if symbol is None else on_modes(symbol, grid, self.conserves_mass)
+        )
         self.mobility = mobility * (grid.eigenvalues if self.conserves_mass else np.ones_like(grid.weights))
         self._bending = self.stiffness * grid.weights / 2
         if potential.least_curvature > -math.inf:

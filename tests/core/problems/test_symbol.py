@@ -199,3 +199,81 @@ def test_a_confined_field_may_fade_to_zero(symbol):
     problem = line(symbol, potential="(1 + u)*ln(1 + u) + (1 - u)*ln(1 - u)", points=20, domain=[(0, 16)])
     run = solve(problem, ORDER3, steps=40, t_end=40)
     assert not run.failure and np.abs(run.frames[-1]).max() < 1e-14
+
+
+@pytest.mark.parametrize("divisor", ["q^2", "(q^2 + 1e-9)"])
+@pytest.mark.parametrize("boundary", ["periodic", "no-flux"])
+def test_ohta_kawasaki_runs_and_its_mean_adds_nothing(divisor, boundary):
+    problem = line(
+        f"0.02^2*q^2 + 250000/{divisor}",
+        potential="0",
+        initial="0.3 + 0.1cos(2pi*x)",
+        noise=0,
+        domain=[(0, 1)],
+        points=16,
+        metric="H-1",
+        boundary=boundary,
+    )
+    q = 2 * math.pi
+    sigma = (0.02 * q) ** 2 + 250000 / q**2
+    run = solve(problem, ORDER3, steps=64, t_end=1 / (q**2 * sigma))
+    assert run.energies[[0, -1]] == pytest.approx(sigma * 0.1**2 / 4 * np.exp([0, -2]), rel=1e-5)
+    assert run.final.mean() == pytest.approx(0.3) and not run.warnings
+
+
+def test_a_pole_at_the_mean_needs_a_mean_that_never_moves():
+    with pytest.raises(InputError, match="needs the metric H-1"):
+        line("q^2 + 1/q^2")
+    assert line("q^2 - 1/q", metric="H-1").stiffness[[0, 2]] == pytest.approx([0, 0.01 - 10])
+    with pytest.raises(InputError, match=r"near q = 1\.234"):
+        line("q^2 - 1/q + 1/(q - 1.234)", metric="H-1")
+
+
+@pytest.mark.parametrize("length", [0.01, 2 * math.pi, 500])
+@pytest.mark.parametrize(
+    ("symbol", "limit"),
+    [
+        ("sin(q)/q", 1),
+        ("q^2 + sin(30q)/q", 30),
+        ("(1 - cos(q))/q^2", 1 / 2),
+        ("(q - sin(q))/q^3", 1 / 6),
+        ("q/tanh(q)", 1),
+        ("q/(1 - exp(-q))", 1),
+        ("q^2*ln(q)", 0),
+        ("(1 - exp(-q^2/4))/q^2", 1 / 4),
+    ],
+)
+def test_a_removable_value_is_its_limit(symbol, limit, length):
+    assert line(symbol, domain=[(0, length)], points=8).stiffness[0] == pytest.approx(limit, rel=1e-6, abs=1e-12)
+
+
+def test_a_value_between_modes_is_removable_only_if_both_sides_agree():
+    ring = {"domain": [(0, 2 * math.pi)], "points": 8}
+    assert line("sin(q - 2)/(q - 2)", **ring).stiffness[4] == pytest.approx(1)
+    for symbol, place in (("sin(q - 2)/|q - 2|", 2), ("sin(q)/q^2", 0), ("sin(1/q)", 0)):
+        with pytest.raises(InputError, match=f"undefined, .* at q = {place},"):
+            line(symbol, **ring)
+
+
+@pytest.mark.parametrize(
+    ("symbol", "words"),
+    [
+        ("(1-k^2)^2", "has “k” but no q. Write the wavenumber as q"),
+        ("(k0^2 - k^2)^2", "has “k” but no q"),
+        ("ξ^4", "has “xi” but no q"),
+        ("(k^2 - q^2)^2", "Give it a value as a parameter"),
+        ("0.7-(1-q^2)^2", "Check its sign"),
+    ],
+)
+def test_a_symbol_in_another_convention_is_told_so(symbol, words):
+    with pytest.raises(InputError, match=words):
+        line(symbol)
+
+
+def test_the_tail_of_a_bump_counts_as_zero_on_a_wall():
+    beam = {"potential": "0", "initial": "exp(-x^2/2)", "boundary": "dirichlet", "noise": 0}
+    problem = line("q^2", domain=[(-6, 6)], **beam)
+    (x,) = problem.grid.axes
+    assert solve(problem, ORDER3, steps=16, t_end=0.25).final == pytest.approx(np.exp(-(x**2) / 3) / 1.5**0.5, abs=1e-4)
+    with pytest.raises(InputError, match=r"about 0\.1 in size on them"):
+        line("q^2", domain=[(-2, 2)], **beam)
