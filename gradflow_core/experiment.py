@@ -6,16 +6,28 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
-from numbers import Integral, Real
+from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from . import problems, schemes
+from .arrays import has_masked_values
 from .errors import InputError, quoted
-from .limits import LEAST_TOLERANCE, MAX_STEPS, MAX_STROKES, MAX_TITLE_LENGTH, Budget, positive_number, whole_number
+from .limits import (
+    LEAST_TOLERANCE,
+    MAX_STEPS,
+    MAX_STORED_VALUES,
+    MAX_STROKES,
+    MAX_TITLE_LENGTH,
+    Budget,
+    positive_number,
+    whole_number,
+)
+from .parsing.text import readable
 from .problems import Problem, Stroke
 from .problems.grid import point_counts
+from .problems.recipe import ARRAY_TOO_LARGE, plain_options, recipe_of
 from .schemes.accuracy import MAX_ORDER
 from .schemes.presets import as_scheme
 from .schemes.scheme import Scheme
@@ -23,9 +35,6 @@ from .solvers.base import never
 from .stepping.clock import Clock
 from .stepping.run import Run
 from .stepping.solving import solve
-
-# An initial array may have this many values. At up to 26 bytes each, its file stays within what can be opened.
-_MOST_STORED_VALUES = 32_768
 
 
 @dataclass(frozen=True)
@@ -60,31 +69,37 @@ class Flow:
 
     @classmethod
     def of(cls, flow: "Flow | Problem | str") -> "Flow":
-        """The Flow for `flow`, which may be one already, a problem, or the name of a ready one."""
+        """Return the Flow for `flow`, which may be one already, a problem, or the name of a ready one.
+
+        A problem that was built from formulas or by `problems.get`, and not changed since, becomes its recipe.
+        """
         if isinstance(flow, Flow):
             return flow
-        if isinstance(flow, Problem):
-            return cls("python", given=flow)
-        return cls(flow)
+        if not isinstance(flow, Problem):
+            return cls(flow)
+        recipe = recipe_of(flow)
+        if recipe and not recipe.obstacle:
+            changes = recipe.changes_in(flow)
+            if not changes:
+                return cls(recipe.name, json.loads(recipe.options))
+            # A file can also hold where a point starts, and these are the traces of `starting_from`.
+            if flow.picture in ("line", "plane") and changes <= {"initial", "exact"} and flow.exact is None:
+                return cls(recipe.name, json.loads(recipe.options), start=tuple(flow.initial))
+        return cls("python", given=flow)
 
     def check_storable(self) -> None:
         """Raise InputError if no link or file can hold this flow."""
         if self.given:
-            raise InputError(
-                "This flow is made of Python functions, which no link or file can hold. Share the notebook."
-            )
-        if math.prod(self._array_shape) > _MOST_STORED_VALUES:
-            raise InputError(
-                f"The initial array has more than {_MOST_STORED_VALUES:,} values, which no link or file can hold. "
-                "Give a formula, or share the notebook."
-            )
+            raise InputError(_why_not_storable(self.given))
+        if math.prod(self._array_shape) > MAX_STORED_VALUES:
+            raise InputError(ARRAY_TOO_LARGE)
 
     def __post_init__(self) -> None:
         if len(self.strokes) > MAX_STROKES:
             raise InputError(f"The painting has more than {MAX_STROKES:,} brush strokes. Clear it and paint again.")
         if not isinstance(self.options, Mapping):
             raise InputError(f'The options are {quoted(self.options)}. Give a dictionary, like {{"points": 64}}.')
-        object.__setattr__(self, "options", {name: _plain(value, name) for name, value in self.options.items()})
+        object.__setattr__(self, "options", plain_options(self.options))
         object.__setattr__(self, "strokes", tuple(self.strokes))
         if self.start is not None:
             object.__setattr__(self, "start", _hashable_start(self.start))
@@ -134,21 +149,23 @@ class Flow:
             point_counts(points, dimensions, budget.points[dimensions], name)
 
 
-def _plain(value: object, option: str) -> Any:
-    if isinstance(value, np.ndarray | np.generic):
-        value = value.tolist()
-    if value is None or isinstance(value, bool | str | float):
-        return value
-    if isinstance(value, Real):
-        return int(value) if isinstance(value, Integral) else float(value)
-    if isinstance(value, list | tuple):
-        return [_plain(item, option) for item in value]
-    if isinstance(value, Mapping) and all(isinstance(key, str) for key in value):
-        return {key: _plain(item, option) for key, item in value.items()}
-    raise InputError(f"The option {quoted(option)} holds {quoted(value)}. Give numbers, text, or lists of them.")
+def _why_not_storable(problem: Problem) -> str:
+    recipe = recipe_of(problem)
+    if recipe is None:
+        return "This flow is made of Python functions, which no link or file can hold. Share the notebook."
+    if recipe.obstacle:
+        return recipe.obstacle
+    if recipe.changes_in(problem):
+        return (
+            "This flow was changed after it was built, as by starting_from, and no link or file can hold that. "
+            "Build it with the new values as its options, or share the notebook."
+        )
+    return "This flow was given as it stands, which no link or file can hold. Store Experiment.of(scheme, problem)."
 
 
 def _hashable_start(start: Any) -> tuple[Any, ...]:
+    if has_masked_values(start):
+        raise InputError("The start has masked values. Give one number for each coordinate.")
     try:
         values = np.array(start, dtype=float, ndmin=1)
     except (TypeError, ValueError, OverflowError):
@@ -221,6 +238,9 @@ class Experiment:
     kept_order: int = 0
 
     def __post_init__(self) -> None:
+        if not isinstance(self.title, str):
+            raise InputError(f"The title is {quoted(self.title)}. Give it as text.")
+        object.__setattr__(self, "title", readable(self.title))
         if len(self.title) > MAX_TITLE_LENGTH:
             raise InputError(f"The title has {len(self.title):,} characters. Shorten it to {MAX_TITLE_LENGTH}.")
         positive_number(self.k, "The step size k")

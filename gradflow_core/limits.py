@@ -22,6 +22,7 @@ MAX_STEPS = 10_000_000
 MAX_T_EVAL_BYTES = 10**9  # of the states that `solve` keeps for t_eval
 LEAST_TOLERANCE = 1e-13  # of an experiment
 MAX_INPUT_BYTES = 1_000_000  # of a pasted or uploaded matrix or experiment
+MAX_STORED_VALUES = 32_768  # of an initial array. At up to 26 bytes each, its file stays within MAX_INPUT_BYTES.
 MAX_FORMULA_LENGTH = 400
 MAX_FORMULA_DEPTH = 20
 MAX_DRAWS = 62  # calls of rand and randn in a formula. With x and y, that is all that NumPy broadcasts at once.
@@ -97,6 +98,7 @@ def finite_numbers(values: Any, name: str, counts: Collection[int]) -> tuple[flo
     """`values` as floats, of which there must be one of `counts`."""
     is_sequence = isinstance(values, list | tuple | np.ndarray) and np.iterable(values)
     listed: list[Any] = list(values) if is_sequence else [values]
+    listed = [value.item() if isinstance(value, np.generic) else value for value in listed]  # LARGEST is no float32.
     numeric = all(isinstance(value, Real) and not isinstance(value, bool) for value in listed)
     if len(listed) in counts and numeric and all(abs(value) <= LARGEST for value in listed):
         return tuple(float(value) for value in listed)

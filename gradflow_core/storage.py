@@ -44,7 +44,7 @@ def to_json(experiment: Experiment) -> str:
     Parameters
     ----------
     experiment
-        One whose flow is a recipe. A flow of Python functions raises InputError.
+        One on a ready flow or a flow of formulas. One of Python functions, or a changed one, raises InputError.
 
     Returns
     -------
@@ -92,7 +92,7 @@ def to_token(experiment: Experiment) -> str:
     Parameters
     ----------
     experiment
-        One whose flow is a recipe. A flow of Python functions raises InputError.
+        One on a ready flow or a flow of formulas. One of Python functions, or a changed one, raises InputError.
 
     Returns
     -------

@@ -7,7 +7,8 @@ import numpy as np
 
 from gradflow_core import Experiment, Flow, InputError, Scheme
 from gradflow_core.errors import quoted
-from gradflow_core.limits import MAX_STAGES, positive_number, whole_number
+from gradflow_core.limits import MAX_STAGES, PAGE_BUDGET, positive_number, whole_number
+from gradflow_core.parsing.text import readable
 from gradflow_core.problems import Problem, from_solver
 
 from .kit.browser import Bridge
@@ -64,7 +65,18 @@ class Figure(View):
 def _experiment(scheme: AnyScheme, flow: AnyFlow, **times: float | None) -> Experiment:
     if not isinstance(scheme, str | Scheme):
         scheme = Scheme(scheme)
-    return Experiment.of(scheme, flow, **times)
+    return Experiment.of(scheme, _flow(flow), **times)
+
+
+def _flow(flow: AnyFlow) -> Flow:
+    """Return the Flow for `flow`. A problem that is built already may have a finer grid than the page would build."""
+    recipe = Flow.of(flow)
+    if isinstance(flow, Problem):
+        try:
+            recipe.check_size(PAGE_BUDGET)
+        except InputError:
+            return Flow("python", given=flow)
+    return recipe
 
 
 def _bench(make: Callable[[Session], View], experiment: Experiment, **controls: Any) -> Figure:
@@ -550,10 +562,13 @@ def question(
     from .tabs.lessons.checks import Exercise, Question, number
     from .tabs.lessons.quiz import Prediction, exercise_list
 
+    text, solution, hint = map(readable, (text, solution, hint))
+    mistakes = {wrong: readable(remark) for wrong, remark in (mistakes or {}).items()}
     if choices:
         if answer not in choices:
             raise InputError(f"The answer {quoted(answer)} is none of the choices. Write it exactly as it is there.")
-        return Figure(Prediction(Question(text, tuple(map(str, choices)), str(answer), solution), reveal))
+        shown = tuple(readable(str(choice)) for choice in choices)
+        return Figure(Prediction(Question(text, shown, readable(str(answer)), solution), reveal))
     _, relation, value = read_answer(str(answer))
     # A bare number does not tell whether the question asks for a bound, so then either kind is taken.
     bounds = list(Relation) if relation is Relation.VALUE else [relation]

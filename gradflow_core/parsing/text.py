@@ -47,8 +47,13 @@ def decode(data: str | bytes) -> str:
         raise InputError(f"The input is a {type(data).__name__}. Give text, or the bytes of a text file.")
     if len(data) > MAX_INPUT_BYTES:
         raise InputError(f"The input is larger than {MAX_INPUT_BYTES // 10**6} MB. Give only the matrix or experiment.")
-    text = data if isinstance(data, str) else _decode_bytes(data)
+    text = readable(data) if isinstance(data, str) else _decode_bytes(data)
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def readable(text: str) -> str:
+    """Return `text` with “�” for each lone surrogate, which is half of a character and cannot be saved or shown."""
+    return text.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
 
 
 def _encoding_of(data: bytes) -> str:

@@ -7,16 +7,17 @@ from typing import Any
 from ..errors import InputError, quoted
 from ..solvers.base import Stage, StageSolver, Work
 from ..solvers.field.spectral import Potential
-from . import ready_densities, ready_fields, ready_points
+from . import custom, ready_densities, ready_fields, ready_points
 from .base import Problem
-from .custom import landscape, phase_field
-from .density import Density, density
+from .density import Density
+from .density import density as _density
 from .envelope import Envelope, envelope
 from .field import Field, Stroke
 from .general import from_energy
 from .grid import Grid
 from .own_solver import from_solver
 from .point import Landscape
+from .recipe import with_recipe
 
 __all__ = [
     "Density",
@@ -39,6 +40,10 @@ __all__ = [
     "phase_field",
 ]
 
+landscape = with_recipe("landscape", custom.landscape)
+phase_field = with_recipe("phase-field", custom.phase_field)
+density = with_recipe("density", _density)
+
 CATALOGUE: dict[str, Callable[..., Problem]] = {
     "cosh": ready_points.cosh,
     "nonsmooth": ready_points.nonsmooth,
@@ -56,9 +61,9 @@ CATALOGUE: dict[str, Callable[..., Problem]] = {
     "porous-medium": ready_densities.porous_medium,
 }
 _OWN: dict[str, Callable[..., Problem]] = {
-    "landscape": landscape,
-    "phase-field": phase_field,
-    "density": density,
+    "landscape": custom.landscape,
+    "phase-field": custom.phase_field,
+    "density": _density,
     "envelope": envelope,
 }
 
@@ -108,4 +113,4 @@ def get(name: str, /, **options: Any) -> Problem:
     for option, parameter in known.items():
         if parameter.default is parameter.empty and option not in options:
             raise InputError(f"{name} needs the option {option}. Add it.")
-    return makers[name](**options)
+    return with_recipe(name, makers[name])(**options)

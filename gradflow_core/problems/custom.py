@@ -98,6 +98,7 @@ def phase_field(
     >>> field = phase_field(potential="(u^2 - 1)^2/4", initial="0", domain=[(0, 8)], points=16)
     >>> field.energy(field.initial), field.concavity
     (2.0, 1.0)
+    >>> import math
     >>> stripes = phase_field(potential="u^4/4", symbol="(1 - q^2)^2 - 0.25", initial="0", domain=[(0, 2 * math.pi)])
     >>> stripes.concavity
     0.25

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ..arrays import real_array
 from ..errors import InputError, quoted
 from ..limits import LARGEST, MAX_PARAMETERS, finite_numbers, positive_number
 from ..parsing.constants import Constant, evaluate
@@ -78,18 +79,15 @@ def is_array(initial: object) -> bool:
 
 
 def initial_array(initial: object, dimensions: int) -> np.ndarray:
-    try:
-        values = np.array(initial)
-    except ValueError:
-        raise InputError("The initial state has rows of different lengths. Give a full array.") from None
-    if values.dtype.kind not in "biuf" or not (np.abs(values.astype(float)) <= LARGEST).all():
+    values = real_array(initial, "The initial state")
+    if not (np.abs(values) <= LARGEST).all():
         raise InputError(f"The initial state holds more than real numbers up to {LARGEST:g} in size. Remove the rest.")
     if values.ndim != dimensions:
         raise InputError(
             f"The initial state has shape {values.shape}, and the domain has {dimensions} side(s). "
             "Give one (low, high) pair in `domain` for each axis of the array."
         )
-    return values.astype(float)
+    return values
 
 
 def defined_values(formula: "Formula", names: Sequence[str], *at: np.ndarray, subject: str = "") -> np.ndarray:

@@ -12,6 +12,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..arrays import real_array
 from ..errors import InputError, quoted
 from ..limits import NUDGE, finite_numbers
 from ..solvers.base import EPS, StageSolver, never
@@ -119,7 +120,7 @@ class Field(Problem):
         self.grid = grid
         self.symbol = symbol
         self.potential = potential
-        self.initial = np.array(initial(*grid.mesh), dtype=float)
+        self.initial = real_array(initial(*grid.mesh), "The initial state")
         self.name = name
         self.title = title
         self.equation = equation

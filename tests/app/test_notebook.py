@@ -11,8 +11,9 @@ import numpy as np
 import pytest
 
 import gradflow_app
-from figures import drawn, having, plots, words
-from gradflow_app import black_box, dashboard
+from figures import drawn, having, plots, visible, words
+from gradflow_app import black_box, dashboard, explore, question
+from gradflow_app.controls.parameters import ParameterControls
 from gradflow_core import problems
 from lessons import observed_orders
 
@@ -61,3 +62,20 @@ def test_a_flow_that_is_only_a_solver_works_in_every_tab(caplog):
     page.session.load_scheme(page.session.experiment.scheme.with_entries({(1, 0): 2}))
     assert "nothing is proved for your flow" in words(page)
     assert not caplog.records
+
+
+def test_a_flow_that_was_built_from_formulas_gets_its_sliders():
+    figure = explore(flow=problems.landscape(energy="a*u^2", start=1, parameters={"a": 2}))
+    (controls,) = (widget for widget in visible(figure) if isinstance(widget, ParameterControls))
+    (dial,) = controls.dials()
+    dial.move(100)
+    assert figure.experiment.problem.energy([1]) == 4
+
+
+def test_a_flow_that_was_built_finer_than_the_page_would_still_opens():
+    fine = problems.get("heat-1d", points=10_000)
+    assert explore(flow=fine, t_end=1e-3, k=1e-3).experiment.problem is fine
+
+
+def test_half_a_character_in_a_question_is_replaced():
+    assert "Is \ufffd up?" in words(question("Is \ud83d up?", "\udc80", choices=["\udc80", "No"]))

@@ -91,3 +91,34 @@ def test_an_initial_array_counts_against_the_limits():
         largest.checked(PAGE_BUDGET)
     with pytest.raises(InputError, match="no link or file"):
         storage.to_json(starting_from(32_769))
+
+
+HIDDEN = np.ma.masked_greater([0.0, 0.5, 9.0, -0.5], 1)
+
+
+@pytest.mark.parametrize(
+    "build",
+    [
+        lambda: problems.phase_field(**WAVE | {"initial": HIDDEN}),
+        lambda: problems.phase_field(potential="u^2", initial=[HIDDEN] * 4),
+        lambda: problems.Field(grid=problems.Grid([(0, 1)], 4), potential=None, initial=lambda x: HIDDEN),
+        lambda: Flow("phase-field", WAVE | {"initial": HIDDEN}),
+        lambda: Flow("plane", start=HIDDEN[1:3]),
+        lambda: problems.landscape(energy="x^2 + y^2", start=HIDDEN[1:3]),
+    ],
+)
+def test_masked_values_are_never_evolved(build):
+    with pytest.raises(InputError, match=r"masked values|The start is"):
+        build()
+
+
+def test_a_masked_array_that_hides_nothing_is_an_array():
+    options = WAVE | {"initial": np.ma.masked_greater(WAVE["initial"], 1)}
+    assert Flow("phase-field", options) == Flow.of(problems.phase_field(**options)) == Flow("phase-field", WAVE)
+
+
+def test_half_a_character_in_a_title_is_replaced():
+    stored = storage.to_json(Experiment.of().but(title="a ? 😀")).replace("?", "\\ud83d")
+    assert storage.from_json(stored).title == Experiment.of().but(title="a \udc80 😀").title == "a \ufffd 😀"
+    with pytest.raises(InputError, match="Give it as text"):
+        Experiment.of().but(title=5)

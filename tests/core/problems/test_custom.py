@@ -133,7 +133,7 @@ def test_an_array_starts_the_run_that_its_formula_does(convert, boundary):
         ({"initial": np.ones(8) * 1j}, "real numbers"),
         ({"initial": np.full(8, np.nan)}, "real numbers"),
         ({"initial": ["x"] * 8}, "real numbers"),
-        ({"initial": [[1, 2], [3]]}, "different lengths"),
+        ({"initial": [[1, 2], [3]]}, "rows of equal length"),
         ({"initial": np.ones(8), "boundary": "dirichlet"}, "starting_from"),
     ],
 )
