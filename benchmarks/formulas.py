@@ -51,7 +51,7 @@ def main(seeds: int = 10, points: int = 512) -> None:
     print(f"The first formula of a process also loads sympy, in {time.process_time() - start:.2f} s.")
     header("Slot", "Links", "Opened", "Most seconds", "Most MB", "Over the limits")
     for slot in hostile.SLOTS:
-        cases = list(product(hostile.SHAPES, range(seeds)))
+        cases = [*product(hostile.SHAPES, range(seeds)), (hostile.huge_angles, 0)]
         costs = [cost_in_a_fork(hostile.token(hostile.flow(slot, shape, seed, points))) for shape, seed in cases]
         over = [
             f"{shape.__name__} {seed}"

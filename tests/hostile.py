@@ -104,6 +104,11 @@ def any_tree(rng, names):
     return joined(rng, "+", lambda: tree(rng.randint(3, 40)))
 
 
+def huge_angles(rng, names):
+    """This costs NumPy and not sympy, as the sine of a huge number is slow. So only the benchmark uses it."""
+    return "".join(f"|sin({n}e30{names[0]})|" for n in range(1, 28))
+
+
 SHAPES = [power_of_constants, hidden_zero, function_of_a_power, nested_functions, nested_powers, long_chain, any_tree]
 SLOTS = ["potential", "symbol", "initial", "kappa", "parameters", "line", "plane", "density", "profile", "field"]
 
@@ -133,7 +138,7 @@ def flow(slot, shape, seed, points=32):
     if slot == "kappa":
         options |= {"kappa": formula(), "mobility": formula()}
     if slot == "parameters":
-        options["parameters"] = {f"a{n}": shape(rng, CONSTANTS) for n in range(MAX_PARAMETERS)}
+        options["parameters"] = dict.fromkeys((f"a{n}" for n in range(MAX_PARAMETERS)), shape(rng, CONSTANTS))
     return {"name": "phase-field", "options": options}
 
 
