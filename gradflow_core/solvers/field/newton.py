@@ -41,6 +41,10 @@ class NewtonSolver(StageSolver):
     def decode(self, state: np.ndarray) -> np.ndarray:
         return self._flow.to_values(state)
 
+    def decode_error(self, error: np.ndarray, state: np.ndarray, tau: float) -> np.ndarray:
+        low = float(self._flow.potential.curvature(self.decode(state)).min())
+        return self._flow.damped_values(error, tau, low)
+
     def energy(self, state: np.ndarray) -> float:
         return self._flow.energy_of(state, self.decode(state))
 

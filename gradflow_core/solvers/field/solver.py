@@ -49,14 +49,9 @@ class FieldSolver(StageSolver):
         return self._flow.to_values(state) if known is None else known.copy()
 
     def decode_error(self, error: np.ndarray, state: np.ndarray, tau: float) -> np.ndarray:
-        """Only modes that decay even where W is most concave are damped, so an interface's drift counts in full.
-
-        SciPy's Radau filters its estimate likewise, with the matrix of its own stages.
-        """
-        flow = self._flow
         low = self._memory.splitting.least_curvature if self._memory else -math.inf
         self.work.transforms += 1
-        return flow.inverse(error / (1 + tau * flow.mobility * np.fmax(flow.stiffness + min(low, 0.0), 0)))
+        return self._flow.damped_values(error, tau, low)
 
     def energy(self, state: np.ndarray) -> float:
         self._descent.stand_at(state)

@@ -99,6 +99,14 @@ class SpectralFlow:
         weighted = self.metric * move
         return float(weighted.dot(previous - v) + weighted.dot(move) / 2) / tau
 
+    def damped_values(self, error: np.ndarray, tau: float, low: float) -> np.ndarray:
+        """Return the values of the modes `error`, less what a stage of size `tau` would damp away where W″ ≥ `low`.
+
+        Only modes that decay even where W is most concave are damped, so an interface's drift counts in full.
+        SciPy's Radau filters its estimate likewise, with the matrix of its own stages.
+        """
+        return self.inverse(error / (1 + tau * self.mobility * np.fmax(self.stiffness + min(low, 0.0), 0)))
+
     @cached_property
     def norm_scale(self) -> float:
         """Σ norm_scale · û² is at least the squared L² norm, and at most four times it."""
