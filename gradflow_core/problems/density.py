@@ -23,16 +23,18 @@ from ..parsing.numbers import to_fraction
 from ..solvers.base import EPS, StageSolver, never
 from ..solvers.density import DensitySolver, MassEnergy, gaps_of
 from .base import ENERGY_ULPS, Problem
+from .bottlenecks import bottleneck_warning
 from .concavity import sampled_concavity
 from .creases import creases_of
 from .custom_options import box_of, defined_values, parameter_values
-from .quantiles import levels, quantiles
+from .density_remarks import remarks_on_the_start
+from .quantiles import distribution, levels
 
 if TYPE_CHECKING:
     from ..formulas import Formula
 
-_CUT_OFF = 0.01  # of its peak; an initial density that is higher at an end of the domain is visibly cut off there
 _LEAST_GAP = 1e-13  # of the masses' distance from 0; a smaller gap has fewer than three digits
+_FEW_MASSES = 20  # With no more than these, one mass in the wrong place is an error of 0.05.
 _SAMPLES = 2001  # at which the potential is checked between the outermost masses
 
 
@@ -132,6 +134,19 @@ class Density(Problem):
         with np.errstate(all="ignore"):
             return ENERGY_ULPS * EPS * (self._energy.size(u) + abs(self._energy.offset))
 
+    def warnings(self, frames: Sequence[np.ndarray]) -> list[str]:
+        """Return a warning if the masses do not stand for the true density, judged by the last of the `frames`."""
+        count = self.initial.size
+        if count <= _FEW_MASSES:
+            return [
+                f"The masses are too few to follow the density closely, as each of the {count} stands for "
+                f"{1 / count:.0%} of it. Use 100 or more."
+            ]
+        if self.concavity == 0:  # A convex V has no barrier, and the masses have only one state of rest.
+            return []
+        warning = bottleneck_warning(self._energy, frames[-1], self.gradient(frames[-1]))
+        return [warning] if warning else []
+
     def check_budget(self, budget: Budget) -> None:
         """Raise InputError if there are too many masses for `budget`."""
         whole_number(self.initial.size, f"The number of points {budget.where}", FEWEST_MASSES, budget.points[1])
@@ -165,7 +180,7 @@ def density(
     exponent
         m, from 1 to 10. With 1 this is the Fokker–Planck equation, and beyond it the porous medium equation.
     initial
-        A formula in x that is nowhere negative. It is scaled to mass 1.
+        A formula in x that is nowhere negative. It is scaled to mass 1, which for m > 1 changes its speed.
     domain
         The (low, high) between which `initial` is sampled. These are no walls: the density may leave.
     points
@@ -200,7 +215,8 @@ def density(
 
     profile = Formula.parse(initial, "x", "The initial density", known, coordinates="x", strict=strict)
     value = Formula.parse(potential, "x", "The potential", known, coordinates="x", strict=strict)
-    places = quantiles(partial(defined_values, profile, "x"), *box[0], count)
+    start = distribution(partial(defined_values, profile, "x"), *box[0])
+    places = start.quantiles(count)
     if not np.diff(places).min() > _LEAST_GAP * np.abs(places).max():
         raise InputError("The initial density is too narrow for floats to keep its masses apart. Make it wider.")
 
@@ -213,7 +229,7 @@ def density(
     )
     flow.t_end = end_time
     flow.kinked = value.kinked
-    flow.remarks = (*value.remarks, *profile.remarks, *_remarks_on_the_ends(profile, places, box[0]))
+    flow.remarks = (*value.remarks, *profile.remarks, *remarks_on_the_start(profile, start, places, power))
     return flow
 
 
@@ -243,13 +259,3 @@ def _least_curvature(value: "Formula") -> float:
     if value.degree == math.inf:
         return -math.inf
     return value.derivative("x").derivative("x").least_value()
-
-
-def _remarks_on_the_ends(profile: "Formula", places: np.ndarray, domain: tuple[float, float]) -> list[str]:
-    if not profile.used:  # A constant is meant to end with the domain.
-        return []
-    peak = profile(places).max()
-    cut = [f"x = {end:g}" for end in domain if profile(end) > _CUT_OFF * peak]
-    if not cut:
-        return []
-    return [f"The initial density is cut off at {' and '.join(cut)}, where the domain ends. There is no wall there."]

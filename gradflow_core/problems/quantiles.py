@@ -1,6 +1,7 @@
 """Where to put equal masses so that they stand for a density."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,15 +19,32 @@ def levels(count: int) -> np.ndarray:
     return (np.arange(count) + 0.5) / count
 
 
+class Distribution(NamedTuple):
+    """How the mass of a density is spread along a line."""
+
+    edges: np.ndarray
+    shares: np.ndarray  # of the mass, to the left of each edge
+    mass: float
+
+    def quantiles(self, count: int) -> np.ndarray:
+        """Return the places of `count` equal masses."""
+        return np.interp(levels(count), self.shares, self.edges)
+
+
 def quantiles(profile: Callable[[np.ndarray], np.ndarray], low: float, high: float, count: int) -> np.ndarray:
     """The places of `count` equal masses for the density that is proportional to `profile` from `low` to `high`."""
+    return distribution(profile, low, high).quantiles(count)
+
+
+def distribution(profile: Callable[[np.ndarray], np.ndarray], low: float, high: float) -> Distribution:
+    """Integrate `profile` from `low` to `high`, on cells that are cut finer where it is heavy."""
     edges = np.linspace(low, high, _CELLS + 1)
     for _ in range(_MOST_CUTS + 1):
-        masses = _masses(profile, edges)
+        masses, total = _masses(profile, edges)
         # Their neighbours count too, as the middle of a cell on the flank of a spike understates its mass.
         heavy = np.flatnonzero(np.convolve(masses > _HEAVY, [1, 1, 1], "same"))
         if not heavy.size:
-            return np.interp(levels(count), np.append(0, np.cumsum(masses)), edges)
+            return Distribution(edges, np.append(0, np.cumsum(masses)), total)
         peak = edges[masses.argmax()]
         cuts = np.linspace(edges[heavy], edges[heavy + 1], _PARTS, endpoint=False)
         edges = np.union1d(edges, cuts)
@@ -36,8 +54,8 @@ def quantiles(profile: Callable[[np.ndarray], np.ndarray], low: float, high: flo
     )
 
 
-def _masses(profile: Callable[[np.ndarray], np.ndarray], edges: np.ndarray) -> np.ndarray:
-    """The share of the mass in each cell, by the midpoint rule."""
+def _masses(profile: Callable[[np.ndarray], np.ndarray], edges: np.ndarray) -> tuple[np.ndarray, float]:
+    """Return the share of the mass in each cell, and the whole mass, by the midpoint rule."""
     middles = (edges[1:] + edges[:-1]) / 2
     values = profile(middles)
     if values.min() < -_ROUNDING * values.max():
@@ -51,4 +69,4 @@ def _masses(profile: Callable[[np.ndarray], np.ndarray], edges: np.ndarray) -> n
             "Put the domain closely around where it is positive."
         )
     masses = np.maximum(values / values.max(), 0) * np.diff(edges)
-    return masses / masses.sum()
+    return masses / masses.sum(), float(masses.sum() * values.max())

@@ -1,6 +1,7 @@
 """Densities on a line, against closed forms and against SciPy."""
 
 import io
+import re
 
 import numpy as np
 import pytest
@@ -172,3 +173,40 @@ def test_an_export_holds_the_density_of_each_frame():
     saved = np.load(io.BytesIO(export.fields_npz(experiment, experiment.run())))
     assert saved["s"] == approx(LEVELS)
     assert saved["rho"] == approx(barenblatt(saved["x"], saved["frame_times"][:, None]), abs=0.02)
+
+
+@pytest.mark.parametrize(("exponent", "power"), [(2, "1"), (3, "(1/2)")])
+def test_a_remark_gives_the_factor_by_which_scaling_to_mass_1_slows_the_spreading(exponent, power):
+    # This is Barenblatt's solution at t = 1, whose width grows like t^(1/(m + 1)).
+    radius_squared = 2 * exponent * (exponent + 1) / (exponent - 1)
+    flow = problems.density(potential="0", exponent=exponent, initial=f"max(1 - x^2/{radius_squared}, 0)^{power}")
+    (remark,) = flow.remarks
+    factor = float(re.search(r"spreading by ([\d.]+)\. ", remark)[1])
+    widening = solve(flow, "order3", t_end=factor).final.std() / flow.initial.std()
+    assert widening == approx(2 ** (1 / (exponent + 1)), abs=0.003)
+
+
+@pytest.mark.parametrize(
+    ("initial", "words"),
+    [("exp(-x^2) + exp(-(x-10)^2)", "near x = 10,"), ("exp(-x^2) + max(1 - (x+50)^2, 0)/9", "near x = -50,")],
+)
+def test_a_bump_beyond_the_domain_is_remarked_on(initial, words):
+    (remark,) = problems.density(initial=initial).remarks
+    assert words in remark and not problems.density(initial=initial, domain=(-60, 60)).remarks
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"initial": "7exp(-x^2)"},
+        {"initial": "0.75max(1 - x^2, 0)", "exponent": 2},
+        {"initial": "1", "exponent": 2, "domain": (-1, 1)},
+        {"initial": "sin(x)^2", "domain": (0, np.pi)},
+        {"initial": "x^2 (1 - x)^2", "domain": (0, 1)},
+        {"initial": "sqrt(1 - x^2)", "domain": (-1, 1)},
+        {"initial": "x^2 exp(-x)", "domain": (0, 20)},
+    ],
+    ids=str,
+)
+def test_a_start_that_is_run_as_it_was_meant_gets_no_remark(options):
+    assert not problems.density(**options).remarks
