@@ -56,6 +56,8 @@ class StepLength:
         """Return TOO_LONG if a step's error is a large share of the way from the start to the `last` step."""
         initial = self._problem.initial
         distance = rms(last.state - initial)
+        if self._problem.coordinates():  # In the picture of a field, an error shows only against the values' spread.
+            distance = max(distance, float(last.state.std()))
         error = max(map(self._error, self._suspects))
         if not error > self._limit * distance:
             return None
