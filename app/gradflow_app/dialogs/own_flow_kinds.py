@@ -130,7 +130,7 @@ class _Density(Kind):
 
 
 KINDS: dict[str, Kind] = {
-    "A point on a line": _Point(("u",), {"energy": "(u² − 1)² + 0.2 sin(5u)", "start": [1.6], "window": [[-2, 2]]}),
+    "A point on a line": _Point(("u",), {"energy": "(u² − 1)²/2 + 0.1 sin(5u)", "start": [1.6], "window": [[-2, 2]]}),
     "A point in the plane": _Point(
         ("x", "y"), {"energy": "(x² − 1)² + 2(y − x²)²", "start": [0.1, -1], "window": [[-2, 2], [-1.5, 2.5]]}
     ),
@@ -146,7 +146,9 @@ KINDS: dict[str, Kind] = {
             "points": 64,
         },
     ),
-    "A density on a line": _Density(("x",), {"potential": "(x² − 1)²", "initial": "exp(−(x − 1)²)", "domain": [-4, 6]}),
+    "A density on a line": _Density(
+        ("x",), {"potential": "(x² − 1)²", "initial": "exp(−4(x − 1)²)", "domain": [-4, 6]}
+    ),
 }
 
 
