@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from ..arrays import real_array
 from ..errors import InputError, StageError, quoted
 from ..limits import MAX_STEPS, positive_number, whole_number
+from ..parsing.text import readable
 from ..solvers.metric import Metric
 from .base import Problem
 
@@ -36,7 +37,7 @@ class PythonProblem(Problem):
 
     def set_options(self, title: str, t_end: float, steps: int, concavity: float | None) -> None:
         """Check and take the arguments of these names to `from_energy` or `from_solver`, while it is being built."""
-        self.title = str(title)
+        self.title = readable(str(title))
         self.t_end = positive_number(t_end, "The end time")
         self.steps = whole_number(steps, "The number of steps", 1, MAX_STEPS)
         if concavity is not None:
