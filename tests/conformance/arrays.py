@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 from scipy import sparse
+from scipy.integrate import solve_ivp
 from scipy.optimize import rosen, rosen_der
-from scipy.special import expit
+from scipy.special import expit, ndtri
 
 from conformance.cases import Case, Obstacle, as_formula, as_python, log_uniform, pick
 from gradflow_core import problems
@@ -67,6 +68,29 @@ def close_atoms(rng):
         return ((24 * squares**-4 - 48 * squares**-7)[..., None] * apart).sum(axis=1).reshape(u.shape)
 
     return Case(as_python(energy, gradient, start), lambda u: -gradient(u), log_uniform(rng, 0.01, 30))
+
+
+def collapses(rng):
+    """Keller–Segel on a line, as points that attract each other more strongly than their pressure holds them apart."""
+    count, strength = pick(rng, 3, 4, 6), rng.uniform(1.2, 3)
+    start = ndtri((np.arange(count) + 0.5) / count) + pick(rng, 0, 0.05) * rng.uniform(-1, 1, count)
+
+    def energy(x):
+        distances = np.abs(x[:, None] - x) + np.eye(count)
+        return -np.log(np.diff(x)).sum() + strength * np.log(distances).sum() / count
+
+    def gradient(x):
+        apart = x[:, None] - x + np.diag(np.full(count, np.inf))
+        return np.diff(1 / np.diff(x), prepend=0, append=0) + 2 * strength * (1 / apart).sum(axis=1) / count
+
+    def have_met(_, x):
+        return np.diff(x).min() - 1e-6
+
+    have_met.terminal = True
+    latest = start @ start / (2 * (strength - 1) * (count - 1))  # The sum of squares falls at a constant rate.
+    met = solve_ivp(lambda _, x: -gradient(x), (0, 2 * latest), start, "LSODA", events=have_met, rtol=1e-10, atol=1e-13)
+    obstacle = Obstacle("blown up|pole|edge|without bound", met.t[-1], ends_the_flow=True)
+    return Case(as_python(energy, gradient, start), lambda x: -gradient(x), 2 * latest, obstacle=obstacle)
 
 
 def steep_starts(rng):

@@ -136,6 +136,15 @@ def patterns(rng):
     )
 
 
+def long_patterns(rng):
+    """Swift–Hohenberg in the plane with its constant in the symbol, long after its stripes have formed."""
+    shape, depth = pick(rng, (10, 10), (9, 12), (12, 9)), round(rng.uniform(0.2, 0.8), 3)
+    symbol = Symbol(f"(1 - q^2)^2 - {depth}", lambda q: (1 - q**2) ** 2 - depth)
+    potential = Potential("U^4/4", lambda u: u**3, lambda u: 3 * u * u)
+    side, t_end = rng.uniform(6, 9), log_uniform(rng, 50, 500) / depth
+    return field(rng, potential, "0", shape, side, t_end, metric=pick(rng, "L2", "H-1"), noise=0.1, symbol=symbol)
+
+
 def confined_patterns(rng):
     """Any symbol, with an entropy that keeps the values between −1 and 1. Newton's method solves these."""
 

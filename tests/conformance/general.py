@@ -8,7 +8,7 @@ from conformance.cases import Case, log_uniform, pick
 from gradflow_core import problems
 
 
-def _elements(rng):
+def elements(rng):
     """The nodes, mass matrix and stiffness matrix of linear elements on an uneven mesh."""
     widths = log_uniform(rng, 0.02, 0.5, pick(rng, 6, 25, 60))
     sums = np.append(widths, 0) + np.append(0, widths)
@@ -19,7 +19,7 @@ def _elements(rng):
 
 def finite_elements(rng):
     """Allen–Cahn with a mass matrix, with its row sums as weights, or in the H¹ inner product."""
-    x, mass, stiffness = _elements(rng)
+    x, mass, stiffness = elements(rng)
     weights = mass.sum(axis=1)
     matrix, as_given = pick(rng, (mass, sparse.csr_array), (np.diag(weights), np.diag), (mass + stiffness, np.array))
     start = pick(rng, 1, 1, 1e-6) * np.tanh(rng.uniform(0.2, 0.4) * x[-1] - np.abs(x - x[-1] / 2))
@@ -59,7 +59,7 @@ def _by_solver(stage, energy, start, metric=None):
 
 def linear_black_boxes(rng):
     """A finite element heat solver, from rough data."""
-    x, mass, stiffness = _elements(rng)
+    x, mass, stiffness = elements(rng)
     stiffness[0, 0] += 1  # Heat leaks out at one end.
     start = pick(rng, rng.normal(size=x.size), np.sign(x - x.mean()), np.cos(x))
     rates, modes = eigh(stiffness, mass)

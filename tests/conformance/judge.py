@@ -6,14 +6,15 @@ from itertools import count
 
 import numpy as np
 
-from conformance import arrays, densities, fields, general, points
+from conformance import arrays, densities, equivalents, fields, fixed_grid, general, mistakes, points
 from conformance.cases import Units, log_uniform, pick
 from conformance.reference import exact_stage, radau, true_states
 from conformance.verdicts import Outcome, Verdict
 from gradflow_core import Cause, schemes, solve, stream
 from gradflow_core.stepping.recording import record
 
-FAMILIES = {
+# These families draw a Case, which is run and held against its reference here.
+CASES = {
     family.__name__: family
     for family in (
         points.calm_wells,
@@ -26,6 +27,7 @@ FAMILIES = {
         arrays.stiff_bowls,
         arrays.fronts_by_differences,
         arrays.close_atoms,
+        arrays.collapses,
         arrays.steep_starts,
         arrays.entropies,
         arrays.cancelling_terms,
@@ -40,6 +42,7 @@ FAMILIES = {
         fields.kinked_fields,
         fields.unbounded_fields,
         fields.patterns,
+        fields.long_patterns,
         fields.confined_patterns,
         densities.spreading_densities,
         densities.densities_in_wells,
@@ -47,6 +50,9 @@ FAMILIES = {
         densities.escaping_densities,
     )
 }
+# These run and judge what they draw by themselves.
+TRIALS = {family.__name__: family for family in (*equivalents.FAMILIES, *mistakes.FAMILIES, *fixed_grid.FAMILIES)}
+FAMILIES = CASES | TRIALS
 MULTIPLE = 30  # of the tolerance, or of Radau's own error at that tolerance, by which a run may be off
 STAGE_TOLERANCE = 3e-6  # of a step's length: what docs/numerics.md promises for a stage of a fixed step
 MOST_POLLS = 1_000_000  # of `cancelled`, about one an iteration. A run that needs more counts as having no end
@@ -57,26 +63,38 @@ FALSE_ACCUSATIONS = "kink|gradient is|gradient has"
 
 def judge(family, seed):
     rng = np.random.default_rng([seed, *family.encode()])
-    case = FAMILIES[family](rng)
+    if family in CASES:
+        return judge_case(CASES[family](rng), rng)
+    try:
+        return TRIALS[family](rng)
+    except Exception as error:
+        return Verdict(Outcome.NO_END, message=repr(error))
+
+
+def judge_case(case, rng):
     units = Units(*10.0 ** rng.uniform(-8, 8, 2)) if rng.random() < 0.25 else Units()
     if case.time_power:
         units = Units(units.length, units.length**case.time_power)
     trial = (AdaptiveTrial if rng.random() < 0.7 else FixedTrial)(case, units, rng)
     started = time.perf_counter()
     try:
-        trial.run(case.build(units))
+        problem = case.build(units)
+        trial.run(problem)
     except Exception as error:
         return Verdict(Outcome.NO_END, message=repr(error), setting=trial.setting)
     seconds = time.perf_counter() - started
-    verdict = broken_theorem(trial.done, trial.preset) or trial.verdict()
+    verdict = broken_theorem(problem, trial.done, trial.preset) or trial.verdict()
     verdict.setting = f"{trial.setting}, to t = {case.t_end:.3g}, in units {units.length:.0e} and {units.time:.0e}"
     verdict.seconds = seconds
     return verdict
 
 
-def broken_theorem(run, preset):
-    """However small the error, a certified scheme's energy may not rise, nor any fall short of its promise."""
-    faults = [text for text in run.warnings if "solver is at fault" in text]
+def broken_theorem(problem, run, preset):
+    """However small the error, a certified scheme's energy may not rise, and the audit may find no fault."""
+    faults = [text for text in run.warnings if re.search("solver is at fault|solver is inexact", text)]
+    own = problem.energy(run.final)
+    if not abs(run.energies[-1] - own) <= 1e-6 * abs(run.energies[0] - own) + 100 * problem.rounding(run.final):
+        faults.append(f"The last energy is reported as {run.energies[-1]:.6g}, and the last state has {own:.6g}.")
     if run.rises.size and schemes.get(preset).stability.certified:
         faults.append(f"The energy rose in step {run.rises[0]}.")
     return Verdict(Outcome.WRONG, np.inf, " ".join(faults)) if faults else None
@@ -184,6 +202,9 @@ class FixedTrial:
         failure, obstacle = self.done.failure, self.case.obstacle
         if failure and failure.cause is Cause.CANCELLED:
             return Verdict(Outcome.NO_END, message=f"still in step {len(self.taken) + 1}")
+        if obstacle and obstacle.ends_the_flow and obstacle.time < self.case.t_end / 1.2 and not failure:
+            warning = next((text for text in self.done.warnings if "too long to follow" in text), "")
+            return Verdict(Outcome.WARNED if warning else Outcome.WRONG, np.inf, warning or "It went on past the end.")
         miss = self._worst_stage()
         if not miss <= MULTIPLE:
             return Verdict(Outcome.WRONG, miss)

@@ -6,7 +6,7 @@ from enum import Enum
 
 class Outcome(Enum):
     RIGHT = "right"
-    WARNED = "off, and warned by how much"
+    WARNED = "off, and warned"
     STOPPED = "stopped, with the true cause"
     WRONG = "wrong in silence"
     FALSE_CAUSE = "stopped without a true cause"
