@@ -82,6 +82,7 @@ def _drawn(rng, potential, longest=1e3):
 def draw_barrier(rng):
     height, tilt = log_uniform(rng, 0.5, 12), pick(rng, 0, rng.uniform(-2, 2))
     wells = pick(rng, "(x**2 - 1)**2", "(x**2 - 1)**2", "(x**2/4 - 1)**2", "abs(abs(x) - 1)")
+    tilt *= min(1, height / 3)  # A steeper slope could empty both wells, and carry the density off the fine cells.
     return _drawn(rng, f"{height:.2f}*{wells} + ({tilt:.2f})*x", longest=1e4)
 
 
