@@ -39,6 +39,8 @@ def _check_place(folder: Path) -> None:
         raise InputError(f"{nearest} is not a folder. Name a new folder, or an empty one.")
     if not os.access(nearest, os.W_OK | os.X_OK):
         raise InputError(f"You may not write to {nearest}. Name another folder.")
+    with suppress(FileNotFoundError):
+        folder.lstat()  # It raises for a name that is too long, which a recent Python's `exists` and its like do not.
 
 
 def _check_names(folder: Path, names: Iterable[str], ours: set[str]) -> None:
