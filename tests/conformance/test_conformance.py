@@ -26,6 +26,11 @@ FOUND = [
     ("single_precision", 11),
     ("metastable_fronts", 11),
     ("tiny_noise", 90),
+    ("collapses", 6),
+    ("collapses", 3126),
+    ("long_patterns", 10),
+    ("moved_constants", 10),
+    ("mistaken_solvers", 4),
 ]
 
 

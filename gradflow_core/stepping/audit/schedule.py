@@ -15,6 +15,7 @@ from .stages import dissipation_ratio, inexact_stage
 from .step_length import StepLength
 
 _WORK_BETWEEN_LOOKS = 500  # iterations and solves; a look at the state costs about as much as three of them
+_HARD_STEP = 100  # iterations and solves in one step; a solver needs more than these to run into a singularity
 _SPACING = 4  # A check that goes by a count is made when the count reaches 1, 4, 16 and so on.
 _STEADY = 0.3  # Steps are short if the energy's rate of fall changes by less than this share from one to the next.
 _LEAST_DROP = 1e-4  # of the fall so far; a smaller drop may be mostly the stages' own tolerance
@@ -72,6 +73,7 @@ class _Audit:
         self._first_energy = float(first.stage_energies[0])
         self._energy = self._first_energy
         self._rate = math.inf  # at which the energy fell in the step before
+        self._work = 0  # iterations and solves so far
         self._next_look = _WORK_BETWEEN_LOOKS
         self._steps = _Count()
         self._steps_at_rest = _Count()
@@ -107,7 +109,9 @@ class _Audit:
 
     def _needs_a_look(self, taken: Step, drop: float, fall: float) -> bool:
         """Return whether the state of this step should be checked, which costs more than its energies do."""
-        if taken.time == self._t_end or taken.work.iterations + taken.work.solves >= self._next_look:
+        work_before = self._work
+        self._work = taken.work.iterations + taken.work.solves
+        if taken.time == self._t_end or self._work >= self._next_look or self._work - work_before >= _HARD_STEP:
             return True
         is_at_rest = abs(drop) <= ROUNDING * (abs(fall) + abs(self._energy))
         if is_at_rest and self._steps_at_rest.is_due():
@@ -117,7 +121,7 @@ class _Audit:
     @np.errstate(all="ignore")
     def _look(self, taken: Step, fall: float) -> None:
         problem = self._problem
-        self._next_look = taken.work.iterations + taken.work.solves + _WORK_BETWEEN_LOOKS
+        self._next_look = self._work + _WORK_BETWEEN_LOOKS
         self._warn(taken, misreported_energy(problem, taken))
         if not problem.has_gradient:
             self._probe_stages(taken, fall)
