@@ -154,7 +154,8 @@ def test_paste_works_in_an_old_safari(tab):
 
 def test_the_token_form_neither_zooms_nor_corrects(open_tab):
     page = open_tab("about:blank", width=390, touch=True).page
-    page.set_content(files("gradflow_app").joinpath("serve/login.html").read_text(encoding="utf-8"))
+    template = files("gradflow_app").joinpath("serve/login.html").read_text(encoding="utf-8")
+    page.set_content(template.replace("$sandboxed", ""))
     page.evaluate("document.body.className = 'gf-root'")
     (field,) = page.evaluate(FIELDS)
     assert not field["zooms"] and not field["corrects"]
