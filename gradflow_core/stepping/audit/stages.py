@@ -1,6 +1,6 @@
 """These checks ask whether each stage minimises its objective, E(u) + ‖u − v‖²/2τ. They need no gradient."""
 
-from collections.abc import Iterator
+from collections.abc import Callable
 
 import numpy as np
 
@@ -29,7 +29,7 @@ def inexact_stage(problem: Problem, scheme: Scheme, taken: Step, fall: float) ->
     """
     stages = taken.stages
     for m, (weights, share) in enumerate(scheme.stage_rules, 1):
-        v = np.tensordot(weights, stages[:m], axes=1)
+        v = np.dot(weights, stages[:m].reshape(m, -1)).reshape(stages[m].shape)
         objective = _Objective(problem, stages[m], float(taken.stage_energies[m]), v, taken.k * share, fall)
         move = stages[m] - stages[m - 1]
         if move.any():
@@ -54,13 +54,16 @@ class _Objective:
         self.tau = tau
         self.noise = SOLVER_NOISE * fall
 
-    def gains(self, way: np.ndarray, shares: np.ndarray) -> Iterator[float]:
-        """Yield by how much the objective falls if the answer is moved by each of these `shares` of `way`."""
+    def gain_along(self, way: np.ndarray) -> Callable[[float], float]:
+        """Return the function that gives the objective's fall when the answer is moved by a share of `way`."""
         squared = self.problem.inner(way, way)
         along = self.problem.inner(way, self.u - self.v)
-        for share in shares:
+
+        def gain(share: float) -> float:
             drop = self.level - self.problem.energy(self.u + share * way)
-            yield drop - share * (2 * along + share * squared) / (2 * self.tau)
+            return drop - share * (2 * along + share * squared) / (2 * self.tau)
+
+        return gain
 
     def is_above_rounding(self, gain: float) -> bool:
         return gain > 0 and gain > self.problem.rounding(self.u)
@@ -71,10 +74,12 @@ class _Objective:
 
 def _wrong_length(objective: _Objective, move: np.ndarray) -> str | None:
     """Say by how much the stage's `move` should have been longer or shorter, if it should."""
-    for way, too_much in ((move, "short"), (-move, "long")):
+    gain_at = objective.gain_along(move)
+    for sign, too_much in ((1, "short"), (-1, "long")):
         best_share = 0.0
         best_gain = 0.0
-        for share, gain in zip(_PROBES, objective.gains(way, _PROBES), strict=True):
+        for share in _PROBES:
+            gain = gain_at(sign * share)
             if not gain > best_gain:
                 break
             best_share = share
@@ -88,7 +93,7 @@ def _wrong_length(objective: _Objective, move: np.ndarray) -> str | None:
 def _needless_stop(objective: _Objective) -> str | None:
     """Say so if a stage stood still though it should have moved, as when v itself meets a solver's tolerance."""
     for way in _ways_down(objective):
-        if objective.is_above_rounding(max(objective.gains(way, _NUDGES))):
+        if objective.is_above_rounding(max(map(objective.gain_along(way), _NUDGES))):
             return "it returned v unchanged, though a better point lies near by. So the flow has stalled"
     return None
 
