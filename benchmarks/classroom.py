@@ -23,7 +23,7 @@ from jupyter_server.services.kernels.connection.base import deserialize_binary_m
 from tornado.httpclient import AsyncHTTPClient
 from tornado.websocket import websocket_connect
 
-from gradflow_app.wording import accuracy_text
+from gradflow_app.words.wording import accuracy_text
 from gradflow_core import schemes
 
 CLASSES = sorted(map(int, sys.argv[1:])) or [30]

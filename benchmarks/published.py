@@ -16,8 +16,8 @@ from driving import Server, Tab, file_server, launch
 from page import FIRST_PLOT, TIME_AN_EDIT, TIME_TO_WORST_CASE, load_time, within_ten_seconds
 from playwright.sync_api import sync_playwright
 
-from gradflow_app.dialogs.gallery import DEMOS
-from gradflow_app.publish.request import OfDemo
+from gradflow_app.dialogs.gallery.entries import DEMOS
+from gradflow_app.recording.request import OfDemo
 from gradflow_app.publish.site import whole_site
 
 SLIDER = ".gf-track input"

@@ -26,7 +26,7 @@ from .limits import (
 )
 from .parsing.text import readable
 from .problems import Problem, Stroke
-from .problems.grid import point_counts
+from .problems.fields.grid import point_counts
 from .problems.recipe import ARRAY_TOO_LARGE, plain_options, recipe_of
 from .schemes.accuracy import MAX_ORDER
 from .schemes.presets import as_scheme

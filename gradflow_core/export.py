@@ -14,7 +14,7 @@ from .errors import InputError
 from .experiment import Experiment
 from .notation import exact_text, integer_text
 from .parsing.matrices.table import SPREADSHEET_DATES
-from .problems.density import Density
+from .problems.densities.density import Density
 from .schemes.scheme import Scheme
 from .schemes.stability import Rows
 from .stepping.run import Run

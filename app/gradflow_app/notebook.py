@@ -14,10 +14,10 @@ from gradflow_core.problems import Problem, from_solver
 from .kit.browser import Bridge
 from .kit.panel import Switcher, View
 from .kit.watchdog import Watchdog
-from .page import Dashboard
-from .session import Session
+from .page.dashboard import Dashboard
+from .page.workbench import Workbench
+from .state.session import Session
 from .tabs.explore.panel import Explore
-from .workbench import Workbench
 
 AnyFlow = str | Flow | Problem
 AnyScheme = str | Scheme | Iterable[Iterable[object]]

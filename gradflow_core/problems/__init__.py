@@ -6,17 +6,21 @@ from typing import Any
 
 from ..errors import InputError, quoted
 from ..solvers.base import Stage, StageSolver, Work
-from ..solvers.field.spectral import Potential
-from . import custom, ready_densities, ready_fields, ready_points
 from .base import Problem
-from .density import Density
-from .density import density as _density
-from .envelope import Envelope, envelope
-from .field import Field, Stroke
-from .general import from_energy
-from .grid import Grid
-from .own_solver import from_solver
-from .point import Landscape
+from .densities import ready as ready_densities
+from .densities.density import Density
+from .densities.density import density as _density
+from .fields import ready as ready_fields
+from .fields.field import Field, Stroke
+from .fields.from_formulas import phase_field as _phase_field
+from .fields.grid import Grid
+from .fields.solver.spectral import Potential
+from .points import ready as ready_points
+from .points.envelope import Envelope, envelope
+from .points.from_formula import landscape as _landscape
+from .points.landscape import Landscape
+from .python.from_energy import from_energy
+from .python.from_solver import from_solver
 from .recipe import with_recipe
 
 __all__ = [
@@ -40,8 +44,8 @@ __all__ = [
     "phase_field",
 ]
 
-landscape = with_recipe("landscape", custom.landscape)
-phase_field = with_recipe("phase-field", custom.phase_field)
+landscape = with_recipe("landscape", _landscape)
+phase_field = with_recipe("phase-field", _phase_field)
 density = with_recipe("density", _density)
 
 CATALOGUE: dict[str, Callable[..., Problem]] = {
@@ -61,8 +65,8 @@ CATALOGUE: dict[str, Callable[..., Problem]] = {
     "porous-medium": ready_densities.porous_medium,
 }
 _OWN: dict[str, Callable[..., Problem]] = {
-    "landscape": custom.landscape,
-    "phase-field": custom.phase_field,
+    "landscape": _landscape,
+    "phase-field": _phase_field,
     "density": _density,
     "envelope": envelope,
 }

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from ..errors import InputError, StageError
 from ..notation import to_float
-from ..problems.envelope import Envelope, envelope
+from ..problems.points.envelope import Envelope, envelope
 from ..schemes.presets import as_scheme
 from ..schemes.scheme import Scheme
 from ..solvers.base import never

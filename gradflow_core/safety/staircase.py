@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..errors import InputError, StageError
-from ..problems.envelope import Envelope, envelope
+from ..problems.points.envelope import Envelope, envelope
 from ..schemes.presets import as_scheme
 from ..schemes.scheme import Scheme
 from ..solvers.base import never

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from ..errors import InputError, StageError
-from ..problems.envelope import Envelope
+from ..problems.points.envelope import Envelope
 from ..schemes.scheme import Scheme
 from ..solvers.base import never
 from ..stepping.solving import stream

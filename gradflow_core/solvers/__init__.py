@@ -1,1 +1,1 @@
-"""How a stage is found: on a line, in the plane, among wells, for a field. Solvers take functions and arrays."""
+"""This folder holds what the stage solvers of all kinds of problem share. Start at base.py."""

@@ -1,6 +1,6 @@
-from gradflow_app.controls.address import Address
-from gradflow_app.controls.guide import TOUR
-from gradflow_app.page import Dashboard
+from gradflow_app.page.address import Address
+from gradflow_app.page.dashboard import Dashboard
+from gradflow_app.page.guide import TOUR
 from gradflow_core import Experiment, storage
 
 

@@ -13,7 +13,7 @@ import pytest
 import gradflow_app
 from figures import drawn, having, plots, visible, words
 from gradflow_app import black_box, dashboard, explore, question
-from gradflow_app.controls.parameters import ParameterControls
+from gradflow_app.controls.flow.parameters import ParameterControls
 from gradflow_core import problems
 from lessons import observed_orders
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from gradflow_app import dashboard
-from gradflow_app.controls.equation import equation_html
-from gradflow_app.controls.verdict import judge
+from gradflow_app.controls.flow.equation import equation_html
+from gradflow_app.controls.verdict.judgement import judge
 from gradflow_app.plots import animation
 from gradflow_app.plots.solution import value_range
 from gradflow_core import Flow, InputError, Scheme, problems, schemes, solve, storage

@@ -1,6 +1,6 @@
 import pytest
 
-from gradflow_app.session import Session
+from gradflow_app.state.session import Session
 from gradflow_core import Experiment, InputError
 
 

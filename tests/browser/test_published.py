@@ -14,10 +14,10 @@ from driving import AS_OLD_SAFARI, file_server, wait_until
 from firefox import Firefox
 from gradflow_app.kit.dial import STEP, parameter_key
 from gradflow_app.publish import stops
-from gradflow_app.publish.arrays import ArrayStore
 from gradflow_app.publish.build import page_for
-from gradflow_app.publish.request import OfExperiment, OfLesson, Request
+from gradflow_app.publish.scenes.arrays import ArrayStore
 from gradflow_app.publish.site import whole_site
+from gradflow_app.recording.request import OfExperiment, OfLesson, Request
 from gradflow_core import Experiment, Flow, schemes, storage
 from webkit import WebKit
 

@@ -8,10 +8,10 @@ from scipy.spatial import KDTree
 
 from figures import drawn, having, plots, press, words
 from gradflow_app import dashboard
-from gradflow_app.controls.guide import TOUR
-from gradflow_app.controls.verdict import judge
-from gradflow_app.dialogs.gallery import DEMOS
+from gradflow_app.controls.verdict.judgement import judge
+from gradflow_app.dialogs.gallery.entries import DEMOS
 from gradflow_app.kit.dial import GAMMA
+from gradflow_app.page.guide import TOUR
 from gradflow_app.plots.plot import PURPLE
 from gradflow_app.publish.recorder import chosen_dial
 from gradflow_core import schemes

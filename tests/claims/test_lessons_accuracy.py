@@ -13,7 +13,7 @@ from scipy import ndimage
 from scipy.spatial.distance import pdist, squareform
 
 from figures import drawn, having, plots, press, visible, words
-from gradflow_app.controls.verdict import judge
+from gradflow_app.controls.verdict.judgement import judge
 from gradflow_core import Experiment, InputError, Scheme, problems, schemes, step
 from gradflow_core.schemes.estimate import error_estimate
 from lessons import cells, enter, exercise, observed_orders, opened, play, predicts, prose, revealed, says, series

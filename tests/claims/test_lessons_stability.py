@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 from figures import drawn, having, plots, words
-from gradflow_app.controls.verdict import judge
+from gradflow_app.controls.verdict.judgement import judge
 from gradflow_app.plots.legend import SAFETY_KEYS
 from gradflow_app.tabs.break_it.cases import CASES
 from gradflow_core import guarantee, schemes, step

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from figures import drawn, having, words
-from gradflow_app.controls.scheme import SchemeControls
-from gradflow_app.session import Session
+from gradflow_app.controls.gamma.form import SchemeControls
+from gradflow_app.state.session import Session
 from gradflow_app.tabs.converge.study import Converge
 from gradflow_app.tabs.design.scheme_card import scheme_card
 from gradflow_app.tabs.explore.details import conditions_table

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from figures import drawn, having, words
-from gradflow_app.session import Session
+from gradflow_app.state.session import Session
 from gradflow_app.tabs.break_it.cases import CASES
 from gradflow_app.tabs.break_it.rivals import Rivals
 from gradflow_core import Experiment, Flow, problems, schemes, solve

@@ -8,8 +8,8 @@ import pytest
 from conformance import judge as judging
 from conformance.judge import FAMILIES, Outcome, judge
 from gradflow_core import Cause, Failure, solve
-from gradflow_core.solvers.field.splitting import Splitting
-from gradflow_core.solvers.field.tolerance import StageTolerance
+from gradflow_core.problems.fields.solver.splitting import Splitting
+from gradflow_core.problems.fields.solver.tolerance import StageTolerance
 
 # Seeds that once found a fault.
 FOUND = [

@@ -10,7 +10,7 @@ from gradflow_core import InputError, Scheme, guarantee
 from gradflow_core.limits import MAX_INPUT_BYTES
 from gradflow_core.notation import exact_text, short_text, subscript, to_float
 
-from ..wording import ROUNDED, bound_text, certificate_text, figure_text, guarantee_text, order_text
+from ..words.wording import ROUNDED, bound_text, certificate_text, figure_text, guarantee_text, order_text
 
 # The exit statuses.
 CERTIFIED = 0

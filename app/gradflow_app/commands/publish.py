@@ -12,13 +12,13 @@ from gradflow_core.errors import quoted
 
 from ..publish.files import name_of, request_for
 from ..publish.folder import check_folder, write_site
-from ..publish.process import record
-from ..publish.request import Request
 from ..publish.site import INDEX, sequence, whole_site
-from ..serve.allowance import usable_cores
+from ..recording.process import record
+from ..recording.request import Request
+from ..serve.classroom.allowance import usable_cores
 from ..serve.console import stopping_as_by_ctrl_c
 from ..serve.environment import named_folder
-from ..wording import counted
+from ..words.wording import counted
 
 _MOST_AT_ONCE = 8  # Each process takes some 300 MB.
 _LOOK_AGAIN = 0.2  # seconds; an endless wait may not hear Ctrl+C

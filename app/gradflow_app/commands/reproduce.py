@@ -11,7 +11,7 @@ from gradflow_core import InputError
 from gradflow_core.errors import quoted
 from gradflow_core.studies.paper import NONSMOOTH_NOTE, TABLE_NOTES, TABLES, Entry, Table, nonsmooth_study, reproduce
 
-from ..wording import table_heading
+from ..words.wording import table_heading
 
 NONSMOOTH = "nonsmooth"
 _TABLES = {str(table.number): table for table in TABLES}

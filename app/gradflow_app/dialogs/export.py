@@ -7,12 +7,12 @@ import ipywidgets as widgets
 
 from gradflow_core import Experiment, InputError, Run, export
 
+from ..kit.background.jobs import Job, Task
 from ..kit.browser import Bridge
-from ..kit.jobs import Job, Task
 from ..kit.panel import View
 from ..kit.widgets import box, button, control, html, set_visible
 from ..plots import animation
-from ..session import Session
+from ..state.session import Session
 from .inputs import CopyField, PlotSaver
 
 _SCHEME_TEXTS = {**export.GAMMA_FORMATS, "Tableau": export.tableau_latex}

@@ -5,18 +5,18 @@ from functools import partial
 
 import ipywidgets as widgets
 
-from ..arrangement import Arrangement
+from ..kit.background.jobs import Job, Task
+from ..kit.background.turns import one_in_the_class
 from ..kit.browser import Bridge
 from ..kit.dial import GAMMA, Dial, usual_slider
-from ..kit.jobs import Job, Task
 from ..kit.panel import View
-from ..kit.turns import one_in_the_class
 from ..kit.widgets import Notice, assign, box, button, control, html, set_visible
-from ..publish.cost import MOST_SECONDS, why_too_large
-from ..publish.process import record
-from ..publish.request import Request
-from ..session import Session
-from ..wording import slug
+from ..recording.arrangement import Arrangement
+from ..recording.cost import MOST_SECONDS, why_too_large
+from ..recording.process import record
+from ..recording.request import Request
+from ..state.session import Session
+from ..words.wording import slug
 
 _OF_PYTHON_FUNCTIONS = "A flow of Python functions cannot be recorded at other values. An animation shows its run."
 

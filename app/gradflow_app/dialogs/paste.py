@@ -7,12 +7,12 @@ import ipywidgets as widgets
 
 from gradflow_core import InputError, Scheme
 from gradflow_core.parsing.matrices.binary import WhichMatrix
-from gradflow_core.parsing.matrices.tableau import NoGamma
+from gradflow_core.parsing.matrices.tableaux.conversion import NoGamma
 from gradflow_core.schemes.runge_kutta import RungeKutta
 
 from ..kit.panel import View
 from ..kit.widgets import Notice, box, button, control, html
-from ..session import Session
+from ..state.session import Session
 from .inputs import FilePicker, PasteBox
 
 _MOST_BUTTONS = 30  # for the matrices in one file

@@ -10,7 +10,7 @@ from gradflow_core.limits import PAGE_BUDGET
 from ..kit.browser import Bridge
 from ..kit.panel import View
 from ..kit.widgets import Notice, assign, box, button, control, html, set_visible, text_field
-from ..session import Session
+from ..state.session import Session
 from .inputs import CopyField, FilePicker
 
 

@@ -6,8 +6,8 @@ import ipywidgets as widgets
 
 from gradflow_core import Experiment
 
-from ..session import Session, run_key
-from .jobs import Job
+from ..state.session import Session, run_key
+from .background.jobs import Job
 from .widgets import assign, box, control, set_visible, shared_layout
 
 
@@ -55,7 +55,7 @@ class Panel(View):
     classes
         CSS classes, from kit/style/.
     lane
-        The worker that its job waits for. See kit/scheduler.py.
+        The worker that its job waits for. See kit/background/scheduler.py.
     """
 
     def __init__(self, session: Session, classes: str = "", lane: str = "runs") -> None:

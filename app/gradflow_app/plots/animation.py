@@ -12,7 +12,7 @@ from PIL import Image, ImageDraw, ImageFont
 from gradflow_core import Experiment, Run
 
 from ..kit.widgets import beside
-from ..wording import counted
+from ..words.wording import counted
 from .axes import readable, thinned
 from .plot import BLUE, FAINT, INK, RED
 from .sketch import Sketch, padded

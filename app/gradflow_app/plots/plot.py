@@ -12,10 +12,10 @@ from bokeh.models.annotations import ColorBar
 from bokeh.plotting import figure
 from numpy.typing import ArrayLike
 
-from ..glossary import term
 from ..kit.canvas import Canvas
 from ..kit.loop import on_home_loop
 from ..kit.widgets import html, shared_layout
+from ..words.glossary import term
 from .axes import linear_span, log_span, log_ticks
 from .series import Series
 

@@ -16,20 +16,20 @@ import ipywidgets as widgets
 
 from gradflow_core import Experiment, InputError, storage
 
-from ..arrangement import Arrangement
-from ..dialogs.gallery import DEMOS, picture_of
+from ..dialogs.gallery.entries import DEMOS, picture_of
 from ..kit.dial import GAMMA
 from ..kit.widgets import box, html
-from ..page import Dashboard
+from ..page.dashboard import Dashboard
+from ..recording.arrangement import Arrangement
+from ..recording.process import REFUSED
+from ..recording.request import OfDemo, OfExperiment, OfGallery, OfLesson, Request
 from ..serve.environment import lesson_files
-from ..session import FIRST_ENTRY, Entry, Session
+from ..state.session import FIRST_ENTRY, Entry, Session
 from ..tabs.explore.lead import Pair
 from ..tabs.lessons.reader import Lesson, lesson_title
 from .about import about_html, notices_html
 from .document import html_file
-from .process import REFUSED
 from .recorder import Recording, chosen_dial
-from .request import OfDemo, OfExperiment, OfGallery, OfLesson, Request
 
 _NICENESS = 10  # A recording gives way to every live page.
 

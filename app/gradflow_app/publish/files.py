@@ -10,9 +10,9 @@ from gradflow_core.limits import MAX_TITLE_LENGTH, PAGE_BUDGET
 from gradflow_core.parsing.text import read_bytes
 
 from ..kit.dial import GAMMA, STEP, parameter_key, usual_slider
-from ..session import Entry
-from .cost import why_too_large
-from .request import OfExperiment, Request
+from ..recording.cost import why_too_large
+from ..recording.request import OfExperiment, Request
+from ..state.session import Entry
 
 _ENTRY = re.compile(r"gamma([0-9]{1,2}),([0-9]{1,2})")
 

@@ -15,9 +15,9 @@ from ..kit.dial import GAMMA, Dial
 from ..kit.loop import running_loop
 from ..kit.player import Player
 from ..kit.widgets import RECORDED, on_show
-from ..workbench import Workbench
-from .elements import Elements, is_figure
-from .parts import Parts
+from ..page.workbench import Workbench
+from .scenes.elements import Elements, is_figure
+from .scenes.parts import Parts
 from .stops import Stops
 
 Json = dict[str, Any]

@@ -6,11 +6,11 @@ from html import escape
 
 from gradflow_core import Experiment, storage
 
-from ..dialogs.gallery import DEMOS
+from ..dialogs.gallery.entries import DEMOS
+from ..recording.request import OfDemo, OfExperiment, OfGallery, OfLesson, Request
 from ..serve.environment import lesson_files
 from ..tabs.lessons.reader import lesson_title
-from ..wording import slug
-from .request import OfDemo, OfExperiment, OfGallery, OfLesson, Request
+from ..words.wording import slug
 
 INDEX = "index.html"
 

@@ -11,10 +11,10 @@ from itertools import pairwise
 
 from gradflow_core import InputError
 
-from ..controls.verdict import judge
+from ..controls.verdict.judgement import judge
 from ..kit.dial import Dial
-from ..session import Session
-from .cost import MOST_BYTES, advice
+from ..recording.cost import MOST_BYTES, advice
+from ..state.session import Session
 
 _MOST_STOPS = 32
 _SMALL_BYTES = 550_000  # With BokehJS, a page of this weight is just under 1 MB.

@@ -16,10 +16,10 @@ from voila.tornado.handler import TornadoVoilaHandler
 from voila.tornado.kernel_websocket_handler import VoilaKernelWebsocketHandler
 from voila.voila_identity_provider import VoilaLoginHandler
 
+from .classroom.seats import OWN_SILENCE, Seat
 from .console import say
 from .environment import HERE, TEMPLATE
 from .link import MOST_COUNT_DIGITS, SEAT_IS_GONE, Link
-from .seats import OWN_SILENCE, Seat
 
 _VISITOR = "gradflow-visitor"  # the cookie by which a reload finds its seat
 _DEAD_SOCKET = 90.0  # seconds of silence

@@ -22,15 +22,15 @@ from voila.app import Voila
 from voila.request_info_handler import RequestInfoSocketHandler
 
 from ..kit import BOKEHJS_PRELOADED, JOIN_ADDRESS
-from ..kit.turns import share_cores
-from .allowance import usable_cores
+from ..kit.background.turns import share_cores
+from .classroom.allowance import usable_cores
+from .classroom.machine import FILES_A_SEAT, make_room, set_file_types
+from .classroom.seats import Seats
 from .console import on_request_to_stop, say
 from .environment import DASHBOARD, HERE, TEMPLATE, prepare_environment
 from .files import PackedFiles, with_packing
 from .handlers import Goodbye, Login, Logout, Page, PlainErrors, Socket
-from .machine import FILES_A_SEAT, make_room, set_file_types
 from .opening import CompressedOpening
-from .seats import Seats
 from .site import Site, is_loopback
 from .transport import transport_config
 

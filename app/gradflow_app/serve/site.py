@@ -14,7 +14,7 @@ from tornado.netutil import bind_sockets
 from gradflow_core import InputError
 from gradflow_core.errors import quoted
 
-from .adapters import lan_address
+from .classroom.adapters import lan_address
 
 _WILDCARDS = ("0.0.0.0", "::")
 

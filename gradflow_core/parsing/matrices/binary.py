@@ -14,7 +14,7 @@ import numpy as np
 
 from ...errors import InputError, quoted
 from ...limits import MAX_STAGES
-from .butcher import NODES_NAMES, WEIGHTS_NAMES, joined, not_gamma, unknown_part
+from .tableaux.parts import NODES_NAMES, WEIGHTS_NAMES, joined, not_gamma, unknown_part
 
 _LONGEST_SIDE = MAX_STAGES + 2  # A tableau may have two rows of weights under its stages.
 _MOST_BYTES = 8 * _LONGEST_SIDE**2 + 1000  # One variable is inflated this far, which holds its values and its tags.

@@ -5,8 +5,8 @@ import re
 
 from ...errors import InputError, quoted
 from ...schemes.scheme import Cell
-from .butcher import MATRIX_NAMES, NODES_NAMES, WEIGHTS_NAMES, joined, names_of_parts, not_gamma
 from .headings import check_changes_nothing
+from .tableaux.parts import MATRIX_NAMES, NODES_NAMES, WEIGHTS_NAMES, joined, names_of_parts, not_gamma
 
 _OPENING = re.compile(r'(?:\s*(?://|# ).*\n)*\s*(?=\{\s*"[A-Za-zγ\\])')  # Lines of comment may stand above it.
 _NUMBERS = re.compile(r"[-+(\[ ]*(?:\.?\d|sqrt)(?:[-+*/^.,;()\[\]\d eE]|sqrt)*")  # text such as "1/6" or "1/2 1/2"

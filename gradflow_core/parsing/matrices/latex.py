@@ -5,8 +5,8 @@ from collections.abc import Collection
 
 from ...errors import InputError, quoted
 from ..numbers import NUMBER
-from .cells import Cells, printed_tableau
 from .headings import check_changes_nothing
+from .tableaux.cells import Cells, printed_tableau
 
 _OPENING = re.compile(r"\\begin\{(array|tabular|[pbBvV]?(?:small)?matrix)\*?\}")
 _SPACING = re.compile(r"\\(?:[,;:! ]|q?quad|hline|displaystyle|toprule|midrule|bottomrule|[hv]?phantom\{-\})|[$~]")

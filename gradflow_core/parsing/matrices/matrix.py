@@ -12,16 +12,16 @@ from ..numbers import NUMBER, read_constant
 from ..text import SIGNS, decode
 from .binary import binary_rows, is_binary
 from .brackets import bracketed_rows, is_bracketed, without_asides
-from .butcher import butcher_rows
-from .cells import ROWS_OF_WEIGHTS, Cells
 from .headings import DATE
 from .json_object import is_json, json_rows
 from .latex import is_latex, latex_rows
-from .named_entries import as_statements, check_entries_were_read, named_rows, with_named_weights
 from .nesting import single_blanks
 from .script import Script, read_script
 from .table import table_rows
-from .tableau import scheme_of_tableau
+from .tableaux.cells import ROWS_OF_WEIGHTS, Cells
+from .tableaux.conversion import scheme_of_tableau
+from .tableaux.named_entries import as_statements, check_entries_were_read, named_rows, with_named_weights
+from .tableaux.parts import butcher_rows
 
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u2060\ufeff\u00ad"))
 _QUOTES = str.maketrans("“”„‘’", '"""\'\'')

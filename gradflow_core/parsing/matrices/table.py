@@ -10,10 +10,10 @@ from ...limits import MAX_STAGES
 from ...notation import cell_name
 from ..numbers import NUMBER
 from ..spelling import NAME, plain_name
-from .cells import Cells, printed_tableau, without_trailing_blanks
 from .columns import BETWEEN_CELLS, in_columns
 from .headings import ZERO, check_changes_nothing, data_rows, is_numeric
 from .nesting import masked, single_blanks, split
+from .tableaux.cells import Cells, printed_tableau, without_trailing_blanks
 
 _NO_CONTENT = re.compile(r'[-=_+|:,;" \t]*$')
 _RULE = re.compile(r"[+|:,; \t]*[-=_]{2}[-=_+|:,; \t]*")

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from figures import having
-from gradflow_app.controls.flow import FlowControls
-from gradflow_app.controls.flow_groups import ready_flows
-from gradflow_app.controls.step_scale import StepScale
-from gradflow_app.session import Session
+from gradflow_app.controls.flow.form import FlowControls
+from gradflow_app.controls.flow.groups import ready_flows
+from gradflow_app.controls.flow.step_scale import StepScale
+from gradflow_app.state.session import Session
 from gradflow_core import Experiment, Flow, guarantee, problems
 from samples import failing_edits
 

@@ -1,6 +1,6 @@
 from figures import having, press, words
 from gradflow_app import dashboard
-from gradflow_app.dialogs.gallery import DEMOS
+from gradflow_app.dialogs.gallery.entries import DEMOS
 
 
 def guide(page):

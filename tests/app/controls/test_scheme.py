@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 
 from figures import having, press, words
-from gradflow_app.controls.editor import _pivot
-from gradflow_app.controls.formula import stage_formula
-from gradflow_app.controls.scheme import SchemeControls
-from gradflow_app.session import Session
-from gradflow_app.wording import accuracy_text
+from gradflow_app.controls.gamma.editor import _pivot
+from gradflow_app.controls.gamma.form import SchemeControls
+from gradflow_app.controls.gamma.stage_formula import stage_formula
+from gradflow_app.state.session import Session
+from gradflow_app.words.wording import accuracy_text
 from gradflow_core import Experiment, Flow, Scheme, Stroke, schemes
 from gradflow_core.adjust import rescale_to_first_order
 from samples import failing_edits

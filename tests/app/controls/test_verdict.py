@@ -5,9 +5,9 @@ import pytest
 
 from figures import press, words
 from gradflow_app import dashboard
-from gradflow_app.controls.verdict import judge
-from gradflow_app.session import Session
-from gradflow_app.wording import near_miss, order_text
+from gradflow_app.controls.verdict.judgement import judge
+from gradflow_app.state.session import Session
+from gradflow_app.words.wording import near_miss, order_text
 from gradflow_core import Experiment, Flow, Scheme, schemes
 from gradflow_core.adjust import solve_last_row
 

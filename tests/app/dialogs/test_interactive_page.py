@@ -6,8 +6,8 @@ import pytest
 
 from figures import having, press, visible, words
 from gradflow_app.kit import TURNS_FOLDER
-from gradflow_app.kit.turns import one_in_the_class
-from gradflow_app.page import Dashboard
+from gradflow_app.kit.background.turns import one_in_the_class
+from gradflow_app.page.dashboard import Dashboard
 from gradflow_core import Experiment, Flow, problems
 
 

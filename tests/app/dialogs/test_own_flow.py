@@ -1,7 +1,7 @@
-from gradflow_app.controls.parameters import ParameterControls
-from gradflow_app.dialogs.own_flow import OwnFlow
-from gradflow_app.dialogs.own_flow_kinds import KINDS, label_of
-from gradflow_app.session import Session
+from gradflow_app.controls.flow.parameters import ParameterControls
+from gradflow_app.dialogs.own_flow.form import OwnFlow
+from gradflow_app.dialogs.own_flow.kinds import KINDS, label_of
+from gradflow_app.state.session import Session
 from gradflow_core import Experiment, Flow, storage
 from samples import FROM_ARRAY, LENIENT
 

@@ -4,9 +4,9 @@ import pytest
 
 from figures import drawn, having, press, visible, words
 from gradflow_app.dialogs.inputs import PasteBox
-from gradflow_app.session import Session
+from gradflow_app.page.workbench import PASTE, Workbench
+from gradflow_app.state.session import Session
 from gradflow_app.tabs.break_it.rivals import Rivals
-from gradflow_app.workbench import PASTE, Workbench
 from gradflow_core import Experiment, Flow, Scheme
 
 RACE = "Race it under Rivals"

@@ -1,8 +1,8 @@
 import asyncio
 import threading
 
-from gradflow_app.kit import scheduler
-from gradflow_app.kit.jobs import Job
+from gradflow_app.kit.background import scheduler
+from gradflow_app.kit.background.jobs import Job
 from gradflow_app.kit.widgets import box
 
 

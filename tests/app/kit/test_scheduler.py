@@ -5,8 +5,9 @@ import time
 
 import pytest
 
-from gradflow_app.kit import TURNS_FOLDER, scheduler, turns
-from gradflow_app.kit.scheduler import Task, run_inline, submit
+from gradflow_app.kit import TURNS_FOLDER
+from gradflow_app.kit.background import scheduler, turns
+from gradflow_app.kit.background.scheduler import Task, run_inline, submit
 
 DEADLINE = 20  # seconds, after which a test has hung
 

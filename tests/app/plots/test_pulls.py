@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from figures import drawn
-from gradflow_app.plots.pulls import pulls_on_centre
-from gradflow_app.plots.stages import StagePlot
+from gradflow_app.plots.landscape.pulls import pulls_on_centre
+from gradflow_app.plots.landscape.stages import StagePlot
 from gradflow_core import Scheme, schemes
 
 

@@ -9,7 +9,7 @@ import pytest
 from figures import having, plots, press, visible, words
 from gradflow_app.kit.dial import STEP, parameter_key
 from gradflow_app.kit.player import Player
-from gradflow_app.page import Dashboard
+from gradflow_app.page.dashboard import Dashboard
 from gradflow_app.publish.recorder import chosen_dial
 from gradflow_core import Experiment, Flow, Scheme, schemes
 from gradflow_core.schemes.runge_kutta import RungeKutta

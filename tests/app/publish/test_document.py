@@ -6,10 +6,10 @@ from xml.etree import ElementTree
 
 import pytest
 
-from gradflow_app.controls.equation import equation_html
+from gradflow_app.controls.flow.equation import equation_html
 from gradflow_app.publish.about import about_html
 from gradflow_app.publish.document import notices
-from gradflow_app.publish.formulas import with_mathml
+from gradflow_app.publish.scenes.formulas import with_mathml
 from gradflow_app.serve.environment import lesson_files
 from gradflow_core import Experiment, Flow, Stroke, problems, storage
 

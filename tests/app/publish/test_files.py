@@ -10,8 +10,8 @@ from gradflow_app.commands import publish
 from gradflow_app.publish.build import view_for
 from gradflow_app.publish.files import request_for
 from gradflow_app.publish.recorder import chosen_dial
-from gradflow_app.publish.request import OfLesson, Request
 from gradflow_app.publish.site import sequence
+from gradflow_app.recording.request import OfLesson, Request
 from gradflow_core import Experiment, Flow, schemes, storage
 
 EDITED = Experiment.of().but(scheme=schemes.get("order2").with_entries({(2, 1): 4}))

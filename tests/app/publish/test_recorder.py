@@ -8,18 +8,18 @@ import pytest
 
 from figures import words
 from gradflow_app import explore
-from gradflow_app.controls.verdict import judge
+from gradflow_app.controls.verdict.judgement import judge
 from gradflow_app.kit.dial import GAMMA, STEP, parameter_key
 from gradflow_app.kit.panel import Panel
 from gradflow_app.kit.player import Player
 from gradflow_app.kit.widgets import html
 from gradflow_app.notebook import Figure
+from gradflow_app.page.workbench import Workbench
 from gradflow_app.plots.plot import BLUE, Plot
 from gradflow_app.publish import stops
-from gradflow_app.publish.drawings import in_six_digits
 from gradflow_app.publish.recorder import UNPRESSED, Recording, chosen_dial
-from gradflow_app.session import Session
-from gradflow_app.workbench import Workbench
+from gradflow_app.publish.scenes.drawings import in_six_digits
+from gradflow_app.state.session import Session
 from gradflow_core import Experiment, Flow, InputError, guarantee, schemes
 
 

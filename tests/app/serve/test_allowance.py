@@ -4,7 +4,7 @@ from types import SimpleNamespace
 import psutil
 import pytest
 
-from gradflow_app.serve import allowance
+from gradflow_app.serve.classroom import allowance
 
 V2 = {"a/cpu.max": "250000 100000", "a/b/cpu.max": "max 100000", "other/cpu.max": "100000 100000"}
 V2 |= {"a/memory.max": "400", "a/b/memory.max": "max", "a/memory.stat": "anon 100\nfile 250", "other/memory.max": "1"}

@@ -5,7 +5,7 @@ import sys
 import pytest
 
 from gradflow_app.cli import main
-from gradflow_app.serve import machine
+from gradflow_app.serve.classroom import machine
 
 
 @pytest.mark.skipif(os.name == "nt", reason="has no such limit")

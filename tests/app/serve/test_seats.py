@@ -5,8 +5,8 @@ from unittest.mock import Mock
 
 import pytest
 
+from gradflow_app.serve.classroom.seats import Seat, Seats
 from gradflow_app.serve.link import Link
-from gradflow_app.serve.seats import Seat, Seats
 
 
 class Manager:

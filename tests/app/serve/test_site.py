@@ -5,7 +5,8 @@ from urllib.parse import urlsplit
 import psutil
 import pytest
 
-from gradflow_app.serve import adapters, site
+from gradflow_app.serve import site
+from gradflow_app.serve.classroom import adapters
 
 ADAPTERS = {"lo": "127.0.0.1", "vboxnet0": "192.168.56.1", "eth0": "10.0.0.2", "wlan0": "192.168.1.7"}
 LINUX = """Iface\tDestination\tGateway \tFlags\tRefCnt\tUse\tMetric\tMask\t\tMTU\tWindow\tIRTT

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from figures import drawn, having, press, words
-from gradflow_app.session import Session
+from gradflow_app.state.session import Session
 from gradflow_app.tabs.converge.study import Converge, step_counts
 from gradflow_core import Experiment, Flow, problems
 from gradflow_core.studies.convergence import converge

@@ -1,7 +1,7 @@
 import re
 
 from figures import having, press, words
-from gradflow_app.session import Session
+from gradflow_app.state.session import Session
 from gradflow_app.tabs.design.search import Design
 from gradflow_core import Experiment
 

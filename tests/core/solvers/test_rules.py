@@ -5,11 +5,11 @@ import pytest
 from scipy.optimize import rosen, rosen_der
 
 from gradflow_core import Cause, InputError, StageError, problems, schemes, solve, stream
+from gradflow_core.problems.fields.solver.splitting import Splitting
+from gradflow_core.problems.points.envelope_solver import SampledSolver
+from gradflow_core.problems.python.solver.energy import VectorEnergy
 from gradflow_core.solvers.anderson import Anderson
-from gradflow_core.solvers.field.splitting import Splitting
-from gradflow_core.solvers.general.energy import VectorEnergy
 from gradflow_core.solvers.predictor import Predictor
-from gradflow_core.solvers.sampled import SampledSolver
 from gradflow_core.stepping.stepper import Stepper
 from gradflow_core.studies.energy import proof_chain
 

@@ -10,9 +10,9 @@ from gradflow_core.problems import Problem
 from gradflow_core.studies.reference import Path
 
 from ..axes import Span
+from ..landscape.terrain import Profile
 from ..plot import Plot
 from ..sketch import Size, Sketch
-from ..terrain import Profile
 from .entries import sketch_entries
 
 _BLOWN_UP = 100  # times the first energy; the end of such a run is off the chart

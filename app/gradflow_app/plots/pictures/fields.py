@@ -11,7 +11,7 @@ from bokeh.palettes import Cividis256
 from gradflow_core import Flow, Run, Stroke
 from gradflow_core.problems import Field, Problem
 
-from ...wording import figure_text
+from ...words.wording import figure_text
 from ..axes import calm_extremes, readable, value_range
 from ..plot import BLUE, FAINT, INK
 from ..sketch import Size, Sketch, padded

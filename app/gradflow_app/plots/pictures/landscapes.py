@@ -10,12 +10,12 @@ from gradflow_core import Flow, InputError, Run, Scheme, StageError, stream
 from gradflow_core.problems import Landscape, Problem
 from gradflow_core.stepping.stepper import Step
 
-from ...wording import figure_text
+from ...words.wording import figure_text
 from ..axes import readable
+from ..landscape.stages import Making
+from ..landscape.terrain import TERRAIN, Profile, terrain_bands
 from ..plot import BLUE, GREY, INK, PURPLE, SKY
 from ..sketch import Size, Sketch, padded
-from ..stages import Making
-from ..terrain import TERRAIN, Profile, terrain_bands
 from .base import SolutionPlot, frame_energies, has_blown_up
 
 _PALE_PURPLE = "#e8c4d8"

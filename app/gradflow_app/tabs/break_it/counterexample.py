@@ -7,16 +7,16 @@ from gradflow_core import Scheme, schemes
 from gradflow_core.notation import subscript
 from gradflow_core.safety.counterexample import Witness, replay
 
-from ...exhibit import Exhibit
 from ...kit.panel import View
 from ...kit.player import Player
 from ...kit.widgets import box, control, html, set_class, set_visible
+from ...plots.landscape.pulls import pulls_on_centre
+from ...plots.landscape.stages import StagePlot, stage_centre
+from ...plots.landscape.terrain import TERRAIN, terrain_bands
 from ...plots.plot import BLUE, PURPLE, SKY, Plot
-from ...plots.pulls import pulls_on_centre
-from ...plots.stages import StagePlot, stage_centre
-from ...plots.terrain import TERRAIN, terrain_bands
-from ...session import Session
-from ...wording import LANDSCAPES, figure_text, guarantee_text
+from ...state.exhibit import Exhibit
+from ...state.session import Session
+from ...words.wording import LANDSCAPES, figure_text, guarantee_text
 
 _CERTIFIED = ("order2", "order3", "order4", "backward-euler")
 _STAGES_TOLD = 3  # the story keeps to the latest ones, or it would push the plots off the page

@@ -10,13 +10,13 @@ from gradflow_core.notation import short_text
 from gradflow_core.safety.quadratic import growing_mode
 from gradflow_core.studies.linear import amplification, worst_mode
 
-from ...glossary import term
 from ...kit.panel import Panel
 from ...kit.widgets import box, html, table
 from ...plots.axes import Span
 from ...plots.plot import BLUE, FAINT, INK, RED, WHITE, Plot
-from ...session import Session
-from ...wording import figure_text
+from ...state.session import Session
+from ...words.glossary import term
+from ...words.wording import figure_text
 
 _STABLE = "#a9d3ec"
 _REACH = 2.5  # of the picture, in multiples of the furthest pole

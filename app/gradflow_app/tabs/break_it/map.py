@@ -14,13 +14,13 @@ from gradflow_core.notation import cell_name
 from gradflow_core.safety.chart import Safety, refined_maps
 from gradflow_core.studies.stability_map import Cell, StabilityMap, stability_map
 
-from ...kit.jobs import Task
+from ...kit.background.jobs import Task
 from ...kit.panel import Panel
 from ...kit.widgets import LIVE, assign, box, button, control, html
 from ...plots.axes import Span
 from ...plots.legend import SAFETY_KEYS, SAFETY_PALETTE
 from ...plots.plot import INK, WHITE, Plot
-from ...session import Session
+from ...state.session import Session
 
 _SIZE = 161  # points along each side; it is 1 more than a multiple of every spacing below
 # Each point of an uncertified region costs a semidefinite programme, whose price grows fast with the stages.

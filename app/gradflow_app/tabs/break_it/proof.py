@@ -9,13 +9,13 @@ import numpy as np
 from gradflow_core import Experiment, StageError, stream
 from gradflow_core.studies.energy import proof_chain
 
-from ...kit.jobs import Task
+from ...kit.background.jobs import Task
 from ...kit.panel import Panel
 from ...kit.player import Player
 from ...kit.widgets import box, html
 from ...plots.plot import BLUE, FAINT, GREEN, SKY, Plot
-from ...session import Session
-from ...wording import figure_text
+from ...state.session import Session
+from ...words.wording import figure_text
 
 _MOST_STEPS = 100
 _EXPLANATION = (

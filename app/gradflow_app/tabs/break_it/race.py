@@ -9,10 +9,10 @@ from gradflow_core.stepping.clock import Clock
 from gradflow_core.studies.convergence import CLEARANCE, Errors, References
 from gradflow_core.studies.rivals import RIVALS, Rival, run_rival, stage_tolerance
 
-from ...kit.jobs import Task
-from ...plots.hops import Leap
+from ...kit.background.jobs import Task
+from ...plots.landscape.hops import Leap
 from ...plots.solution import plot_kind
-from ...wording import against
+from ...words.wording import against
 
 OURS = "Your scheme"
 # Every step's error is measured, within these bounds. A field's reference has to stop at each step that is checked.

@@ -14,11 +14,11 @@ from gradflow_core.studies.rivals import RIVALS, Rival
 from ...kit.panel import Panel
 from ...kit.widgets import assign, box, control, html, mark, set_visible, table
 from ...plots.axes import readable, thinned
-from ...plots.hops import HopsPlot
+from ...plots.landscape.hops import HopsPlot
 from ...plots.plot import BLUE, ORANGE, RED, Plot
 from ...plots.solution import plot_kind
-from ...session import Session, run_key
-from ...wording import counted
+from ...state.session import Session, run_key
+from ...words.wording import counted
 from .cases import CASES, Case
 from .race import OURS, Race, race
 

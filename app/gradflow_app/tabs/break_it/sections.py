@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from ...kit.panel import Switcher, View
-from ...session import Session
+from ...state.session import Session
 from .counterexample import Counterexample
 from .linear import Linear
 from .map import Map

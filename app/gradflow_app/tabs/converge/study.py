@@ -13,13 +13,13 @@ from gradflow_core.limits import PAGE_BUDGET
 from gradflow_core.studies.convergence import Point, Study, checkpoint_count, converge
 from gradflow_core.studies.paper import MISPRINTS, table_for
 
-from ...controls.steps import number_text
-from ...glossary import term
-from ...kit.jobs import Task
+from ...controls.flow.steps import number_text
+from ...kit.background.jobs import Task
 from ...kit.panel import Panel
 from ...kit.widgets import assign, box, button, control, html, set_visible, table
-from ...session import Session, run_key
-from ...wording import against, counted
+from ...state.session import Session, run_key
+from ...words.glossary import term
+from ...words.wording import against, counted
 from .advice import Advice, advise, misses_order
 from .plots import PINNED, STYLES, YOURS, ErrorByStepPlot, ErrorByWorkPlot, Pair
 

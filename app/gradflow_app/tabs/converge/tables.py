@@ -8,14 +8,13 @@ import ipywidgets as widgets
 from gradflow_core import Experiment
 from gradflow_core.studies.paper import TABLE_NOTES, TABLES, Entry, Table, reproduce
 
-from ...controls.guide import PAPER
-from ...glossary import term
-from ...kit.jobs import Task
+from ...kit.background.jobs import Task
 from ...kit.panel import Panel, Switcher, View
 from ...kit.widgets import box, control, html, table
 from ...plots.plot import BLUE, INK, Plot
-from ...session import Session
-from ...wording import counted, table_heading
+from ...state.session import Session
+from ...words.glossary import PAPER, term
+from ...words.wording import counted, table_heading
 from .study import Converge
 
 

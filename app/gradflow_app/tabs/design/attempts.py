@@ -7,7 +7,7 @@ from functools import partial
 from gradflow_core import Scheme
 from gradflow_core.design import NotFound, Progress, design_scheme, parse_fixed, sparse_pattern
 
-from ...kit.jobs import Task
+from ...kit.background.jobs import Task
 from ...kit.widgets import number_in
 
 _STARTS = 12

@@ -9,8 +9,8 @@ from gradflow_core.design import USUAL_STAGES, changed_cells, repair
 
 from ...kit.panel import Panel
 from ...kit.widgets import assign, box, button, control, html, set_visible
-from ...session import Session
-from ...wording import figure_text
+from ...state.session import Session
+from ...words.wording import figure_text
 from .scheme_card import scheme_card
 
 

@@ -5,9 +5,9 @@ from collections.abc import Collection
 from gradflow_core import Scheme
 from gradflow_core.notation import short_text
 
-from ...glossary import term
 from ...kit.widgets import mark, table
-from ...wording import figure_text
+from ...words.glossary import term
+from ...words.wording import figure_text
 
 
 def scheme_card(scheme: Scheme, changed: Collection[tuple[int, int]] = ()) -> str:

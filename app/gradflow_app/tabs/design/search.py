@@ -11,11 +11,11 @@ from gradflow_core import Experiment, InputError, Scheme
 from gradflow_core.design import USUAL_STAGES
 from gradflow_core.limits import MAX_STAGES
 
-from ...glossary import term
 from ...kit.panel import Panel, Switcher, View
 from ...kit.widgets import assign, box, button, control, html, mark, set_visible, table, text_field
-from ...session import Session
-from ...wording import counted
+from ...state.session import Session
+from ...words.glossary import term
+from ...words.wording import counted
 from .attempts import Outcome, Request, search
 from .repair import Repair
 from .scheme_card import scheme_card

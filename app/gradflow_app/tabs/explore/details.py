@@ -8,11 +8,11 @@ from gradflow_core.notation import short_text, subscript, to_float
 from gradflow_core.problems import Field, Problem
 from gradflow_core.schemes.accuracy import MAX_ORDER
 
-from ...glossary import term
 from ...kit.panel import View
 from ...kit.widgets import html, mark, table
 from ...plots.energy import DropPlot
-from ...wording import figure_text
+from ...words.glossary import term
+from ...words.wording import figure_text
 
 _BETA_ORDERS = (1, 2, 3, 3)  # the order for which each of the paper's β₁ to β₄ is a condition
 

@@ -2,7 +2,7 @@
 
 from enum import Enum
 
-from ...session import Session
+from ...state.session import Session
 
 
 class Pair(Enum):

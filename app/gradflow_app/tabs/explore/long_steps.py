@@ -3,10 +3,10 @@
 from gradflow_core import Run
 from gradflow_core.stepping.audit import TOO_LONG
 
-from ...controls.steps import FIRST_TOLERANCE
+from ...controls.flow.steps import FIRST_TOLERANCE
 from ...kit.panel import View
 from ...kit.widgets import Notice, button, html, set_visible
-from ...session import Session
+from ...state.session import Session
 
 _SHORTER = 4  # Where Auto is not to be had, a click divides k by this.
 _TEXT = (

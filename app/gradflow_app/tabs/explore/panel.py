@@ -7,7 +7,7 @@ from gradflow_core import Run
 
 from ...kit.panel import View
 from ...kit.widgets import set_visible
-from ...session import Session
+from ...state.session import Session
 from .heading import Miniature
 from .lead import Pair, has_worst_case, leader
 from .run_view import RunView

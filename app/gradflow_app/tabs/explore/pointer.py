@@ -9,7 +9,7 @@ from gradflow_core.limits import finite_numbers
 
 from ...kit.widgets import LIVE, Notice, box, button, control, html, number_in, set_visible, text_field
 from ...plots.solution import SolutionPlot, plot_kind
-from ...session import Session
+from ...state.session import Session
 
 
 class PointerTools:

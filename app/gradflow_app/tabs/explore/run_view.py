@@ -10,14 +10,14 @@ from gradflow_core import Experiment
 from gradflow_core.problems import Field
 from gradflow_core.stepping.audit import TOO_LONG
 
-from ...controls.equation import equation_html
-from ...glossary import term
+from ...controls.flow.equation import equation_html
 from ...kit.panel import Panel
 from ...kit.player import Player
 from ...kit.widgets import Notice, box, control, set_visible
 from ...plots.solution import SolutionPlot, opening_frame, plot_kind
-from ...session import Session, run_key
-from ...wording import figure_text
+from ...state.session import Session, run_key
+from ...words.glossary import term
+from ...words.wording import figure_text
 from .details import Details
 from .heading import Heading, Miniature
 from .history import History

@@ -12,8 +12,8 @@ from dataclasses import dataclass, replace
 from gradflow_core import Experiment, Run, Scheme
 from gradflow_core.limits import PAGE_BUDGET, Budget
 
-from ...kit.scheduler import QUICK, Task
-from ...session import run_key
+from ...kit.background.scheduler import QUICK, Task
+from ...state.session import run_key
 from .truth import Truth, has_truth, true_solution
 
 _MOST_FRAMES = 100  # that the player can show

@@ -5,14 +5,14 @@ from collections.abc import Callable
 from gradflow_core.limits import PAGE_BUDGET
 from gradflow_core.safety.worst_case import WorstCase
 
-from ...exhibit import Exhibit
 from ...kit.panel import View
 from ...kit.player import Player
 from ...kit.widgets import Notice, box, button, set_class, set_visible
-from ...plots.climb import ClimbPlot, stage_count
-from ...plots.stages import StagePlot
-from ...session import Session
-from ...wording import LANDSCAPES, figure_text
+from ...plots.landscape.climb import ClimbPlot, stage_count
+from ...plots.landscape.stages import StagePlot
+from ...state.exhibit import Exhibit
+from ...state.session import Session
+from ...words.wording import LANDSCAPES, figure_text
 from .heading import Heading, Miniature
 
 # The first step is played slowly enough for its pulls to be read, and the others only to show that they go on.

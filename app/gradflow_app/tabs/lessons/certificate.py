@@ -9,7 +9,7 @@ from gradflow_core.notation import short_text, subscript
 from ...kit.panel import Panel
 from ...kit.player import Player
 from ...kit.widgets import box, html, mark, table
-from ...session import Session
+from ...state.session import Session
 
 _OPENING = "<b>Q</b>: up to the diagonal, row m holds the running sums of row m of γ. The rest is its mirror image."
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from gradflow_core import Experiment, Run, schemes, solve
 from gradflow_core.problems import Density, Field, Grid, Potential, Problem
-from gradflow_core.problems.quantiles import quantiles
-from gradflow_core.problems.ready_densities import without_potential
+from gradflow_core.problems.densities.quantiles import quantiles
+from gradflow_core.problems.densities.ready import without_potential
 
 from ...kit.panel import Panel
 from ...kit.player import Player
@@ -17,8 +17,8 @@ from ...kit.widgets import box
 from ...plots.pictures.density import DensityPlot
 from ...plots.pictures.fields import CurvePlot
 from ...plots.plot import BLUE, Plot
-from ...session import Session
-from ...wording import figure_text
+from ...state.session import Session
+from ...words.wording import figure_text
 
 _T_END = 0.5
 _STEPS = 50

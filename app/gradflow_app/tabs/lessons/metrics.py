@@ -9,16 +9,16 @@ import numpy as np
 from gradflow_core import Experiment, InputError, Run, schemes, solve
 from gradflow_core.errors import quoted
 from gradflow_core.problems import Field
-from gradflow_core.problems.grid import Grid
-from gradflow_core.problems.ready_fields import EQUAL_WELLS, seeded_noise
+from gradflow_core.problems.fields.grid import Grid
+from gradflow_core.problems.fields.ready import EQUAL_WELLS, seeded_noise
 
 from ...kit.panel import Panel
 from ...kit.player import Player
 from ...kit.widgets import box, control
 from ...plots.pictures.fields import ImagePlot
 from ...plots.plot import BLUE, Plot
-from ...session import Session
-from ...wording import figure_text
+from ...state.session import Session
+from ...words.wording import figure_text
 
 _STEPS = 50
 _OPENING_STEP = 2  # by which the two flows have begun to differ

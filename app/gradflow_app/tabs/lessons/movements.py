@@ -10,11 +10,11 @@ from gradflow_core.stepping.run import rises
 from ...kit.panel import Panel
 from ...kit.player import Player
 from ...kit.widgets import box
+from ...plots.landscape.stages import StagePlot
+from ...plots.landscape.terrain import Profile
 from ...plots.solution import plot_kind
-from ...plots.stages import StagePlot
-from ...plots.terrain import Profile
-from ...session import Session
-from ...wording import figure_text
+from ...state.session import Session
+from ...words.wording import figure_text
 
 _MOST_STEPS = 12
 _WINDOW_SHARE = 0.75  # of the landscape's window is always in view; the plot's own margins make up the rest

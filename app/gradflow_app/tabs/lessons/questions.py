@@ -10,7 +10,7 @@ from gradflow_core.schemes.estimate import error_estimate
 from gradflow_core.schemes.trees import trees_through
 from gradflow_core.studies.linear import amplification
 
-from ...wording import guarantee_text
+from ...words.wording import guarantee_text
 from .answers import Relation
 from .checks import Demand, Exercise, Question, entry, matrix, number
 

@@ -5,7 +5,7 @@ import pytest
 
 from figures import having, press, words
 from gradflow_app import dashboard
-from gradflow_app.dialogs.gallery import DEMOS
+from gradflow_app.dialogs.gallery.entries import DEMOS
 from gradflow_core import Experiment, Flow, schemes
 from gradflow_core.stepping.audit import TOO_LONG
 

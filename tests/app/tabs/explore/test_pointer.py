@@ -2,7 +2,7 @@ import pytest
 
 from gradflow_app.kit.widgets import Notice
 from gradflow_app.plots.solution import plot_kind
-from gradflow_app.session import Session
+from gradflow_app.state.session import Session
 from gradflow_app.tabs.explore.pointer import PointerTools
 from gradflow_core import Experiment, Flow
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from gradflow_app.kit.scheduler import Task
+from gradflow_app.kit.background.scheduler import Task
 from gradflow_app.tabs.explore.runs import Runner
 from gradflow_core import Experiment, Flow, problems, schemes
 from gradflow_core.limits import PAGE_BUDGET

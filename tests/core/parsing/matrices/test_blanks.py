@@ -11,7 +11,7 @@ from nodepy.runge_kutta_method import loadRKM
 from scipy.io import savemat
 
 from gradflow_core import InputError, Scheme
-from gradflow_core.parsing.matrices.tableau import NoGamma
+from gradflow_core.parsing.matrices.tableaux.conversion import NoGamma
 
 METHODS = {name: method for name, method in loadRKM("All").items() if not np.triu(method.__num__().A, 1).any()}
 THREE_DECIMALS = 5.01e-4  # NodePy prints a float so.

@@ -5,7 +5,7 @@ import pytest
 from nodepy.runge_kutta_method import loadRKM
 
 from gradflow_core import InputError, Scheme
-from gradflow_core.parsing.matrices.tableau import NoGamma
+from gradflow_core.parsing.matrices.tableaux.conversion import NoGamma
 
 
 def line(numbers, between=" "):

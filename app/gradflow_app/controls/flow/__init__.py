@@ -1,0 +1,1 @@
+"""These controls choose the flow, its parameters and its steps. Start at form.py."""

@@ -1,0 +1,1 @@
+"""The Gallery is a list of demonstrations that open with one click. Start at entries.py."""

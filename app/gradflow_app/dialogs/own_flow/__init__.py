@@ -1,0 +1,1 @@
+"""The form "Your own…" builds a flow from formulas. Start at form.py."""

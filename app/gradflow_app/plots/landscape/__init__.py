@@ -1,0 +1,1 @@
+"""These modules draw stages and steps on the landscape of a point."""

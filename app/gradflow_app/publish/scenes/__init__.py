@@ -1,0 +1,1 @@
+"""These modules keep what a view shows at one moment: its widgets, formulas and plots."""

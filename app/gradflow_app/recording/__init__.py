@@ -1,0 +1,1 @@
+"""These modules ask another process to record a view. That process runs publish/build.py."""

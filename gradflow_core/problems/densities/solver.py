@@ -1,0 +1,212 @@
+"""The stages of a density on a line, held as equal masses: damped Newton on a tridiagonal Hessian.
+
+On a line the Wasserstein distance is the L² distance between quantile functions. So a step of Jordan, Kinderlehrer
+and Otto's scheme is an ordinary backward Euler step for the places of the masses.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ...errors import Cause, StageError, no_minimum, not_converged
+from ...solvers.base import EPS, Stage, StageSolver, proximal_change
+from .kinks import Creases, Function
+
+_SETTLED = 1e-7  # of the gaps; Newton's method squares the error, so one more step this small leaves only rounding
+_SETTLED_SLOWLY = 1e-12  # the same for a step with an altered Hessian, which does not square it
+_ULPS = 16  # by which rounding may move a place or an energy
+_MOST_SHRINKING = 0.9  # of a gap in one iteration, so that the masses stay in order
+_SUFFICIENT = 1e-4  # Armijo's share of the fall that the slope predicts
+_MOST_HALVINGS = 200  # A Hessian that is nearly singular gives a step that is too long by many powers of ten.
+_MOST_ITERATIONS = 1000  # and one more for each mass, as they may have to cross a barrier in turn
+_CONCAVE_SHARES = (1, 0.99, 0.9, 0.5, 0)  # Of a negative V″, the Hessian keeps the first that leaves it definite.
+_FAR_AWAY = 1e120  # Beyond this squares soon overflow. A stage that gets here is falling for ever.
+_AT_THE_EDGE = 1e-6  # of the density's width; a mass that stalls this near the end of V was stopped by it
+
+
+@dataclass(frozen=True)
+class MassEnergy:
+    """E = (1/n) [Σ V(Xᵢ) + Σ f(gᵢ)] for n masses at X₁ < … < Xₙ, whose gaps gᵢ = n (Xᵢ₊₁ − Xᵢ) are 1/ρ.
+
+    f(g) is −ln g for the `exponent` m = 1, and g^(1−m)/(m − 1) beyond. `potential` is V without its constant `offset`,
+    and is defined between its `ends`. `magnitude` is the size that its rounding is relative to.
+    """
+
+    potential: Function
+    slope: Function
+    curvature: Function
+    magnitude: Function
+    exponent: float
+    offset: float = 0.0
+    ends: tuple[float, float] = (-math.inf, math.inf)
+    creases: Creases | None = None
+
+    def __call__(self, places: np.ndarray) -> float:
+        """It is infinite if the masses are out of order, or beyond the ends of V."""
+        gaps = gaps_of(places)
+        if not (gaps.min() > 0 and self.ends[0] < places[0] and places[-1] < self.ends[1]):
+            return math.inf
+        return float(self.potential(places).sum() + self._crowding(gaps).sum()) / places.size
+
+    def _crowding(self, gaps: np.ndarray) -> np.ndarray:
+        if self.exponent == 1:
+            return -np.log(gaps)
+        return gaps ** (1 - self.exponent) / (self.exponent - 1)
+
+    def pressure_slope(self, places: np.ndarray) -> np.ndarray:
+        """The gradient of the sum over the gaps. The pressure is ρᵐ in each, and 0 beyond the outermost masses."""
+        pressures = np.zeros(places.size + 1)
+        pressures[1:-1] = gaps_of(places) ** -self.exponent
+        return places.size * (pressures[1:] - pressures[:-1])
+
+    def size(self, places: np.ndarray) -> float:
+        """What the rounding of E is relative to. Terms that cancel count in full."""
+        gaps = gaps_of(places)
+        pressure_work = gaps ** (1 - self.exponent)  # by how much f moves with the relative rounding of a gap
+        return float(self.magnitude(places).sum() + (np.abs(self._crowding(gaps)) + pressure_work).sum()) / places.size
+
+
+def gaps_of(places: np.ndarray) -> np.ndarray:
+    return places.size * (places[1:] - places[:-1])
+
+
+def _is_settled(places: np.ndarray, step: np.ndarray, share: float) -> bool:
+    """Whether `step` changes each gap by at most `share` of it, and each place by that share of the whole width."""
+    rounding = _ULPS * EPS * np.abs(places).max()
+    keeps_the_gaps = (np.abs(np.diff(step)) <= share * np.diff(places) + rounding).all()
+    return bool(keeps_the_gaps and np.abs(step).max() <= share * (places[-1] - places[0]) + rounding)
+
+
+class _Move(NamedTuple):
+    """One Newton step."""
+
+    step: np.ndarray
+    residual: np.ndarray  # the gradient of the stage's objective
+    is_last: bool
+
+
+class DensitySolver(StageSolver):
+    """Every iterate is in order and lowers the objective, wherever the centre v lies. Stages are solved to rounding."""
+
+    def __init__(self, energy: MassEnergy, initial: np.ndarray, cancelled: Callable[[], bool]) -> None:
+        super().__init__(cancelled)
+        self._energy = energy
+        self._initial = initial
+        self.offset = energy.offset
+
+    def energy(self, state: np.ndarray) -> float:
+        with np.errstate(all="ignore"):
+            return self._energy(state)
+
+    def gram(self, differences: np.ndarray) -> np.ndarray:
+        return super().gram(differences) / self._initial.size
+
+    def minimise(self, v: np.ndarray, tau: float, previous: np.ndarray) -> Stage:
+        with np.errstate(all="ignore"):
+            places = previous
+            energy = self._energy(places)
+            if not math.isfinite(energy):  # A lone backward Euler step offers its centre, which may be out of order.
+                places = self._initial
+                energy = self._energy(places)
+            for _ in range(_MOST_ITERATIONS + places.size):
+                self.check_cancelled()
+                self.work.iterations += 1
+                move = self._newton(places, v, tau)
+                places, energy = self._descend(places, energy, move, v, tau)
+                if move.is_last:
+                    return Stage(places, energy, proximal_change(places, previous, v, tau) / places.size)
+                if np.abs(places).max() > _FAR_AWAY:
+                    raise no_minimum()
+            raise self._stalled(places)
+
+    def _newton(self, places: np.ndarray, v: np.ndarray, tau: float) -> _Move:
+        energy = self._energy
+        push = (places - v) / tau + energy.pressure_slope(places)
+        residual = push + energy.slope(places)
+        on_crease = np.zeros(places.size, dtype=bool)
+        if energy.creases:
+            # On a crease V takes any slope between its two. The mass stays if one of them balances the push.
+            at, left_slopes, right_slopes = energy.creases
+            nearest = energy.creases.number(places)
+            on_crease = at[nearest] == places
+            resisted = push + np.clip(-push, left_slopes[nearest], right_slopes[nearest])
+            residual = np.where(on_crease, resisted, residual)
+        curvature = energy.curvature(places)
+        curvature[~np.isfinite(curvature)] = 0  # as for |x|^(3/2) at 0
+
+        def step_with(bend: np.ndarray | float) -> tuple[np.ndarray, bool]:
+            held = on_crease & (residual == 0)
+            while True:
+                step, is_exact = self._solve(places, tau, np.where(held, 0, residual), held, curvature + bend)
+                contrary = on_crease & (step * residual > 0)  # A mass may leave only on the side whose slope was used.
+                if not contrary.any():
+                    return step, is_exact
+                held |= contrary
+
+        step, is_exact = step_with(0.0)
+        is_last = _is_settled(places, step, _SETTLED if is_exact else _SETTLED_SLOWLY)
+        if energy.creases and not is_last:
+            step = energy.creases.heed(places, step, lambda bend: step_with(bend)[0])
+        return _Move(step, residual, is_last)
+
+    def _solve(
+        self, places: np.ndarray, tau: float, residual: np.ndarray, held: np.ndarray, curvature: np.ndarray
+    ) -> tuple[np.ndarray, bool]:
+        """A step downhill in which the `held` masses stay, and whether it comes from the true Hessian."""
+        from scipy.linalg.lapack import dptsv
+
+        exponent = self._energy.exponent
+        springs = exponent * places.size**2 * gaps_of(places) ** (-exponent - 1)
+        diagonal = np.full(places.size, 1 / tau)
+        diagonal[1:] += springs
+        diagonal[:-1] += springs
+        diagonal *= 1 + _ULPS * EPS  # Beside stiff springs 1/τ is lost in rounding, and the matrix would be singular.
+        springs[held[1:] | held[:-1]] = 0
+        for share in _CONCAVE_SHARES:
+            *_, step, failed = dptsv(diagonal + np.maximum(curvature, share * curvature), -springs, -residual)
+            if not failed and np.isfinite(step).all():
+                return step, share == 1
+        raise self._stalled(places)
+
+    def _descend(
+        self, places: np.ndarray, energy: float, move: _Move, v: np.ndarray, tau: float
+    ) -> tuple[np.ndarray, float]:
+        """The places and the energy after as much of `move` as keeps the order and lowers the objective."""
+        shrinking = float((-np.diff(move.step) / np.diff(places)).max())
+        length = _MOST_SHRINKING / max(shrinking, _MOST_SHRINKING)
+        rounding = _ULPS * EPS * abs(energy)
+        for halvings in range(_MOST_HALVINGS):
+            for trial in self._trials(places, length * move.step):
+                trial_energy = self._energy(trial)
+                if trial_energy == -math.inf:
+                    raise no_minimum()
+                change = trial_energy - energy + proximal_change(trial, places, v, tau) / places.size
+                predicted = min(0.0, float(move.residual @ (trial - places)) / places.size)
+                excess = change - _SUFFICIENT * predicted
+                if halvings == 0 and excess > rounding:  # The full bound on rounding is too slow to work out always.
+                    rounding = _ULPS * EPS * self._energy.size(places)
+                if excess <= rounding:
+                    return trial, trial_energy
+            length /= 2
+        raise self._stalled(places)
+
+    def _trials(self, places: np.ndarray, step: np.ndarray) -> list[np.ndarray]:
+        """The places after `step`. If it crosses a crease, stopping there is tried first."""
+        moved = places + step
+        if self._energy.creases:
+            stopped = self._energy.creases.stop(places, moved)
+            if (stopped != moved).any():
+                return [stopped, moved]
+        return [moved]
+
+    def _stalled(self, places: np.ndarray) -> StageError:
+        for end in self._energy.ends:
+            if np.abs(places - end).min() <= _AT_THE_EDGE * (places[-1] - places[0]):
+                message = f"the density has reached x = {end:.4g}, where the potential ends or has a pole"
+                return StageError(Cause.NOT_CONVERGED, f"{message}. Make it rise to infinity there, or continue it")
+        if np.diff(places).min() <= _ULPS * EPS * np.abs(places).max():
+            return not_converged(", as the masses are closer together than floats can tell apart")
+        return not_converged("")

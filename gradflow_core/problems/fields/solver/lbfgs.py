@@ -1,0 +1,187 @@
+"""One phase-field stage at any step size: preconditioned L-BFGS from the stage before, only ever downhill.
+
+A large step can carry interfaces far along a curved valley, where this takes a fifth of Newton–CG's FFTs.
+"""
+
+import math
+from collections import deque
+from typing import NamedTuple
+
+import numpy as np
+
+from ....errors import Cause, StageError, no_minimum, not_converged
+from ....solvers.base import StageSolver
+from .newton import newton
+from .spectral import FAR, ROUNDING, SpectralFlow
+
+_HIDDEN_ROUNDING = 1000  # times that of the state, which is let pass once the iteration can get no further
+_MEMORY = 6  # moves
+_MOST_ITERATIONS = 50_000
+_SURVEY_EVERY = 10  # iterations
+_UNEVEN = 30  # the mean of |W″| against its median, past which one number cannot stand for it
+_PATIENCE = 200  # iterations that do not lower the residual, and either creep or reach no new low
+_CREEP = 1e-5  # against the state; steps this short zigzag along a kink for ever
+_SUFFICIENT_GAIN = 1e-2  # Armijo's share of what the slope promises
+_LONGEST_STEP = 1000
+_MOST_HALVINGS = 60
+
+
+class _Secant(NamedTuple):
+    move: np.ndarray
+    change: np.ndarray  # of the gradient over it
+    product: float  # of the two
+
+
+class _Survey(NamedTuple):
+    """What the curvature of W over the present state implies for each mode."""
+
+    inverse: np.ndarray  # of the objective's typical curvature, which is the preconditioner
+    compliance: np.ndarray  # the inverse of its least curvature, which turns a gradient into a bound on the error
+    is_uneven: bool
+    rounding: float  # of the state, as a length
+
+
+class _LineStep(NamedTuple):
+    length: float  # 0 if none gains
+    change: float  # of the objective
+    rounding: float  # of that change
+    bulk: np.ndarray  # W at its end
+
+
+def descend(
+    flow: SpectralFlow, v: np.ndarray, tau: float, state: np.ndarray, u: np.ndarray, tol: float, solver: StageSolver
+) -> np.ndarray:
+    """The modes of a local minimiser of E + ‖· − v‖²/2τ, reached downhill from `state`, whose values are `u`."""
+    potential, weights = flow.potential, flow.weights
+    proximal = flow.inverse_mobility / tau
+    diagonal = weights * (flow.stiffness + proximal)
+    far = FAR * max(1.0, float(np.abs(u).max()))
+    history: deque[_Secant] = deque(maxlen=_MEMORY)
+    move = gradient = np.zeros_like(state)
+    bulk = potential.value(u)
+    least_residual = math.inf
+    objective = least_objective = 0.0  # against the start
+    idle = 0
+
+    def norm(modes: np.ndarray) -> float:
+        return math.sqrt((weights * modes) @ modes)
+
+    for iteration in range(_MOST_ITERATIONS):
+        solver.check_cancelled()
+        solver.work.iterations += 1
+        solver.work.transforms += 2
+        if iteration % _SURVEY_EVERY == 0:
+            if not np.abs(u).max() < far:
+                raise no_minimum()
+            survey = _survey(flow, u, proximal)
+            if survey.is_uneven and not potential.kinked:
+                return newton(flow, v, tau, state, solver)
+
+        linear = weights * (flow.stiffness * state + proximal * (state - v))
+        gradient_before, gradient = gradient, linear + weights * flow.forward(potential.slope(u))
+        residual = norm(survey.inverse * gradient)
+        # A small residual can hide a long way to go along a soft mode, so it is the bound on the error that counts.
+        if residual <= survey.rounding or (residual <= tol and norm(survey.compliance * gradient) <= tol):
+            return state
+        idle += 1
+        if residual < 0.9 * least_residual:
+            least_residual = residual
+            idle = 0
+        if not residual < math.inf or idle > _PATIENCE:
+            break
+
+        change = gradient - gradient_before
+        product = float(move @ change)
+        if product > 0:
+            history.append(_Secant(move, change, product))
+        direction = _direction(gradient, survey.inverse, history)
+        shift = flow.inverse(direction)
+        bend = float((diagonal * direction) @ direction)
+        step = _line_search(flow, u, bulk, shift, float(linear @ direction), bend, float(gradient @ direction))
+        if not step.length:
+            if not history:
+                break
+            history.clear()
+
+        move = step.length * direction
+        state = state + move
+        u = u + step.length * shift
+        bulk = step.bulk
+        objective += step.change
+        if objective < least_objective - step.rounding:
+            least_objective = objective
+            if norm(move) > _CREEP * norm(state):
+                idle = 0
+
+    if residual <= _HIDDEN_ROUNDING * survey.rounding:
+        return state
+    if not np.abs(u).max() < far:
+        raise no_minimum()
+    if not potential.kinked:
+        raise not_converged(f"; u spans {u.min():.3g} to {u.max():.3g}. Check that W is smooth there")
+    raise StageError(
+        Cause.NOT_CONVERGED,
+        "the stage did not converge; the potential has a kink, which this solver cannot cross. Smooth it: "
+        "sqrt(u^2 + 0.001) for |u|, say",
+    )
+
+
+def _survey(flow: SpectralFlow, u: np.ndarray, proximal: np.ndarray) -> _Survey:
+    moving = flow.mobility > 0
+    stiffness = flow.stiffness + flow.deficit
+    diagonal = stiffness + proximal
+    curvature = np.nan_to_num(flow.potential.curvature(u), posinf=0.0, neginf=0.0) - flow.deficit
+    typical = max(float(np.abs(curvature).mean()), 1e-300)
+    # At the least, W cancels as much of a mode's stiffness as it can.
+    softest = proximal + np.maximum(stiffness + min(float(curvature.min()), 0.0), 0)
+    return _Survey(
+        inverse=np.where(moving, 1 / (flow.weights * (diagonal + typical)), 0.0),
+        compliance=np.where(moving, 1 / (flow.weights * softest), 0.0),
+        is_uneven=bool(typical > _UNEVEN * (np.median(np.abs(curvature)) + diagonal[moving].min())),
+        rounding=ROUNDING * math.sqrt(flow.volume) * max(float(np.abs(u).max()), 1e-30),
+    )
+
+
+def _direction(gradient: np.ndarray, inverse: np.ndarray, history: deque[_Secant]) -> np.ndarray:
+    """The two-loop recursion, as in SciPy's LbfgsInvHessProduct, around a diagonal guess of the inverse Hessian."""
+    direction = -gradient
+    shares = []
+    for move, change, product in reversed(history):
+        shares.append(move @ direction / product)
+        direction -= shares[-1] * change
+    direction *= inverse
+    if history:
+        _, change, product = history[-1]
+        direction *= product / ((inverse * change) @ change)
+    for move, change, product in history:
+        direction += (shares.pop() - change @ direction / product) * move
+    return direction
+
+
+def _line_search(
+    flow: SpectralFlow, u: np.ndarray, bulk: np.ndarray, shift: np.ndarray, slope: float, bend: float, downhill: float
+) -> _LineStep:
+    """A step along `shift` that lowers the objective.
+
+    No FFT is needed: apart from the potential, the objective changes by slope · length + bend · length²/2.
+    `bulk` is W(u), and `downhill` the objective's whole slope.
+    """
+    rounding = ROUNDING * (flow.energy_scale + flow.cell * float(np.abs(bulk).sum()))
+
+    def attempt(length: float) -> _LineStep:
+        there = flow.potential.value(u + length * shift)
+        change = length * (slope + bend * length / 2) + flow.cell * float((there - bulk).sum())
+        return _LineStep(length, change, rounding, there)
+
+    step = attempt(1.0)
+    if step.change < 0.75 * downhill < -rounding:  # it has hardly begun to level off
+        while step.length < _LONGEST_STEP:
+            further = attempt(2 * step.length)
+            if not further.change < step.change:
+                break
+            step = further
+    for _ in range(_MOST_HALVINGS):
+        if step.change <= _SUFFICIENT_GAIN * step.length * downhill + rounding:
+            return step
+        step = attempt(step.length / 2)
+    return _LineStep(0.0, 0.0, rounding, bulk)

@@ -1,0 +1,217 @@
+"""Field stages by Newton's method, for potentials such as u ln u whose curvature differs by many orders across a state.
+
+Everything is measured value by value: a step counts against each value's distance from the edge of the potential's
+domain, and a value that heads for an edge approaches it exponentially, so that no iterate leaves. Newton's equation
+is solved by conjugate gradients that stop at negative curvature, as in SciPy's "Newton-CG".
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ....errors import Cause, StageError, no_minimum, not_converged
+from ....solvers.base import EPS, Stage, StageSolver
+from .spectral import FAR, ROUNDING, SpectralFlow
+
+_SOLVED = 1e-9  # the last Newton step of each value, against its room
+_NEARLY_SOLVED = 0.03  # the same on adaptive steps, if it is within their allowance too; it leaves about its square
+_CLOSEST = 200 * EPS  # to an edge, against the largest value: modes hold a value no better than that
+_MOST_ROUNDS = 2000
+_MOST_PINNED_ROUNDS = 100  # in a row, in which some value is as close to an edge as it can be
+_MOST_SEARCHES = 500  # of conjugate gradients
+_FORCING = 1e-5  # the share of the squared residual that they leave
+_SUFFICIENT_GAIN = 1e-4  # Armijo's share of what the slope promises
+_SHARES = 0.5 ** np.arange(60)  # of a Newton step, tried in turn
+_MOST_E_FOLDS = 2  # by which a value may approach an edge in one step
+_TINY = 1e-300  # keeps a divisor from 0
+_HUGE = 1e200  # stands in for an infinite curvature
+
+
+class NewtonSolver(StageSolver):
+    """Its states are modes. It takes no tolerance, and solves the stages of fixed steps almost to rounding."""
+
+    def __init__(self, flow: SpectralFlow, cancelled: Callable[[], bool]) -> None:
+        super().__init__(cancelled)
+        self._flow = flow
+
+    def encode(self, u: np.ndarray) -> np.ndarray:
+        return self._flow.to_modes(u)
+
+    def decode(self, state: np.ndarray) -> np.ndarray:
+        return self._flow.to_values(state)
+
+    def decode_error(self, error: np.ndarray, state: np.ndarray, tau: float) -> np.ndarray:
+        low = float(self._flow.potential.curvature(self.decode(state)).min())
+        return self._flow.damped_values(error, tau, low)
+
+    def energy(self, state: np.ndarray) -> float:
+        return self._flow.energy_of(state, self.decode(state))
+
+    def gram(self, differences: np.ndarray) -> np.ndarray:
+        return self._flow.gram(differences)
+
+    @np.errstate(all="ignore")
+    def minimise(self, v: np.ndarray, tau: float, previous: np.ndarray) -> Stage:
+        state = newton(self._flow, v, tau, previous, self)
+        return Stage(state, self.energy(state), self._flow.proximal_change(state, previous, v, tau))
+
+
+class _Direction(NamedTuple):
+    move: np.ndarray
+    give: np.ndarray  # how easily each value moves, from 0 to 1
+    is_newtons: bool  # whether conjugate gradients got to the end
+
+
+class _Shift(NamedTuple):
+    values: np.ndarray
+    modes: np.ndarray
+
+
+def newton(flow: SpectralFlow, v: np.ndarray, tau: float, state: np.ndarray, solver: StageSolver) -> np.ndarray:
+    """The modes of a local minimiser of E + ‖· − v‖²/2τ, reached downhill from `state`."""
+    potential = flow.potential
+    low, high = potential.domain
+    proximal = flow.inverse_mobility / tau
+    diagonal = flow.stiffness + proximal
+    u = flow.to_values(state)
+    far = FAR * max(1.0, float(np.abs(u).max()))
+    pinned_rounds = 0
+    for _ in range(_MOST_ROUNDS):
+        size = float(np.abs(u).max()) or 1.0
+        if not size < far:
+            raise no_minimum()
+        room = np.minimum(np.minimum(u - low, high - u), size)
+        solver.work.transforms += 1
+        linear = flow.inverse(flow.stiffness * state + proximal * (state - v))
+        gradient = linear + potential.slope(u)
+        if not np.isfinite(gradient).all():
+            break
+        curvature = potential.curvature(u) - flow.deficit
+        direction = _search_direction(flow, diagonal + flow.deficit, curvature, gradient, solver)
+
+        is_pinned = np.where(direction.move < 0, u - low, high - u) < 2 * _CLOSEST * size
+        allowed = np.clip(solver.allowance, _SOLVED * room, _NEARLY_SOLVED * room)
+        is_still = np.abs(direction.move) <= allowed + 16 * EPS * _rounding_scale(u, low, high, size)
+        is_solved = direction.is_newtons and bool((is_pinned | is_still).all())
+        pinned_rounds = pinned_rounds + 1 if is_pinned.any() else 0
+        if pinned_rounds > _MOST_PINNED_ROUNDS or (is_solved and pinned_rounds):
+            break
+
+        shift = _line_search(flow, diagonal, u, linear, gradient, direction, solver)
+        if shift is None:
+            break
+        state = state + shift.modes
+        u = u + shift.values
+        if is_solved:
+            return state
+    if room.min() < 4 * _CLOSEST * size:
+        raise _beyond_floats(u.flat[room.argmin()], low, high, size)
+    raise not_converged(f"; u spans {u.min():.3g} to {u.max():.3g}. Check that W is smooth there")
+
+
+def _rounding_scale(u: np.ndarray, low: float, high: float, size: float) -> float:
+    """A term such as ln(1 + u) rounds like the distance to its edge, however small the values themselves become."""
+    to_an_edge = min(float(u.min()) - low, high - float(u.max()))
+    return max(size, to_an_edge) if to_an_edge < np.inf else size
+
+
+def _line_search(
+    flow: SpectralFlow,
+    diagonal: np.ndarray,
+    u: np.ndarray,
+    linear: np.ndarray,
+    gradient: np.ndarray,
+    direction: _Direction,
+    solver: StageSolver,
+) -> _Shift | None:
+    """A shift along the direction that stays inside the domain and lowers the objective, if there is one.
+
+    `linear` is the objective's `gradient` without W′(u).
+    """
+    low, high = flow.potential.domain
+    margin = _CLOSEST * (float(np.abs(u).max()) or 1.0)
+    bulk = flow.potential.value(u)
+    rounding = ROUNDING * (flow.energy_scale / flow.cell + float(np.abs(bulk).sum()))
+    downhill = float(np.vdot(gradient, direction.move))
+    for share in _SHARES:
+        shift = _kept_inside(u, share * direction.move, low + margin, high - margin)
+        if flow.conserves_mass:  # bending the step has changed the mass, and the softest values make up for it
+            shift -= direction.give * (shift.sum() / direction.give.sum())
+        solver.work.transforms += 1
+        modes = np.where(flow.mobility > 0, flow.forward(shift), 0.0)
+        there = u + shift
+        change = np.vdot(linear, shift) + (flow.potential.value(there) - bulk).sum()
+        change += (flow.weights * diagonal * modes) @ modes / (2 * flow.cell)
+        if change <= _SUFFICIENT_GAIN * share * downhill + rounding and low < there.min() and there.max() < high:
+            return _Shift(shift, modes)
+    return None
+
+
+def _kept_inside(u: np.ndarray, move: np.ndarray, low: float, high: float) -> np.ndarray:
+    """The same move to first order, bent to stay between `low` and `high`. For u ln u it is Newton's step in ln u."""
+    room = np.maximum(np.where(move < 0, u - low, high - u), _TINY)
+    bent = -np.copysign(room, move) * np.expm1(np.maximum(-np.abs(move) / room, -_MOST_E_FOLDS))
+    return np.where(np.isfinite(room), bent, move)
+
+
+class _Preconditioner:
+    """Inverts the Hessian roughly: mode by mode for the soft values, and value by value for the stiff ones."""
+
+    def __init__(self, flow: SpectralFlow, diagonal: np.ndarray, curvature: np.ndarray) -> None:
+        self._flow = flow
+        moving = flow.mobility > 0
+        typical = min(float(np.median(np.abs(curvature))), float(diagonal.mean())) + _TINY
+        soft = diagonal[moving].mean() + typical
+        self.give = 1 / (1 + np.maximum(curvature - typical, 0) / soft)
+        self._stiff_inverse = (1 - self.give) * self.give / soft  # about 1/W″ at a stiff value, and 0 at a soft one
+        self._inverse = 1 / (np.where(moving, diagonal, diagonal[moving].min()) + typical)
+        self._mass = self.solve(np.ones_like(self.give)) if flow.conserves_mass else None
+
+    def solve(self, residual: np.ndarray) -> np.ndarray:
+        by_modes = self._flow.inverse(self._inverse * self._flow.forward(self.give * residual))
+        return self.give * by_modes + self._stiff_inverse * residual
+
+    def without_multiplier(self, residual: np.ndarray) -> np.ndarray:
+        """Where mass is conserved, the residual less the constant that would move it."""
+        if self._mass is None:
+            return residual
+        return residual - np.vdot(self._mass, residual) / self._mass.sum()
+
+
+def _search_direction(
+    flow: SpectralFlow, diagonal: np.ndarray, curvature: np.ndarray, gradient: np.ndarray, solver: StageSolver
+) -> _Direction:
+    curvature = np.nan_to_num(curvature, posinf=_HUGE, neginf=-_HUGE)
+    preconditioner = _Preconditioner(flow, diagonal, curvature)
+    move = np.zeros_like(gradient)
+    residual = preconditioner.without_multiplier(-gradient)
+    search = preconditioner.solve(residual)
+    product = float(np.vdot(residual, search))
+    enough = _FORCING * product
+    for _ in range(_MOST_SEARCHES):
+        solver.check_cancelled()
+        if not product > enough:
+            return _Direction(move, preconditioner.give, is_newtons=True)
+        solver.work.iterations += 1
+        solver.work.transforms += 4
+        image = flow.inverse(diagonal * flow.forward(search)) + curvature * search
+        bend = float(np.vdot(search, image))
+        if not bend > 0:  # Newton's model sees no end to this way down, so go at most a hundred plain steps along it
+            move += search * product / max(-bend, product / 100)
+            break
+        move += product / bend * search
+        residual = preconditioner.without_multiplier(residual - product / bend * image)
+        preconditioned = preconditioner.solve(residual)
+        product_before, product = product, float(np.vdot(residual, preconditioned))
+        search = preconditioned + product / product_before * search
+    return _Direction(move, preconditioner.give, is_newtons=False)
+
+
+def _beyond_floats(value: float, low: float, high: float, size: float) -> StageError:
+    edge = low if value - low < high - value else high
+    return StageError(
+        Cause.NOT_CONVERGED,
+        f"u comes within {_CLOSEST * size:.0e} of {edge + 0.0:.6g}, where the potential ends, and floats cannot hold "
+        "a value closer than that. Keep the wells further from there, for example with a smaller χ",
+    )

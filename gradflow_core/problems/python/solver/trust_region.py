@@ -1,0 +1,148 @@
+"""The sure way to a stage: Newton's method in a trust region, only ever downhill from the stage before.
+
+Each step is found by conjugate gradients that stop at the region's edge, which is Steihaug's method and SciPy's
+"trust-ncg". That one cannot serve here: it needs finite values everywhere, and stops once the objective no longer
+shows a gain, which places a minimiser only to the square root of rounding.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ....errors import no_minimum
+from ....solvers.base import EPS, StageSolver, euclidean, proximal_change
+from .equation import StageEquation
+
+_MOST_STEPS = 5000
+_MOST_SEARCHES = 5000  # of conjugate gradients; in floats they need several passes through the unknowns
+_PATIENCE = 100  # steps that do not halve the residual, and either creep or show no gain
+_CREEP = 1e-5  # against the state; steps this short zigzag along a kink for ever
+_FORCING = 0.01  # the share of the residual that conjugate gradients leave
+_POOR = 0.25  # a step that gains less than this share of what the model promised shrinks the region
+_GOOD = 0.75  # and one that gains more than this widens it
+_PLAIN = 1e4  # roundings of the energy
+_SHRUNK = 100  # square roots of the precision, against the largest state of the run
+_LEAST_RADIUS = EPS / 1000  # against the state, since a value near an edge may be far smaller than the rest
+_FAR = 1e12  # against the size of the state and of the first step
+_HIDDEN_ROUNDING = 100  # how much more than is measured, where the iteration can get no further
+
+
+class Descent(NamedTuple):
+    state: np.ndarray
+    is_solved: bool
+
+
+class _Point(NamedTuple):
+    u: np.ndarray
+    level: float
+    slope: np.ndarray
+    residual: np.ndarray
+    length: float  # of the residual
+
+
+def _point(equation: StageEquation, u: np.ndarray) -> _Point:
+    slope = equation.energy.gradient(u)
+    residual = equation.residual(u, slope)
+    return _Point(u, equation.energy.value(u), slope, residual, euclidean(residual))
+
+
+def descend(equation: StageEquation, solver: StageSolver) -> Descent:
+    """As far downhill as it gets. Raises StageError if the energy falls without bound."""
+    here = _point(equation, equation.previous)
+    if here.length <= equation.error or not here.length < math.inf:
+        return Descent(here.u, here.length <= equation.error)
+    bend = _bend(equation, here, here.residual, math.inf) @ here.residual / here.length**2
+    radius = 2 * here.length / max(1.0, abs(bend))
+    far = _FAR * (equation.size + radius)
+    least = here.length
+    idle = 0
+    for _ in range(_MOST_STEPS):
+        move, promised = _model_step(equation, here, radius, solver)
+        there = _point(equation, here.u + move)
+        gain, is_visible = _gain(equation, here, there, promised)
+        distance = euclidean(move)
+        if not gain > _POOR * promised:
+            radius = distance / 4
+        elif gain > _GOOD * promised:
+            radius = max(radius, 2 * distance)
+        idle += 1
+        if gain > 0:
+            here = there
+            if here.length < least / 2 or (is_visible and distance > _CREEP * euclidean(here.u)):
+                least = here.length
+                idle = 0
+        if here.length <= equation.error:
+            return Descent(here.u, True)
+        if idle and equation.is_down_to_rounding(here.u, here.slope, here.length):
+            return Descent(here.u, True)
+        if euclidean(here.u) > far or there.level == -math.inf:
+            raise no_minimum()
+        if idle > _PATIENCE or not radius > _LEAST_RADIUS * equation.size:
+            break
+    return Descent(here.u, here.length <= _HIDDEN_ROUNDING * equation.rounding(here.u, here.slope))
+
+
+def _gain(equation: StageEquation, here: _Point, there: _Point, promised: float) -> tuple[float, bool]:
+    """By how much τE + ‖u − v‖²/2 falls, and whether its values show that. If not, its slopes have to tell."""
+    if not (abs(there.level) < math.inf and there.length < math.inf and promised > 0):
+        return -math.inf, False
+    tau = equation.tau
+    gain = tau * (here.level - there.level - proximal_change(there.u, here.u, equation.v, tau))
+    # Once the state has shrunk to where the energy's terms cancel, its values may mislead with no sign of rounding.
+    has_shrunk = euclidean(here.u) < _SHRUNK * math.sqrt(equation.energy.value_precision) * equation.size
+    if there.level != here.level and not has_shrunk:
+        largest = max(abs(gain), promised) / tau
+        # Measuring the rounding is dear, and needless where a plain gain is about what the model promised.
+        is_plain = largest > _PLAIN * equation.energy.value_precision * abs(here.level)
+        if (is_plain and _POOR < gain / promised < 1 / _POOR) or largest > equation.energy.rounding(here.u, here.slope):
+            return gain, True
+    return float((here.residual + there.residual) @ (there.u - here.u)) / 2, False
+
+
+def _bend(equation: StageEquation, here: _Point, direction: np.ndarray, radius: float) -> np.ndarray:
+    """(I + τH) times the direction. Differences keep well inside the trust region, which may be near an edge."""
+    precision = equation.energy.gradient_precision
+    size = euclidean(here.u) or equation.size
+    reach = max(min(math.sqrt(precision) * size, radius / 100), 100 * precision * size)
+    for way in (1, -1):
+        bend = equation.energy.bend(here.u, here.slope, direction, way * reach)
+        if np.isfinite(bend).all():
+            return direction + equation.tau * bend
+    return direction
+
+
+def _model_step(equation: StageEquation, here: _Point, radius: float, solver: StageSolver) -> tuple[np.ndarray, float]:
+    """A move within `radius` toward the minimum of the quadratic model, and what the model gains by it."""
+    # In units of the residual's length, so that no product overflows.
+    unit = here.length
+    enough = max(_FORCING, equation.error / unit / 2)
+    move = np.zeros_like(here.u)
+    left = here.residual / unit
+    direction = left
+    squared = 1.0
+    gain = 0.0
+    for _ in range(min(20 * move.size, _MOST_SEARCHES)):
+        solver.work.iterations += 1
+        solver.check_cancelled()
+        bent = _bend(equation, here, direction, radius)
+        curvature = float(direction @ bent)
+        to_edge = _to_edge(move, direction, radius / unit)
+        reaches_edge = not curvature * to_edge > squared
+        step = to_edge if reaches_edge else squared / curvature
+        move = move + step * direction
+        gain += step * (squared - step * curvature / 2)
+        left = left - step * bent
+        squared, squared_before = float(left @ left), squared
+        if reaches_edge or not squared > enough**2:
+            break
+        direction = left + squared / squared_before * direction
+    return unit * move, unit * gain * unit
+
+
+def _to_edge(start: np.ndarray, direction: np.ndarray, radius: float) -> float:
+    """The t ≥ 0 at which start + t · direction has the length `radius`."""
+    start = start / radius
+    along, squared = float(start @ direction), float(direction @ direction)
+    room = max(0.0, 1 - float(start @ start))
+    return radius * (math.sqrt(along * along + squared * room) - along) / squared
