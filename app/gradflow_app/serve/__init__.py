@@ -1,4 +1,7 @@
-"""Serving the dashboard: to one person, to a class, in JupyterLab and under JupyterHub."""
+"""These modules serve the dashboard: to one person, to a class, in JupyterLab and under JupyterHub.
+
+A seat is one open page's place on the server, with a Python kernel of its own. A server has a fixed number of seats.
+"""
 
 import sys
 

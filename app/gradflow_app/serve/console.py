@@ -1,4 +1,4 @@
-"""The lecturer's terminal, which may go away while the class goes on."""
+"""Print to the lecturer's terminal and hear its signals. The terminal may go away while the class goes on."""
 
 import os
 import signal
@@ -18,7 +18,7 @@ def say(line: str) -> None:
 
 
 def on_request_to_stop(stop: Callable[[], None]) -> None:
-    """Call `stop` on Ctrl-C and its like. A closed terminal counts too, except under nohup."""
+    """Call `stop` on Ctrl-C or another signal to stop. A closed terminal counts too, except under nohup."""
     for number in _STOP_SIGNALS:
         if number.name != "SIGHUP" or signal.getsignal(number) != signal.SIG_IGN:
             signal.signal(number, lambda *_: stop())

@@ -1,4 +1,4 @@
-"""What every way of serving shares: the page's files, one compute thread a kernel, and the lessons' folder."""
+"""Every way of serving shares these things: the page's files, one compute thread a kernel, and the lessons' folder."""
 
 import os
 from importlib.resources import files
@@ -27,7 +27,7 @@ def prepare_environment() -> None:
 
 
 def lesson_files() -> list[Path]:
-    """In the order of the numbers that their names begin with."""
+    """Return the lessons' notebooks, in the order of the numbers that their names begin with."""
     lessons = Path(str(files("gradflow_lessons"))).glob("[0-9]*-*.ipynb")
     return sorted(lessons, key=lambda path: int(path.name.partition("-")[0]))
 
@@ -43,7 +43,7 @@ def named_folder(name: str) -> Path:
 
 
 def copy_lessons(folder: Path) -> list[str]:
-    """Copy the lessons and the dashboard into `folder`, never over a file that is there. Returns the new names."""
+    """Copy the lessons and the dashboard into `folder`, never over a file that is there. Return the new names."""
     copied = []
     try:
         folder.mkdir(parents=True, exist_ok=True)

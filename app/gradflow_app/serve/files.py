@@ -1,4 +1,4 @@
-"""The page's scripts, styles and fonts: compressed once for the class, and sent only to a browser that lacks them.
+"""Serve the page's scripts, styles and fonts: compressed once for the class, and only to a browser that lacks them.
 
 A browser may keep a file, but asks at each visit whether it is still current. So no cache can hide a new version.
 """
@@ -14,25 +14,26 @@ from pathlib import Path
 
 from tornado.web import HTTPError, StaticFileHandler
 
-_LEVEL = 6  # of gzip; the highest takes twice as long, and saves under 1%
-_TAG_DIGITS = 16  # of a file's hash, which travels in every request and answer
+_LEVEL = 6  # gzip's level of compression; the highest takes twice as long, and saves under 1%
+_TAG_DIGITS = 16  # the digits kept of a file's hash, which travels as its ETag in every request and answer
 
 
 @dataclass(frozen=True)
 class _Version:
-    """A file's bytes, in one encoding."""
+    """A version holds a file's bytes in one encoding, with their ETag."""
 
     body: bytes
     tag: str
 
 
-# The server's loop carries every verdict, so it never compresses. One thread leaves the other cores to the class.
+# Every student's messages wait for the server's event loop, so a thread does the compressing.
+# Using only one thread leaves the other cores to the class.
 _packer = ThreadPoolExecutor(max_workers=1, thread_name_prefix="gradflow files")
 _packed: dict[str, tuple[tuple[int, ...], asyncio.Future[dict[str, _Version]]]] = {}
 
 
 def _pack(path: str) -> dict[str, _Version]:
-    """The file in each encoding that is worth sending."""
+    """Return the file in each encoding that is worth sending."""
     plain = Path(path).read_bytes()
     tag = hashlib.sha256(plain).hexdigest()[:_TAG_DIGITS]
     versions = {"identity": _Version(plain, f'"{tag}"')}
@@ -43,7 +44,10 @@ def _pack(path: str) -> dict[str, _Version]:
 
 
 async def _versions(path: str) -> dict[str, _Version]:
-    """Everyone who asks for a file shares one packing of it, even an unfinished one, until the file changes."""
+    """Return the file's versions, by encoding.
+
+    All requests share one compression of the file, even an unfinished one, until the file changes.
+    """
     try:
         status = os.stat(path)
         stamp = (status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns)
@@ -56,7 +60,7 @@ async def _versions(path: str) -> dict[str, _Version]:
 
 
 def _accepts_gzip(header: str) -> bool:
-    """Whether an Accept-Encoding header lists gzip, other than with the weight 0 that refuses it."""
+    """Tell whether an Accept-Encoding header lists gzip, other than with the weight 0 that refuses it."""
     for entry in header.lower().replace(" ", "").split(","):
         name, _, weight = entry.partition(";q=")
         if name == "gzip":
@@ -65,7 +69,10 @@ def _accepts_gzip(header: str) -> bool:
 
 
 class PackedFiles(StaticFileHandler):
-    """Put this after another file handler among a class's bases. That one still decides who may have which file."""
+    """This handler sends files compressed, and with an ETag.
+
+    Put it after another file handler among a class's bases. That one still decides who may have which file.
+    """
 
     def validate_absolute_path(self, root: str, absolute_path: str) -> str | None:
         """Allow a file that is a link, as all are under `uv --link-mode symlink`. Its own path must be in `root`."""
@@ -80,7 +87,7 @@ class PackedFiles(StaticFileHandler):
         except (ValueError, AssertionError):  # This is how Voilà refuses a path that names no template's file.
             raise HTTPError(404) from None
         self.absolute_path = self.validate_absolute_path(self.root, found)
-        if self.absolute_path is None:  # It has answered with a redirect.
+        if self.absolute_path is None:  # Tornado has answered with a redirect.
             return
         versions = await _versions(self.absolute_path)
         is_gzip = "gzip" in versions and _accepts_gzip(self.request.headers.get("Accept-Encoding", ""))
@@ -100,7 +107,7 @@ class PackedFiles(StaticFileHandler):
 
 
 def with_packing(handler: type) -> type:
-    """A handler that sends files as they are on disk, with PackedFiles beneath it. Any other is left as it is."""
+    """Add PackedFiles to the bases of a handler that sends files as they are on disk. Return any other unchanged."""
     if not issubclass(handler, StaticFileHandler):
         return handler
     if any("get_content" in vars(base) for base in handler.__mro__ if base is not StaticFileHandler):

@@ -1,4 +1,4 @@
-"""Our versions of Voilà's handlers: they know of seats, and answer an error in a line."""
+"""These request handlers replace Voilà's. They give each page a seat (see seats.py), and answer an error in a line."""
 
 import asyncio
 import secrets
@@ -22,9 +22,9 @@ from .environment import HERE, TEMPLATE
 from .link import MOST_COUNT_DIGITS, SEAT_IS_GONE, Link
 
 _VISITOR = "gradflow-visitor"  # the cookie by which a reload finds its seat
-_DEAD_SOCKET = 90.0  # seconds of silence
+_DEAD_SOCKET = 90.0  # seconds of silence after which a socket is closed
 _GOODBYE = 1000  # the closing code of a page that leaves on purpose
-_GOING_AWAY = 1001  # and that of a browser that freezes the page
+_GOING_AWAY = 1001  # the closing code of a browser that freezes the page
 _WENT_SILENT = 4000  # a closing code that is no goodbye, since a page that wakes up echoes it
 _PULSE_MS = 1000
 _RELOAD_WAIT = OWN_SILENCE + 0.5  # seconds; by then the page that was reloaded has been silent for long enough
@@ -32,7 +32,10 @@ _REMINDER_GAP = 120  # seconds between two reminders on the console that the cla
 
 
 class PlainErrors:
-    """Jupyter's own error pages need templates that Voilà lacks, and each attempt prints a traceback."""
+    """This mixin answers an error with one line of plain text.
+
+    Jupyter's own error pages need templates that Voilà lacks, and each attempt to show one prints a traceback.
+    """
 
     def write_error(self: Any, status_code: int, **_: Any) -> None:
         message = f"{status_code}: {self._reason}."
@@ -56,7 +59,7 @@ class Login(VoilaLoginHandler):
 
 class Logout(LogoutHandler):
     def get(self) -> None:
-        """Forget the token, and go to its form. Voilà lacks the template of Jupyter's own farewell."""
+        """Forget the token, and go to its form. Voilà lacks the template of Jupyter's own logout page."""
         self.identity_provider.clear_login_cookie(self)
         self.redirect(self.get_login_url())
 
@@ -75,7 +78,10 @@ class Page(TornadoVoilaHandler):
             self._turn_away()
 
     async def _take_seat(self, visitor: str) -> bool:
-        """A reload can arrive before the goodbye of the page that it replaces, so it waits a moment for that seat."""
+        """Take a seat for the visitor, and return whether there was one.
+
+        A reload can arrive before the goodbye of the page that it replaces, so it waits a moment for that page's seat.
+        """
         seats = self.settings["seats"]
         deadline = time.monotonic() + _RELOAD_WAIT
         while not seats.take(visitor):
@@ -107,7 +113,7 @@ class Goodbye(VoilaShutdownKernelHandler):
 
 
 class Socket(VoilaKernelWebsocketHandler):
-    """A page's socket to its kernel. Its address says which of three kinds it is.
+    """This websocket joins a page to its kernel. The query in its address says which of three kinds it is.
 
     With `link=` it starts a Link, and has both a `connection` to the kernel and a `_link`. With `received=` as well
     it resumes that Link, and has only a `_link`. With neither it is Jupyter's own, and has only a `connection`.
@@ -121,7 +127,7 @@ class Socket(VoilaKernelWebsocketHandler):
 
     @property
     def _carries_link(self) -> bool:
-        """Whether it is its link's current socket. A newer one may have taken over."""
+        """Tell whether this socket is its link's current one. A newer socket may have taken over."""
         return self._link is not None and self._link.socket is self
 
     async def pre_get(self) -> None:

@@ -1,4 +1,7 @@
-"""A student's server under JupyterHub: `python -m gradflow_app.serve.hub`, as in deploy/jupyterhub_config.py."""
+"""Start a student's server under JupyterHub.
+
+deploy/jupyterhub_config.py runs this module as `python -m gradflow_app.serve.hub`.
+"""
 
 import sys
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""JupyterLab on the user's own copy of the lessons."""
+"""Open JupyterLab on the user's own copy of the lessons."""
 
 import os
 from pathlib import Path
@@ -8,10 +8,10 @@ from gradflow_core import InputError
 from .environment import TEMPLATE, copy_lessons, lesson_files, prepare_environment
 from .transport import can_encrypt
 
-# Voilà's server extension then shows dashboard.ipynb without asking a CDN for anything.
+# With these arguments, Voilà's server extension shows dashboard.ipynb without asking a CDN for anything.
 VOILA_ARGUMENTS = [
     f"--VoilaConfiguration.template={TEMPLATE}",
-    "--VoilaConfiguration.extension_denylist=['@jupyter-notebook/lab-extension']",  # which cannot load there
+    "--VoilaConfiguration.extension_denylist=['@jupyter-notebook/lab-extension']",  # It cannot load in Voilà.
     "--ZMQChannelsWebsocketConnection.limit_rate=False",
 ]
 

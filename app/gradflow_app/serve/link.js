@@ -1,4 +1,5 @@
-// Gives Jupyter's client a kernel socket that survives cuts, and says so while one lasts. See link.py.
+// This script gives Jupyter's client a kernel socket that survives cuts in the network, and shows a banner during one.
+// link.py is the server's side, and describes the protocol. A seat is the page's place on the server, with its kernel.
 
 (() => {
   const GOODBYE = 1000; // These are a socket's closing codes.
@@ -6,9 +7,9 @@
   const GIVEN_UP = 4000;
   const SEAT_IS_GONE = 4410;
   const WARN_AFTER = 3; // seconds of silence; the server sends its count every second
-  const PATIENCE = 5; // before a silent socket is replaced
+  const PATIENCE = 5; // seconds before a silent socket is replaced
   const MOST_REFUSALS = 3; // sockets in a row that are closed on the same message
-  const UNKNOWN_HERE = [0, 401, 403, 404]; // statuses, of which 0 stands for being sent to the token form
+  const UNKNOWN_HERE = [0, 401, 403, 404]; // HTTP statuses for an unknown kernel; 0 is a redirect to the token form
   const NativeSocket = window.WebSocket;
 
   function announce(text, offersReload = true) {
@@ -23,8 +24,9 @@
     Object.assign(button, { textContent: "Reload to go on", onclick: () => location.reload() });
   }
 
+  // Call `tick` every second, and return the function that stops the calls.
   // A hidden page's own timers may fire only once a minute, and a worker's are not slowed. The worker is asked for
-  // each tick, so that none pile up while the page is busy. Returns the function that stops it.
+  // each tick, so that none pile up while the page is busy.
   function everySecond(tick) {
     const script = new Blob(["onmessage = () => setTimeout(() => postMessage(0), 1000)"], { type: "text/javascript" });
     const worker = new Worker(URL.createObjectURL(script));
@@ -44,8 +46,8 @@
   class Link {
     #name = Math.random().toString(36).slice(2);
     #url; #protocols; #socket; #stopClock;
-    #opened = false; // ever
-    #ready = false; // whether this socket has told what the server still lacks
+    #opened = false; // whether any socket of this link has opened
+    #ready = false; // whether the server has said, on this socket, how many messages it has received
     #ended = false;
     #received = 0; #confirmed = 0; #unconfirmed = [];
     #silence = 0; #sinceAttempt = 0; #patience = PATIENCE;
@@ -134,7 +136,7 @@
         this.#end("The server would not take your last change, which may be too large.");
       } else if (!this.#opened) {
         this.close();
-        this.onclose?.(event); // Jupyter's client has its own ways with a first attempt
+        this.onclose?.(event); // Jupyter's client deals with a failed first attempt itself.
       } else if (!wasReady) {
         this.#askWhetherKnown();
       }

@@ -1,7 +1,8 @@
-"""A page's line to its kernel, which outlives any one socket, so that a cut loses nothing. See link.js.
+"""A link joins a page to its kernel and outlives any one socket, so that a cut in the network loses nothing.
 
+This is the server's side, and link.js is the page's.
 Each side counts the messages that it has received, and keeps those that it has sent until the other has counted
-them. A frame that is only a number is such a count. The frames "hidden" and "visible" say how the page is.
+them. A frame that is only a number is such a count. The frames "hidden" and "visible" say whether the page is in sight.
 """
 
 from collections import deque
@@ -11,8 +12,8 @@ from typing import Any
 from tornado.websocket import WebSocketClosedError, WebSocketHandler
 
 SEAT_IS_GONE = 4410  # a socket's closing code
-MOST_COUNT_DIGITS = 15  # JavaScript holds such a number exactly
-_MOST_BYTES = 32e6  # of messages that are kept for a page that is away
+MOST_COUNT_DIGITS = 15  # JavaScript holds a number of this many digits exactly.
+_MOST_BYTES = 32e6  # the most that is kept of the messages for a page that is disconnected
 
 
 def _is_count(text: str) -> bool:
@@ -21,7 +22,7 @@ def _is_count(text: str) -> bool:
 
 class Link:
     def __init__(self, name: str, connection: Any) -> None:
-        """`connection` is Jupyter Server's connection to the kernel."""
+        """Start a link over `connection`, which is Jupyter Server's connection to the kernel."""
         self.name = name
         self._connection = connection
         self.socket: WebSocketHandler | None = None
@@ -30,10 +31,10 @@ class Link:
         self._received = 0  # messages from the page
         self._confirmed = 0  # messages to the page that it has counted
         self._unconfirmed: deque[str | bytes] = deque()
-        self._bytes = 0  # in the unconfirmed messages
+        self._bytes = 0  # the size of the unconfirmed messages
 
     def attach(self, socket: WebSocketHandler, confirmed: int) -> None:
-        """Go on over this socket, from the first message that the page has not counted."""
+        """Resume the link over this socket, from the first message that the page has not counted."""
         before = self.socket
         self.socket = socket
         if before:

@@ -1,7 +1,7 @@
 """Compress what a socket sends first, which is mostly the widgets' scripts and state, and nothing after that.
 
-Tornado compresses on the server's loop, which carries every verdict. What follows the opening is mostly arrays of
-floats, which would take long and shrink little.
+Tornado compresses on the server's event loop, which every student's messages wait for. Later messages are mostly
+arrays of floats, which would take long and shrink little.
 """
 
 from asyncio import Future
@@ -24,7 +24,7 @@ class _Protocol(WebSocketProtocol13):
 
 
 class CompressedOpening:
-    """Put this before a socket's handler among a class's bases."""
+    """This mixin compresses a websocket's first messages. Put it before the handler among a class's bases."""
 
     def get_compression_options(self) -> dict[str, Any]:
         return {"compression_level": _LEVEL}

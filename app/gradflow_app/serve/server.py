@@ -1,4 +1,7 @@
-"""Voilà, set up to serve the dashboard alone, from this machine alone, to a bounded number of people."""
+"""Run Voilà so that it serves only the dashboard, with no file from another machine, to a bounded number of people.
+
+Each open page takes a seat, which is a place on the server with a Python kernel of its own.
+"""
 
 import asyncio
 import logging
@@ -34,16 +37,16 @@ from .opening import CompressedOpening
 from .site import Site, is_loopback
 from .transport import transport_config
 
-_ALONE = 12  # seats without --students: one person's tabs
+_ALONE = 12  # the seats of a server without --students, enough for one person's tabs
 _SPARE_ALONE = 2  # kernels that are kept warm without --students
 _TENDING_MS = 500
-_OWN_ZMQ_SOCKETS = 1024  # besides those of the seats
-_MOST_BODY_BYTES = 2**16  # of a request; uploads go through the socket instead
+_OWN_ZMQ_SOCKETS = 1024  # the ZeroMQ sockets that are allowed besides those of the seats
+_MOST_BODY_BYTES = 2**16  # the largest body of a request; uploads go through the websocket instead
 _OURS = {handler.__base__: handler for handler in (Login, Logout, Page, Socket, Goodbye)}
 
 
 class _OwnKernel(KernelSpecManager):
-    """Always this Python, whatever else the user has registered as python3."""
+    """Kernels always run this Python, whatever else the user has registered as python3."""
 
     def _kernel_dirs_default(self) -> list[str]:
         return []
@@ -123,7 +126,7 @@ class _Server(Voila):
 
 
 def _is_news(record: logging.LogRecord) -> bool:
-    """Whether to log this. It is no news that a tab closed, or a network failed, while something was being sent."""
+    """Tell whether to log a record. A tab that closed, or a network that failed, during a send is not worth a line."""
     if not record.exc_info:
         return True
     _, error, _ = record.exc_info
@@ -171,7 +174,7 @@ def _tornado_settings(site: Site) -> dict[str, Any]:
         "allow_remote_access": not is_loopback(site.host),
         "local_hostnames": hostnames,
         "allow_origin": site.public_origin,  # A proxy may put our own name in the Host header.
-        "ws_ping_interval": 0,  # Our Socket has its own pulse.
+        "ws_ping_interval": 0,  # Our Socket sends its own pings.
     }
 
 

@@ -1,4 +1,4 @@
-"""Where the page is served, and the addresses at which the lecturer and the students reach it."""
+"""Listen on a host and port, and work out the addresses at which the lecturer and the students reach the page."""
 
 import errno
 import ipaddress
@@ -24,12 +24,12 @@ class Site:
     host: str
     sockets: list[socket.socket]
     token: str | None
-    path: str  # that every address begins with; it ends in a slash
-    public: SplitResult | None  # of a proxy in front
+    path: str  # Every address begins with this path, which ends in a slash.
+    public: SplitResult | None  # the address of the proxy in front of the server, if there is one
 
     @classmethod
     def open(cls, host: str, port: int, token: str | None, base_path: str | None, public_url: str | None) -> "Site":
-        """Starts to listen. Beyond loopback, and behind a proxy, there is always a token."""
+        """Start to listen. A site beyond loopback, or behind a proxy, always gets a token."""
         public = None if public_url is None else _public(public_url)
         path = _path(public.path, "--public-url") if public else "/"
         if base_path is not None:
@@ -48,7 +48,7 @@ class Site:
 
     @property
     def public_origin(self) -> str:
-        """The proxy's origin as a browser writes it. It is empty without a proxy."""
+        """Return the proxy's origin as a browser writes it, or an empty string if there is no proxy."""
         if not self.public:
             return ""
         usual_port = ":443" if self.public.scheme == "https" else ":80"
@@ -61,7 +61,7 @@ class Site:
 
     @property
     def join_address(self) -> str | None:
-        """Where students reach the page, or None if only this machine is served."""
+        """Return the address at which students reach the page, or None if only this machine is served."""
         if self.public:
             return self._address(self.public_origin)
         if is_loopback(self.host):

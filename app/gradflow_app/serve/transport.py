@@ -1,4 +1,4 @@
-"""How the server talks to its kernels: through socket files where it can, and else by encrypted TCP on loopback."""
+"""Choose how the server talks to its kernels: through socket files if it can, else by encrypted TCP on loopback."""
 
 import os
 import sys
@@ -8,12 +8,16 @@ import zmq
 from jupyter_client.manager import KernelManager
 from traitlets.config import Config
 
-_LONGEST_FOLDER = 25  # bytes that leave room for a kernel's socket, whose path has at most 103 on macOS
+_LONGEST_FOLDER = 25  # bytes; this leaves room for a socket's name, as the whole path has at most 103 on macOS
 _SHORT_FOLDER = "/tmp"
 
 
 def transport_config() -> Config:
-    """Kernels that start together can race for TCP ports, and each prints a warning if its TCP is not encrypted."""
+    """Return the settings that choose the kernels' transport.
+
+    Socket files are preferred. Kernels that start together can race for TCP ports, and each prints a warning if its
+    TCP is not encrypted.
+    """
     config = Config()
     folder = _folder_for_sockets()
     if folder:

@@ -1,4 +1,7 @@
-"""The address at which students are likeliest to reach this machine. Only its own tables are read; nothing is sent."""
+"""Find the address at which students are likeliest to reach this machine.
+
+Only the machine's own tables of adapters and routes are read. Nothing is sent.
+"""
 
 import ipaddress
 import re
@@ -19,7 +22,10 @@ _WINDOWS_DEFAULT = r"^\s*0\.0\.0\.0\s+0\.0\.0\.0\s.*\s(?P<adapter>[\d.]{7,})\s+(
 
 
 def lan_address() -> str:
-    """The IPv4 address of the default route's adapter, or else of the first real one, or else the machine's name."""
+    """Return the IPv4 address of the default route's adapter.
+
+    Failing that, return the address of the first adapter that is not virtual, or else the machine's name.
+    """
     adapters = _adapters()
     for route in _default_routes():
         for name, address in adapters:
@@ -32,7 +38,7 @@ def lan_address() -> str:
 
 
 def _adapters() -> list[tuple[str, str]]:
-    """The name and IPv4 address of each adapter that is up and on a network."""
+    """Return the name and IPv4 address of each adapter that is up and on a network."""
     up = {name for name, state in psutil.net_if_stats().items() if state.isup}
     adapters = []
     for name, entries in psutil.net_if_addrs().items():
@@ -45,7 +51,10 @@ def _adapters() -> list[tuple[str, str]]:
 
 
 def _default_routes() -> list[str]:
-    """Their adapters, the preferred one first. Windows gives an adapter's address, and the others its name."""
+    """Return the adapters of the default routes, the preferred one first.
+
+    Windows identifies an adapter by its address, and the other systems by its name.
+    """
     try:
         if sys.platform == "linux":
             return _by_metric(_LINUX_DEFAULT, _LINUX_ROUTES.read_text(errors="replace"))

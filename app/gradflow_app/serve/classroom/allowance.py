@@ -1,4 +1,4 @@
-"""The cores and memory that this process may use, which in a container or a batch job are less than the machine's."""
+"""Find the cores and memory that this process may use. A container or a batch job has less than the machine."""
 
 import math
 import os
@@ -7,13 +7,14 @@ from pathlib import Path, PurePosixPath
 
 import psutil
 
-_ROOT = Path("/")  # of /proc and /sys
-# The last is version 1's. Above memory.high a group is not ended, but it is slowed almost to a halt.
+_ROOT = Path("/")  # the folder that holds proc and sys
+# These files hold a control group's limits on memory. The last belongs to version 1 of control groups.
+# Above memory.high a group is not ended, but it is slowed almost to a halt.
 _MEMORY_LIMITS = ("memory.max", "memory.high", "memory.limit_in_bytes")
 
 
 def usable_cores() -> int:
-    """The cores that this process may run on, or fewer if a quota gives it the time of fewer."""
+    """Return the number of cores that this process may run on, or fewer if a quota limits its CPU time."""
     counts = [os.cpu_count() or 1]
     with suppress(AttributeError, OSError, psutil.Error):  # macOS has no affinity.
         counts.append(len(psutil.Process().cpu_affinity()))
@@ -26,17 +27,20 @@ def usable_cores() -> int:
 
 
 def total_memory() -> int:
-    """The bytes that the machine has, or the lowest limit on this process."""
+    """Return the machine's memory in bytes, or the lowest limit on this process if that is less."""
     return min([psutil.virtual_memory().total, *(limit for limit, _ in _memory_limits())])
 
 
 def free_memory() -> int:
-    """The bytes that are still to be had, on the machine and under each limit."""
+    """Return the bytes that are still free, both on the machine and under each limit on this process."""
     return min([psutil.virtual_memory().available, *(max(0, limit - used) for limit, used in _memory_limits())])
 
 
 def _memory_limits() -> list[tuple[int, int]]:
-    """Each limit, with the bytes that programs hold under it. Cached files do not count, since they give way."""
+    """Return each limit on memory, with the bytes that programs hold under it.
+
+    Cached files do not count, since the system drops them when memory is short.
+    """
     limits = []
     for group in _groups("memory"):
         held = 0
@@ -50,7 +54,7 @@ def _memory_limits() -> list[tuple[int, int]]:
 
 
 def _groups(controller: str) -> list[Path]:
-    """The folders of this process's control group and of those above it, since the limits of each apply."""
+    """Return the folders of this process's control group and of those above it, since the limits of each apply."""
     folders = []
     for line in _text(_ROOT / "proc/self/cgroup").splitlines():
         _, controllers, path = line.split(":", 2)
@@ -68,7 +72,7 @@ def _groups(controller: str) -> list[Path]:
 
 
 def _numbers(*files: Path) -> list[int]:
-    """The whole numbers in these files. There are none if any word is not one."""
+    """Return the whole numbers in these files, or an empty list if any word is not a whole number."""
     try:
         return [int(word) for file in files for word in _text(file).split()]
     except ValueError:

@@ -1,4 +1,7 @@
-"""What a class needs of this machine, which Jupyter Server sees to at its start and Voilà does not."""
+"""Prepare this machine for a class: its limit on open files, its memory and its table of file types.
+
+Jupyter Server sees to the limit and the types when it starts, and Voilà does not.
+"""
 
 import mimetypes
 import sys
@@ -8,7 +11,7 @@ from gradflow_core import InputError
 
 from .allowance import free_memory, total_memory
 
-_OWN_FILES = 64  # that the server keeps open for itself
+_OWN_FILES = 64  # the files that the server keeps open for itself
 FILES_A_SEAT = 32  # a browser's seven connections, and two for each of the kernel's sockets
 _USUAL_FILES = 4096  # the limit that Jupyter Server asks for
 _MACOS_FILES = 10_240  # macOS may refuse a higher limit, whatever its hard limit says
@@ -27,13 +30,20 @@ _TYPES = {
 
 
 def set_file_types() -> None:
-    """The Windows registry may call a script plain text, and a browser then refuses to run it."""
+    """Register the MIME types of the page's files.
+
+    The Windows registry may call a script plain text, and a browser then refuses to run it.
+    """
     for suffix, kind in _TYPES.items():
         mimetypes.add_type(kind, suffix)
 
 
 def make_room(seats: int, all_at_once: bool) -> str | None:
-    """Prepare for this many seats. Raises InputError if they cannot fit, and returns a warning if they hardly do."""
+    """Prepare the machine for this many seats, and return a warning if too little memory is free.
+
+    Raise InputError if the seats cannot fit. Open files and memory are checked only if the seats are filled
+    `all_at_once`, as for a class.
+    """
     if sys.platform == "win32" and seats > _WINDOWS_SEATS:
         raise InputError(f"On Windows one server holds {_WINDOWS_SEATS} students. Lower --students.")
     needed = _OWN_FILES + FILES_A_SEAT * seats
@@ -63,7 +73,7 @@ def _check_memory(seats: int) -> str | None:
 
 
 def _raise_file_limit(wanted: int) -> int:
-    """Raise the limit on open files as near to `wanted` as is allowed, and return it."""
+    """Raise the limit on open files as near to `wanted` as is allowed, and return the new limit."""
     if sys.platform == "win32":
         return wanted
     import resource

@@ -1,4 +1,9 @@
-"""A fixed number of seats, each a kernel: warmed ahead, handed out, and freed when its student has gone."""
+"""Hand out a fixed number of seats, and free each one when its student has gone.
+
+A seat is one open page's place on the server, with a Python kernel of its own. A kernel is warmed ahead of time,
+which means that it starts and builds the dashboard before anyone asks for it. A visitor is one browser, known by its
+cookie. A goodbye is the message that a page sends when it is closed or reloaded.
+"""
 
 import asyncio
 import time
@@ -9,10 +14,10 @@ from typing import Any
 from ..link import Link
 from .allowance import usable_cores
 
-# All times are in seconds. A page that is there answers every second, so silence means that it may have gone.
-OWN_SILENCE = 2.5  # After this, a reload in the same browser may have the seat.
-_WANTED_SILENCE = 10.0  # After this, a newcomer to a full class may have it, unless its page is only hidden.
-_KEPT_SILENCE = 600.0  # After this, the seat is freed even if nobody wants it.
+# All times are in seconds. An open page answers every second, so silence means that it may have gone.
+OWN_SILENCE = 2.5  # After this much silence, a reload in the same browser may take the seat.
+_WANTED_SILENCE = 10.0  # After this much, a newcomer to a full class may take the seat, unless its page is hidden.
+_KEPT_SILENCE = 600.0  # After this much, the seat is freed even if nobody wants it.
 _TO_CONNECT = 60.0  # A browser may take this long to load the page before its silence counts.
 _TO_RELOAD = 5.0  # A seat is held this long after a goodbye.
 _TO_RECOVER = 30.0  # A seat is held this long after its kernel has crashed.
@@ -25,9 +30,9 @@ class Seat:
     visitor: str
     taken: float = field(default_factory=time.monotonic)
     connected: float | None = None  # when its browser first answered
-    heard: float | None = None  # and when it last did
+    heard: float | None = None  # when its browser last answered
     link: Link | None = None
-    held_until: float | None = None  # Once its kernel has ended, it is held for its visitor until this time.
+    held_until: float | None = None  # Once its kernel has ended, the seat is held for its visitor until this time.
 
     @property
     def in_use(self) -> bool:
@@ -35,7 +40,7 @@ class Seat:
 
     @property
     def is_hidden(self) -> bool:
-        """Whether its silence may only be that of a phone in a pocket."""
+        """Tell whether the seat's page is out of sight. A phone in a pocket is silent, but has not left."""
         return self.link is not None and self.link.is_hidden
 
     @property
@@ -50,7 +55,10 @@ class Seat:
 
 class Seats:
     def __init__(self, manager: Any, capacity: int, spare: int, idle_seconds: float) -> None:
-        """`manager` is Voilà's preheating kernel manager. Up to `spare` of the free seats are kept warm."""
+        """Take charge of the pool of `manager`, which is Voilà's preheating kernel manager.
+
+        Up to `spare` of the free seats are kept warm.
+        """
         self._manager = manager
         self.capacity = capacity
         self._spare = spare
@@ -70,12 +78,12 @@ class Seats:
 
     @property
     def ready(self) -> int:
-        """The number of seats that are taken, or have a warm kernel waiting."""
+        """Count the seats that are taken, or have a warm kernel waiting."""
         warm = [warming for warming in self._pool if _is_warm(warming)]
         return len(self._taken) + len(warm)
 
     def of(self, kernel_id: str) -> Seat | None:
-        """The seat that is using this kernel, if any."""
+        """Return the seat that is using this kernel, if any."""
         for seat in self._in_use:
             if _kernel_id(seat.warming) == kernel_id and kernel_id in self._manager:
                 return seat
@@ -85,7 +93,10 @@ class Seats:
         return any(seat.visitor == visitor for seat in self._taken)
 
     def take(self, visitor: str) -> bool:
-        """Reserve the kernel that Voilà hands out next, if there is a seat. Voilà must take it before any await."""
+        """Give the visitor a seat with the kernel that Voilà hands out next. Return False if there is no seat.
+
+        Voilà must take that kernel before the caller awaits anything.
+        """
         now = time.monotonic()
         self._taken = [seat for seat in self._taken if seat.held_until is None or seat.held_until > now]
         replaceable = self._replaceable_by(visitor)
@@ -101,7 +112,11 @@ class Seats:
         return True
 
     def _replaceable_by(self, visitor: str) -> list[Seat]:
-        """The seats held for this visitor. Failing that, in a full class, their own silent ones, and then anyone's."""
+        """Return the seats that this visitor may take over.
+
+        Seats that are held for the visitor come first. Failing that, in a full class, the visitor's own silent seats
+        will do, and then anyone's.
+        """
         own = [seat for seat in self._taken if seat.visitor == visitor]
         held = [seat for seat in own if not seat.in_use]
         if held or len(self._taken) < self.capacity:
@@ -125,7 +140,7 @@ class Seats:
             self._ending.add(kernel_id)
 
     async def tend(self) -> None:
-        """Free what is no longer used, and warm what will be. Call this at least once a second."""
+        """Free abandoned seats, end their kernels, and warm spare ones. Call this at least once a second."""
         await self._find_dead_kernels()
         self._free_abandoned_seats()
         await self._shut_down_ending_kernels()

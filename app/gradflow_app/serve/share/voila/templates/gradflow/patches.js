@@ -1,4 +1,4 @@
-// Our patches to the private parts of other packages' scripts. tests/browser/test_patches.py has a test for each.
+// These functions patch the private parts of other packages' scripts. tests/browser/test_patches.py has a test for each.
 // The page template includes this file, and kit/browser.py brings it to a notebook, so it may run more than once.
 
 // anywidget leaves a widget deaf for good if its script takes two seconds to load, as it can in a busy browser.
@@ -14,7 +14,7 @@ function makeAnywidgetPatient() {
 function skipBokehsCssLookUp() {
   try {
     Bokeh.require("core/visuals/visual").VisualProperties.prototype._get_css_value = () => "";
-  } catch {} // another version is only slower
+  } catch {} // Another version of BokehJS is only slower without the patch.
 }
 
 // BokehJS keeps every touch for its zoom tools, so a phone's screen full of plots could not be scrolled.
@@ -29,7 +29,7 @@ function letFingersScrollOverBokeh() {
       else usual.call(this);
     };
     view._update_touch_action.scrolls = true;
-  } catch {} // another version still scrolls beside the plots
+  } catch {} // With another version of BokehJS, a finger beside the plots still scrolls.
 }
 
 makeAnywidgetPatient();

@@ -1,4 +1,5 @@
-// What anywidget, Voilà and our own scripts call, and the oldest browsers in too_old.js lack.
+// These are the functions that anywidget, Voilà and our own scripts call, and that the oldest browsers we allow lack.
+// too_old.js says which browsers those are.
 
 AbortSignal.any ??= (signals) => {
   const first = new AbortController();

@@ -1,4 +1,4 @@
-// Tells a browser that cannot run the page so. It is written in ES5, which such a browser can still parse.
+// This script shows a notice in a browser that is too old for the page. It is in ES5, which such a browser can parse.
 
 document.addEventListener("DOMContentLoaded", function () {
   var isRecent =
