@@ -1,4 +1,7 @@
-"""What a flow is: energies, grids, the ready-made flows (the paper's six among them), and flows from formulas."""
+"""This package says what a flow is, and holds the ready-made flows (the paper's six among them).
+
+Start at base.py. Each kind of problem has a folder: points/, fields/, densities/ and python/.
+"""
 
 import inspect
 from collections.abc import Callable
@@ -73,7 +76,7 @@ _OWN: dict[str, Callable[..., Problem]] = {
 
 
 def names() -> tuple[str, ...]:
-    """The ready-made flows.
+    """Return the names of the ready-made flows.
 
     Returns
     -------
@@ -89,14 +92,15 @@ def names() -> tuple[str, ...]:
 
 
 def get(name: str, /, **options: Any) -> Problem:
-    """A flow by its name.
+    """Build the flow that has this name.
 
     Parameters
     ----------
     name
         One of `names()`, or "landscape", "phase-field", "density" or "envelope".
     **options
-        The arguments of the function that makes it. Those on a grid take `points`: one count for every side, or a pair.
+        The arguments of the function that builds the flow. Flows on a grid take `points`: one count for every side,
+        or a pair.
 
     Returns
     -------

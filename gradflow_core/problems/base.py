@@ -14,15 +14,16 @@ from ..errors import InputError
 from ..limits import NUDGE, Budget, positive_number
 from ..solvers.base import EPS, Stage, StageSolver, Work, never
 
-__all__ = ["Problem", "Stage", "StageSolver", "Work"]  # all that a problem of one's own needs
+__all__ = ["Problem", "Stage", "StageSolver", "Work"]  # A new kind of problem needs only these.
 
-ENERGY_ULPS = 256  # enough for the solvers' own allowance in every stage of a step
-_MOST_FOR_RADAU = 200  # values; it factors dense matrices
-_MOST_FOR_FIVE_RUNS = 500  # values, in a convergence study that still opens at once
+# An energy may be off by this many units in the last place. That covers what the solvers allow in all stages of a step.
+ENERGY_ULPS = 256
+_MOST_FOR_RADAU = 200  # values in a state, since Radau factors dense matrices
+_MOST_FOR_FIVE_RUNS = 500  # values in a state, up to which a convergence study of five runs still opens at once
 
 
 class Problem(ABC):
-    """A gradient flow with its initial state.
+    """A problem is a gradient flow together with its initial state.
 
     A new kind of problem sets `initial`, defines `energy`, `gradient`, `norm` and `solver`, and keeps these rules:
 
@@ -31,8 +32,8 @@ class Problem(ABC):
     2. It never changes after it is built, and no method changes an array that it is given. Runs share it across
        threads, so whatever belongs to one run lives in the solver.
     3. It survives `copy.deepcopy`, as each experiment has its own copy.
-    4. `concavity`, `quadratic`, `global_stages` and `exact` are claims that the page repeats as proved. Leave them
-       alone unless they are.
+    4. `concavity`, `quadratic`, `global_stages` and `exact` are claims that the page repeats as proved. Keep their
+       defaults unless you have a proof.
     5. Bad input raises InputError, with the place, the cause and the cure.
 
     Every run is audited against `energy` and `gradient`. With `inner` defined, its stages are audited too.
@@ -42,11 +43,11 @@ class Problem(ABC):
     initial : ndarray
         The state at t = 0, in floats and with at least one axis.
     t_end, steps
-        The defaults of a run.
+        The default end time and number of steps of a run.
     name, title, equation : str
-        Its name for `problems.get`, its heading, and its law in LaTeX without delimiters.
+        The name for `problems.get`, the heading, and the equation in LaTeX without delimiters.
     noun : str
-        What a sentence calls it after "your".
+        The word for this problem in a sentence, such as "double well" in "your double well".
     variable : str
         What its formula calls the state, as plain text for a legend or an axis: "u", "c" or "φ".
     picture : str
@@ -65,13 +66,14 @@ class Problem(ABC):
     conserves_mass : bool
         Whether `mass` is constant along the flow.
     coarsens : bool
-        Whether its energy falls like t^(−1/3) in the long run.
+        Whether the energy falls like t^(−1/3) in the long run.
     has_gradient : bool
-        If not, `gradient` raises InputError, and its solver defines `seen_growth`.
+        Whether the gradient is known. If not, `gradient` raises InputError, and the solver defines `seen_growth`.
     precision : float
         The relative rounding of the gradient, which no tolerance can beat.
     coarsest_study : float
-        The steps of a convergence study's first run against those on show, such that its slope has settled.
+        The number of steps in a convergence study's first run, as a multiple of the steps on show. It is chosen so
+        that the error already falls at its final order.
     remarks : tuple of str
         Sentences on how its formulas were read, which every run repeats as warnings.
 
@@ -109,19 +111,19 @@ class Problem(ABC):
 
     @abstractmethod
     def energy(self, u: ArrayLike) -> float:
-        """E at the state `u`."""
+        """Return the energy E at the state `u`."""
 
     @abstractmethod
     def gradient(self, u: ArrayLike) -> np.ndarray:
-        """∇E at the state `u` in the flow's inner product, so that u′ = −gradient(u)."""
+        """Return ∇E at the state `u` in the flow's inner product, so that u′ = −gradient(u)."""
 
     @abstractmethod
     def norm(self, u: ArrayLike) -> float:
-        """The norm of `u` that errors are measured in: Euclidean for points, sqrt(hᵈ Σ u²) for fields."""
+        """Return the norm of `u` in which errors are measured: Euclidean for points, sqrt(hᵈ Σ u²) for fields."""
 
     @abstractmethod
     def solver(self, tol: float | None = None, cancelled: Callable[[], bool] = never) -> StageSolver:
-        """A fresh solver for one run.
+        """Return a fresh stage solver for one run.
 
         Parameters
         ----------
@@ -136,7 +138,7 @@ class Problem(ABC):
         """
 
     def backward_euler(self, v: ArrayLike, tau: float) -> np.ndarray:
-        """One minimising movement: the black box that `step` takes.
+        """Take one backward Euler step, or minimising movement. This is the black box that `step` calls.
 
         Parameters
         ----------
@@ -162,12 +164,12 @@ class Problem(ABC):
         return solver.decode(solver.minimise(state, tau, state).state)
 
     def forward_euler(self, solver: StageSolver, state: np.ndarray, k: float) -> np.ndarray:
-        """The state after one explicit step of size `k`. It and `state` are in the coordinates of `solver`."""
+        """Return the state after one explicit step of size `k`. Both states are in the coordinates of `solver`."""
         u = solver.decode(state)
         return solver.encode(u - k * self.gradient(u))
 
     def starting_from(self, u: ArrayLike) -> Self:
-        """The same flow from the state `u`, for which no exact solution is known."""
+        """Return a copy of this flow that starts from the state `u`. The copy has no exact solution."""
         moved = copy.copy(self)
         moved.initial = self._shaped(u, "The initial state")
         moved.exact = None
@@ -177,38 +179,39 @@ class Problem(ABC):
         return moved
 
     def painted(self, strokes: Sequence[Any]) -> Self:
-        """The same flow from an initial state that the brush `strokes` have been dabbed on. Only fields allow it."""
+        """Return a copy of this flow with the brush `strokes` painted on its initial state. Only fields allow it."""
         raise InputError(f"{self.title} has no field to paint on. Remove the brush strokes.")
 
     def inner(self, a: np.ndarray, b: np.ndarray) -> float:
         """Return the flow's inner product of two changes of state, `a` and `b`, or nan if it is not known.
 
-        The audit of a run needs it to check the stages.
+        The audit of a run needs this product to check the stages.
         """
         return math.nan
 
     def mass(self, u: ArrayLike) -> float:
-        """The sum of the state `u`, or for a field its integral."""
+        """Return the sum of the state `u`, or for a field its integral."""
         return float(np.sum(u))
 
     def coordinates(self) -> dict[str, np.ndarray]:
-        """Where the values of a state lie along each of its axes, by that axis's name. Empty if it has no grid."""
+        """Return the grid's coordinates along each axis, by the axis's name. Without a grid the result is empty."""
         return {}
 
     def estimate_concavity(self) -> float | None:
-        """The concavity of a sample, which proves nothing. None if there is no sample, or it shows no bound."""
+        """Estimate the concavity from a sample, which proves nothing. Return None with no sample, or no bound in it."""
         return None
 
     def rounding(self, u: np.ndarray) -> float:
-        """How far rounding, in the state and in the sum, may move the energy at the state `u`."""
+        """Return how far rounding, in the state and in the energy's sum, may move the energy at the state `u`."""
         energy = self.energy(u)
         sensitivity = abs(self.energy(u * (1 + NUDGE)) - energy) / NUDGE
         return ENERGY_ULPS * EPS * (abs(energy) + sensitivity)
 
     def relaxation(self) -> tuple[np.ndarray, np.ndarray]:
-        """Roughly, the rates of the parts of the first motion, and how far each would carry a typical value.
+        """Split the initial motion into parts, and estimate each part's rate and how far it moves a typical value.
 
-        The first adaptive step is chosen from them. Here the motion is one part, or none if it has no rate.
+        The first adaptive step is chosen from these two arrays. By default the whole motion is one part. The arrays are
+        empty if no rate can be measured.
         """
         nothing = np.zeros(0), np.zeros(0)
         slope = self.gradient(self.initial)
@@ -222,7 +225,7 @@ class Problem(ABC):
         return np.array([rate]), np.array([speed / math.sqrt(slope.size) / rate])
 
     def warnings(self, frames: Sequence[np.ndarray]) -> list[str]:
-        """Sentences on what these `frames` of a run should not be trusted for."""
+        """Return a warning for each way in which these `frames` of a run should not be trusted."""
         return []
 
     def blame(self, step: int, finding: str) -> str:
@@ -234,11 +237,14 @@ class Problem(ABC):
 
     @property
     def suits_radau(self) -> bool:
-        """Whether SciPy's Radau can give its true solution. If not, refined runs of our own do."""
+        """Tell whether SciPy's Radau can give the reference solution. If not, refined runs of our own give it."""
         return self.initial.size <= _MOST_FOR_RADAU
 
     def study_steps(self, steps: int, t_end: float, halvings: int = 0) -> list[int]:
-        """The step counts of a convergence study around a run of `steps` steps to `t_end`, with `halvings` more."""
+        """Return the step counts of a convergence study around a run of `steps` steps to `t_end`.
+
+        Each of the `halvings` adds a run with twice the steps of the one before.
+        """
         first = max(1, round(steps * self.coarsest_study))
         runs = 5 if self.initial.size <= _MOST_FOR_FIVE_RUNS else 4
         return [first * 2**level for level in range(runs + halvings)]

@@ -16,7 +16,7 @@ Box = Sequence[Sequence[float]]
 
 
 def as_symbol(name: str) -> str:
-    """The Greek letter for a name such as phi, and any other name as it is."""
+    """Return the Greek letter for a name such as phi, and any other name as it is."""
     case = "CAPITAL" if name[0].isupper() else "SMALL"
     spelt = name.upper().replace("LAMBDA", "LAMDA")  # as Unicode spells it
     try:
@@ -26,6 +26,7 @@ def as_symbol(name: str) -> str:
 
 
 def remarks_on_variables(formula: "Formula", text: str, variables: Sequence[str]) -> list[str]:
+    """Return remarks on a formula that uses none of its variables, or has a whole word as a variable."""
     # A plain number is constant on purpose, like the potential 0 of the heat equation.
     if not formula.used and not NUMBER.fullmatch(text.strip()):
         return [
@@ -40,5 +41,8 @@ def remarks_on_variables(formula: "Formula", text: str, variables: Sequence[str]
 
 
 def least_curvature(value: "Formula", curvature: "Formula") -> float:
-    """Only of a polynomial: the second derivative of anything else may have left out a ridge."""
+    """Return a lower bound on `curvature`, the second derivative of `value`, or −∞ if none is known.
+
+    Only a polynomial gets a bound, since the second derivative of any other formula may have left out a concave kink.
+    """
     return curvature.least_value() if value.degree < math.inf else -math.inf

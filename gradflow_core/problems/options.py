@@ -1,4 +1,4 @@
-"""The checks on what a flow from formulas is given: its parameters, coefficients, box and initial values."""
+"""Check the options of a flow from formulas: its parameters, coefficients, box and initial values."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 
 def parameter_values(parameters: object, taken: str) -> dict[str, float]:
-    """`taken` holds the letters that are variables."""
+    """Return the checked parameters by their plain names. `taken` holds the letters that are variables."""
     given = parameters or {}
     if not isinstance(given, Mapping) or len(given) > MAX_PARAMETERS:
         raise InputError(f'The parameters are {quoted(given)}. Give up to {MAX_PARAMETERS}, like {{"eps": 0.02}}.')
@@ -33,7 +33,7 @@ def parameter_values(parameters: object, taken: str) -> dict[str, float]:
 
 
 def parameter_value(name: str, value: object) -> float:
-    """Of a number, or of text such as "1.0/2^2"."""
+    """Return the value of a parameter that is given as a number, or as text such as "1.0/2^2"."""
     place = f"The parameter {name}"
     if isinstance(value, list | tuple):
         raise InputError(f"{place} is {quoted(value)}. Give one number.")
@@ -45,7 +45,7 @@ def parameter_value(name: str, value: object) -> float:
 def coefficient(
     value: object, name: str, parameters: Mapping[str, float], strict: bool
 ) -> tuple[float, tuple[str, ...]]:
-    """Its value, and the remarks on how it was read if it is text."""
+    """Return the value of a positive coefficient such as κ and, if it is a formula, the remarks on its reading."""
     remarks: tuple[str, ...] = ()
     if isinstance(value, str):
         constants = {key: Constant(to_fraction(number)) for key, number in parameters.items()}
@@ -74,7 +74,7 @@ def box_of(sides: object, name: str) -> list[tuple[float, float]]:
 
 
 def is_array(initial: object) -> bool:
-    """As opposed to a formula or a plain number."""
+    """Tell whether `initial` is an array, as opposed to a formula or a plain number."""
     return isinstance(initial, list | tuple) or np.ndim(initial) > 0  # type: ignore[arg-type]
 
 
@@ -91,7 +91,7 @@ def initial_array(initial: object, dimensions: int) -> np.ndarray:
 
 
 def defined_values(formula: "Formula", names: Sequence[str], *at: np.ndarray, subject: str = "") -> np.ndarray:
-    """The formula's values, or an error that says where there are none."""
+    """Return the formula's values at the points `at`, or raise an InputError that says where it is undefined."""
     values: np.ndarray = formula(*at)
     bad = ~(np.abs(values) < 1e100)
     if bad.any():
@@ -104,7 +104,7 @@ def defined_values(formula: "Formula", names: Sequence[str], *at: np.ndarray, su
 
 
 def _stretches(name: str, axis: np.ndarray, bad: np.ndarray) -> str:
-    """The first and the last run of bad values."""
+    """Describe the first and the last interval of the coordinate `name` in which the values are `bad`."""
     values = np.unique(axis)
     is_bad = np.isin(values, axis[bad])
     runs = np.flatnonzero(np.diff(is_bad, prepend=False, append=False)).reshape(-1, 2)

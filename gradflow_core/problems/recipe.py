@@ -27,13 +27,13 @@ ARRAY_TOO_LARGE = (
 
 @dataclass(frozen=True)
 class Recipe:
-    """The call of `problems.get` that builds a problem, and what the problem was like straight afterwards."""
+    """A recipe holds the call of `problems.get` that builds a problem, and the attributes that it was built with."""
 
     name: str
-    options: str  # as JSON, or empty if there is an obstacle
-    obstacle: str  # why no file can hold the options, if none can
+    options: str  # The options are in JSON. The text is empty if there is an obstacle.
+    obstacle: str  # This says why no file can hold the options, and is empty if one can.
     attributes: dict[str, object]
-    checksums: dict[str, int]  # of the attributes that are arrays, which can be changed in place
+    checksums: dict[str, int]  # Each array attribute has one, since an array can be changed in place.
 
     def changes_in(self, problem: Problem) -> set[str]:
         """Return the names of the attributes of `problem` that are no longer as they were built."""
@@ -52,7 +52,7 @@ def recipe_of(problem: Problem) -> Recipe | None:
 
 
 def with_recipe(name: str, build: Callable[Options, Built]) -> Callable[Options, Built]:
-    """Return `build`, whose problems now remember their options. `problems.get` knows it by `name`."""
+    """Wrap `build` so that its problems remember their options. `name` is its name in `problems.get`."""
 
     @functools.wraps(build)
     def build_and_remember(*arguments: Options.args, **options: Options.kwargs) -> Built:

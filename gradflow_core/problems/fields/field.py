@@ -1,4 +1,4 @@
-"""Phase fields: E(u) = ∫ κ|∇u|²/2 + W(u), descended in L² (Allen–Cahn) or in H⁻¹ (Cahn–Hilliard).
+"""A phase field descends E(u) = ∫ κ|∇u|²/2 + W(u), in L² (Allen–Cahn) or in H⁻¹ (Cahn–Hilliard).
 
 A symbol σ(q) puts ½⟨u, σ u⟩ in place of the gradient term, whose own symbol is κq².
 Space is spectral, and `energy` is exactly the sum that the stage solver minimises.
@@ -26,22 +26,22 @@ from .solver.spectral import Potential, SpectralFlow
 from .symbol import Symbol, check_walls, on_modes
 
 METRICS = ("L2", "H-1")
-_FAINTEST = 1e-100  # of a brush's strength. Products of fainter ones underflow, which is slow.
-_BANDS_AN_E_FOLD = 4  # of the rates by which the modes of the first motion are gathered
+_FAINTEST = 1e-100  # A fainter brush counts as 0, since products of such numbers underflow, which is slow.
+_BANDS_AN_E_FOLD = 4  # `relaxation` groups the modes' rates into this many bands for each factor of e.
 
 
 @dataclass(frozen=True)
 class Stroke:
-    """One dab of a round, soft brush on the initial state of a field.
+    """A stroke is one dab of a round, soft brush on the initial state of a field.
 
     Parameters
     ----------
     at
-        Its centre, with one coordinate for each side of the domain.
+        The centre of the dab, with one coordinate for each side of the domain.
     radius
-        The distance at which its strength has fallen to 1/e.
+        The distance at which the brush's strength has fallen to 1/e.
     value
-        What the field is moved toward, and takes at the centre.
+        The value that the field is moved toward, and takes at the centre.
 
     Examples
     --------
@@ -56,7 +56,7 @@ class Stroke:
 
 
 class Field(Problem):
-    """A phase field on a grid. `phase_field` builds one from formulas.
+    """This is the flow of a phase field on a grid. `phase_field` builds one from formulas.
 
     Parameters
     ----------
@@ -146,7 +146,7 @@ class Field(Problem):
             self.concavity = self._concavity_from(-potential.least_curvature)
         self.quadratic = potential.quadratic and not self.concavity
 
-        # Sines vanish on the walls, so the modes are those of u less a harmonic lift that has the walls' values.
+        # Sines vanish on the walls, so we transform u minus a lift: the harmonic function with the walls' values.
         self._lift: np.ndarray | None = None
         self._lift_energy = 0.0
         if grid.boundary == "dirichlet":
@@ -158,9 +158,10 @@ class Field(Problem):
                 check_walls(lift, self.initial)
 
     def _concavity_from(self, w: float) -> float:
-        """With W″ ≥ −w, a mode grows at most at the rate μ(w − σ) in L², and μq²(w − σ) in H⁻¹.
+        """Return the flow's concavity, given that W″ ≥ −w.
 
-        For κq² the largest rate over all q is known. For a symbol it is taken over the modes of this grid.
+        A mode then grows at most at the rate μ(w − σ) in L², and μq²(w − σ) in H⁻¹. For σ = κq² the largest rate over
+        all q is known. For a symbol it is taken over the modes of this grid.
         """
         if self.symbol is not None:
             return max(0.0, float((self.mobility * (w - self.stiffness)).max()))
@@ -170,23 +171,23 @@ class Field(Problem):
         return self._speed * w
 
     def estimate_concavity(self) -> float | None:
-        """The concavity of a sample over the initial values and some way beyond, which proves nothing."""
+        """Estimate the concavity by sampling W′ over the initial values and some way beyond. It proves nothing."""
         reach = max(1.0, float(np.ptp(self.initial)))
         w = sampled_concavity(self.potential.slope, self.initial.min() - reach, self.initial.max() + reach)
         return None if w is None else self._concavity_from(w)
 
     def to_modes(self, u: ArrayLike) -> np.ndarray:
-        """The modes of the state `u`, as a flat array."""
+        """Return the modes of the state `u`, as a flat array."""
         u = self._shaped(u, "The state", finite=False)
         return self.grid.forward(u if self._lift is None else u - self._lift)
 
     def to_values(self, modes: np.ndarray) -> np.ndarray:
-        """The state that has these `modes`."""
+        """Return the grid values of the state that has these `modes`."""
         u = self.grid.inverse(modes)
         return u if self._lift is None else u + self._lift
 
     def energy_of(self, modes: np.ndarray, u: np.ndarray) -> float:
-        """The gradient term from `modes`, and the potential from the values `u`. Without the offset."""
+        """Return E without its offset, taking the gradient term from `modes` and W from the grid values `u`."""
         bulk = self.potential.value(u).sum() * self.grid.cell
         return float((self._bending * modes) @ modes + bulk) + self._lift_energy
 
@@ -195,7 +196,7 @@ class Field(Problem):
 
     @np.errstate(all="ignore")
     def _magnitude(self, u: np.ndarray) -> float:
-        """What rounding in the energy is relative to. Every value is only as exact as the largest."""
+        """Return the size to which the energy's rounding is relative. Every value is only as exact as the largest."""
         potential = self.potential
         size = float(np.abs(u).max())
         bulk = potential.value(u)
@@ -203,7 +204,7 @@ class Field(Problem):
         terms = terms + np.abs(potential.value(u + NUDGE * size) - bulk) / NUDGE
         modes = self.to_modes(u)
         bending = (np.abs(self._bending) * modes) @ modes  # Terms of either sign round alike.
-        # Rounding is rough, so it bends as the stiffest mode does, both with the state and on its own.
+        # Rounding errors are rough, so they count as the stiffest mode: in a cross term with u, and squared.
         roughest = np.abs(self.stiffness).max() * size**2 * self.grid.volume
         bent = bending + np.sqrt(bending * roughest) + NUDGE * roughest + self._lift_energy
         return float(np.nan_to_num(terms, posinf=0.0).sum() * self.grid.cell + bent)
@@ -212,7 +213,7 @@ class Field(Problem):
         return ENERGY_ULPS * EPS * (self._magnitude(u) + self._magnitude(self.initial))
 
     def relaxation(self) -> tuple[np.ndarray, np.ndarray]:
-        """The rates of the modes, gathered in bands, and how far each band would carry a typical value."""
+        """Group the modes in bands by rate. Return each band's rate, and how far it moves a typical value."""
         u = self.initial
         grid = self.grid
         velocity = self.mobility * (self.stiffness * self.to_modes(u) + grid.forward(self.potential.slope(u)))
@@ -228,19 +229,19 @@ class Field(Problem):
         return slowest * np.exp((np.arange(len(bands)) + 0.5) / _BANDS_AN_E_FOLD), np.sqrt(bands)
 
     def warnings(self, frames: Sequence[np.ndarray]) -> list[str]:
-        """That the grid is too coarse, judged at each quarter of the `frames`. The first may be rough on purpose."""
+        """Warn if the grid is too coarse at some quarter of the run. The first frame may be rough on purpose."""
         quarters = {(len(frames) - 1) * quarter // 4 for quarter in range(1, 5)}
         later = [frames[j] for j in sorted(quarters - {0})]
         if not later:
             return []
         low = min(u.min() for u in (frames[0], *later))
         high = max(u.max() for u in (frames[0], *later))
-        size = max(high - low, 1e-9 * max(abs(low), abs(high)))  # an even field has only rounding for its range
+        size = max(high - low, 1e-9 * max(abs(low), abs(high)))  # The range of a constant field is only rounding.
         states = [self.to_modes(u) for u in later]
         with np.errstate(all="ignore"):
             w = -float(np.fmin.reduce(self.potential.curvature(np.linspace(low, high, 200))))
         if self.symbol is None:
-            interface = math.sqrt(2 * self._kappa / w) if 0 < w < math.inf else None  # A convex W makes none.
+            interface = math.sqrt(2 * self._kappa / w) if 0 < w < math.inf else None  # A convex W makes no interface.
             warning = coarse_grid_warning(self.grid, states, size, interface)
         else:
             warning = missed_pattern_warning(self.grid, self.symbol, w) or coarse_grid_warning(self.grid, states, size)
@@ -274,11 +275,11 @@ class Field(Problem):
         return state - k * self.mobility * (self.stiffness * state + self.bulk_force(state))
 
     def bulk_force(self, modes: np.ndarray) -> np.ndarray:
-        """The modes of W′(u), from the `modes` of u. It takes two transforms."""
+        """Return the modes of W′(u), from the `modes` of u. This takes two transforms."""
         return self.grid.forward(self.potential.slope(self.to_values(modes)))
 
     def painted(self, strokes: Sequence[Stroke]) -> Self:
-        """The same flow from an initial state that the `strokes` have been dabbed on."""
+        """Return a copy of this flow with the brush `strokes` painted on its initial state."""
         u = self.initial.copy()
         change = np.empty_like(u)  # A new array for each of 2,000 strokes would take seconds.
         for stroke in strokes:

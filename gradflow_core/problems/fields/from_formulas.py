@@ -25,7 +25,7 @@ _USUAL_POINTS = 128
 
 
 class _Start(NamedTuple):
-    """The initial state of a field, before any noise is added."""
+    """This holds the initial state of a field, before any noise is added."""
 
     values: np.ndarray
     latex: str
@@ -50,7 +50,7 @@ def phase_field(
     strict: bool = True,
     symbol: str | None = None,
 ) -> Field:
-    """The flow of a field with the energy E(u) = ∫ κ|∇u|²/2 + W(u), or ½⟨u, σ(q) u⟩ + ∫ W(u), from formulas.
+    """Build the flow of a field with the energy ∫ κ|∇u|²/2 + W(u), or ½⟨u, σ(q) u⟩ + ∫ W(u), from formulas.
 
     Parameters
     ----------
@@ -63,7 +63,8 @@ def phase_field(
     domain
         A (low, high) pair for x and, in 2D, one for y.
     points
-        Along every side, or a count for each. By default it is the shape of an array `initial`, or else 128.
+        The number of grid points along every side, or a count for each. By default it is the shape of an array
+        `initial`, or else 128.
     boundary
         "periodic", "no-flux", or "dirichlet", which keeps the wall values of `initial`.
     kappa, mobility
@@ -72,7 +73,7 @@ def phase_field(
     noise
         The amplitude of uniform noise that is added to `initial`.
     seed
-        Of that noise, and of rand() and randn().
+        The seed of that noise, and of rand() and randn().
     t_end
         The default end time of a run.
     parameters
@@ -184,7 +185,7 @@ def _start_from_array(values: np.ndarray, grid: Grid) -> _Start:
 
 
 def _law_latex(u: str, metric: str, linear: str, mobility: str) -> str:
-    """The right side of the equation. The field `u`, the `linear` term and the factor `mobility` are in LaTeX."""
+    """Return the right side of the equation in LaTeX. `u`, the `linear` term and `mobility` are LaTeX too."""
     force = f"{linear} - W'({u})"
     if metric == "H-1":
         return rf"-{mobility}\Delta({force})"
@@ -192,12 +193,12 @@ def _law_latex(u: str, metric: str, linear: str, mobility: str) -> str:
 
 
 def _indexed(symbol: str, index: str) -> str:
-    """LaTeX refuses a second index on a symbol such as c_1."""
+    """Add an index to a LaTeX symbol. One such as c_1 gets brackets, since LaTeX refuses a second index."""
     return f"({symbol})_{index}" if "_" in symbol else f"{symbol}_{index}"
 
 
 def _factor_latex(given: float | str | None, value: float, parameters: Mapping[str, float]) -> str:
-    """A coefficient, to stand before what it multiplies: by its parameters' names, or else as its value."""
+    """Return a coefficient as a leading factor in LaTeX: by its parameters' names, or else as its value."""
     from ...formulas import Formula
 
     if isinstance(given, str) and parameters.keys() & tokens(given):
@@ -208,7 +209,7 @@ def _factor_latex(given: float | str | None, value: float, parameters: Mapping[s
 
 
 def _potential(value: "Formula", variable: str, u: np.ndarray) -> Potential:
-    """`u` holds the initial values, around which the potential must be defined."""
+    """Build a Potential from the formula `value`, which must be defined around the initial values `u`."""
     from ...formulas.singular import domain_around, pole_between
 
     slope = value.derivative(variable)
@@ -236,7 +237,7 @@ def _potential(value: "Formula", variable: str, u: np.ndarray) -> Potential:
 
 
 def _drawn(draws: list[str], shape: tuple[int, ...], seed: int) -> list[np.ndarray]:
-    """Each call has a stream of its own, which NumPy keeps fixed."""
+    """Draw the values of each call of rand() or randn(). Each has its own stream, which NumPy keeps fixed."""
     values = []
     for draw in draws:
         function, number = draw.split()

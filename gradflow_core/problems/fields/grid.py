@@ -1,4 +1,4 @@
-"""Uniform grids on which −Δ is diagonal: Fourier modes if periodic, cosines if no-flux, sines if Dirichlet."""
+"""On a uniform grid, a transform makes −Δ diagonal: Fourier if periodic, cosine if no-flux, sine if Dirichlet."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -18,7 +18,7 @@ BOUNDARIES = ("periodic", "no-flux", "dirichlet")
 def point_counts(
     points: object, dimensions: int, most: int, name: str = "The number of grid points"
 ) -> tuple[int, ...]:
-    """From one number for every side, or one for each."""
+    """Return the number of points along each side, given one number for all sides or one for each."""
     counts = points if isinstance(points, list | tuple) else [points] * dimensions
     if len(counts) != dimensions:
         raise InputError(f"{name} is {quoted(points)}. Give one number, or one for each of the {dimensions} side(s).")
@@ -41,7 +41,7 @@ def _fold_of_twins(rows: int, columns: int) -> np.ndarray:
 
 
 class Grid:
-    """A uniform grid on a line or a rectangle, with the transform that makes −Δ diagonal. Axis 0 is x.
+    """This is a uniform grid on a line or a rectangle, with the transform that makes −Δ diagonal. Axis 0 is x.
 
     Parameters
     ----------
@@ -59,9 +59,9 @@ class Grid:
     cell, volume : float
         The size of one cell, and of the domain.
     eigenvalues : ndarray
-        Of −Δ, for each mode. Modes are flat real arrays, with a complex mode as two entries.
+        The eigenvalue of −Δ for each mode. Modes are flat real arrays, with a complex mode as two entries.
     weights : ndarray
-        ∫ uv = Σ weights · û · v̂.
+        The weight of each mode in the inner product: ∫ uv = Σ weights · û · v̂.
 
     Examples
     --------
@@ -85,7 +85,7 @@ class Grid:
         sides = zip(domain, shape, strict=True)
         self.axes = tuple(low + (high - low) * (np.arange(n) + offset) / n for (low, high), n in sides)
 
-        # For each side, how many half waves of each mode fit along it.
+        # Count how many half waves of each mode fit along each side.
         if boundary == "periodic":
             # A real transform keeps half of the last side's modes, each as two entries.
             waves = np.repeat(np.arange(shape[-1] // 2 + 1), 2)
@@ -105,19 +105,19 @@ class Grid:
 
     @property
     def shares(self) -> list[np.ndarray]:
-        """For each axis, every mode's wavenumber as a share of the highest."""
+        """Return, for each axis, every mode's wavenumber as a fraction of the highest."""
         numbers = np.meshgrid(*self._half_waves, indexing="ij")
         return [np.abs(along).ravel() / n for along, n in zip(numbers, self.shape, strict=True)]
 
     @property
     def mesh(self) -> tuple[np.ndarray, ...]:
-        """Each coordinate at every point."""
+        """Return one array for each coordinate, with its value at every grid point."""
         return tuple(np.meshgrid(*self.axes, indexing="ij"))
 
-    # Axis by axis: at these sizes the n-dimensional entry points cost more than they save. The sines and
+    # We transform axis by axis: at these sizes the n-dimensional functions cost more than they save. The sines and
     # cosines come from fftpack, whose call is a third quicker on a line.
     def forward(self, u: np.ndarray) -> np.ndarray:
-        """The modes of the values `u`."""
+        """Return the modes of the grid values `u`."""
         if self.boundary == "periodic":
             modes = fft.rfft(u)
             if u.ndim == 1:
@@ -129,7 +129,7 @@ class Grid:
         return self._along_each_axis(transform, u).ravel()
 
     def inverse(self, modes: np.ndarray) -> np.ndarray:
-        """The values that have these `modes`."""
+        """Return the grid values that have these `modes`."""
         if self.boundary != "periodic":
             transform = fftpack.idct if self.boundary == "no-flux" else fftpack.idst
             return self._along_each_axis(transform, modes.reshape(self.shape))
@@ -145,5 +145,5 @@ class Grid:
         return values
 
     def harmonic(self, values: Callable[..., np.ndarray]) -> tuple[np.ndarray, float]:
-        """The harmonic function that equals the function `values` on the walls, and its ∫ |∇·|²."""
+        """Return the harmonic function that equals the function `values` on the walls, and its ∫ |∇·|²."""
         return harmonic(self.domain, self.axes, values)

@@ -1,4 +1,4 @@
-"""The ready-made flows of a field."""
+"""These are the ready-made flows of a field."""
 
 import math
 
@@ -14,7 +14,7 @@ _EQUAL_WELLS_LATEX = r"W(u) = u^2(1-u)^2"
 _CAHN_HILLIARD_LATEX = rf"u_t = -\Delta(\Delta u - W'(u)),\quad {_EQUAL_WELLS_LATEX}"
 
 
-# In place, since these two are most of a stage's cost outside the FFTs.
+# These two functions work in place, since they are most of a stage's cost outside the FFTs.
 def _equal_wells(u: np.ndarray) -> np.ndarray:
     w = 1 - u
     w *= u
@@ -65,7 +65,7 @@ def allen_cahn_1d(points: Points = 768) -> Field:
         steps=128,
         coarsest_study=1 / 2,
         exact=lambda t: np.tanh(4 * grid.axes[0] + 20 - 8 * t),
-        exact_until=6.25,  # then the front nears the wall, which the wave on the whole line does not have
+        exact_until=6.25,  # Later the front nears the wall, which the wave on the whole line does not have.
     )
 
 
@@ -113,7 +113,7 @@ def spinodal_2d(points: Points = 96, seed: int = 0, length: float = 60) -> Field
 
 
 def flory_huggins_2d(points: Points = 64, chi: float = 3, seed: int = 0) -> Field:
-    """A polymer blend. It unmixes for χ > 2, into phases about exp(−χ) from pure."""
+    """Build the flow of a polymer blend. It unmixes for χ > 2, into phases about exp(−χ) from pure."""
     chi = positive_number(chi, "χ")
     potential = Potential(
         lambda u: u * np.log(u) + (1 - u) * np.log(1 - u) + chi * u * (1 - u),
@@ -135,7 +135,7 @@ def flory_huggins_2d(points: Points = 64, chi: float = 3, seed: int = 0) -> Fiel
 
 
 def swift_hohenberg_2d(points: Points = 96, seed: int = 0, length: float = 20 * math.pi) -> Field:
-    """Random ripples order themselves into stripes 2π apart."""
+    """Build the Swift–Hohenberg flow, in which random ripples order themselves into stripes 2π apart."""
     grid = _square_grid(length, points)
     return Field(
         name="swift-hohenberg-2d",
@@ -151,7 +151,10 @@ def swift_hohenberg_2d(points: Points = 96, seed: int = 0, length: float = 20 * 
 
 
 def phase_field_crystal_2d(points: Points = 96, seed: int = 0, length: float = 20 * math.pi) -> Field:
-    """The same kind of energy in H⁻¹. The mean stays at −0.27, where spots on a hexagonal lattice beat stripes."""
+    """Build the flow of a Swift–Hohenberg energy in H⁻¹.
+
+    The mean stays at −0.27, where spots on a hexagonal lattice have less energy than stripes.
+    """
     grid = _square_grid(length, points)
     return Field(
         name="phase-field-crystal-2d",
@@ -168,12 +171,12 @@ def phase_field_crystal_2d(points: Points = 96, seed: int = 0, length: float = 2
 
 
 def _favouring_unit_waves(q: np.ndarray) -> np.ndarray:
-    """The symbol of (1 + Δ)²."""
+    """Return the symbol of (1 + Δ)² at the wavenumbers `q`."""
     return np.square(1 - q * q)
 
 
 def _shallow_wells(epsilon: float) -> Potential:
-    """W = u⁴/4 − εu²/2."""
+    """Return the potential W = u⁴/4 − εu²/2."""
     return Potential(
         lambda u: u * u * (u * u / 4 - epsilon / 2),
         lambda u: u * (u * u - epsilon),
@@ -183,7 +186,7 @@ def _shallow_wells(epsilon: float) -> Potential:
 
 
 def _ripples(grid: Grid, seed: int) -> np.ndarray:
-    """Noise of about 0.06 in size on any grid, after (1 + Δ)² has damped it for a while.
+    """Return noise that (1 + Δ)² has damped for a while. It is about 0.06 in size on any grid.
 
     The waves that this removes would die within the first step. Their energy would dwarf the pattern's, and their
     stiffness would hide a scheme's order.
@@ -198,5 +201,5 @@ def _square_grid(length: float, points: Points) -> Grid:
 
 
 def seeded_noise(shape: tuple[int, ...], seed: int) -> np.ndarray:
-    """Uniform in [−1, 1]. NumPy keeps RandomState's stream fixed, so a stored seed means the same for good."""
+    """Return uniform noise in [−1, 1]. NumPy keeps RandomState's stream fixed, so a stored seed keeps its meaning."""
     return np.random.RandomState(whole_number(seed, "The seed", 0, 2**32 - 1)).uniform(-1, 1, shape)

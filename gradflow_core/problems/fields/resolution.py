@@ -1,4 +1,7 @@
-"""Whether a grid resolves a field, and if not, how many points would."""
+"""Judge whether a grid resolves a field, and if not, how many points would.
+
+The tail of a state is the part that is made of the highest third of its modes.
+"""
 
 import math
 from collections.abc import Sequence
@@ -8,18 +11,22 @@ import numpy as np
 from .grid import Grid
 from .symbol import Symbol
 
-_LOUDEST_TAIL = 8e-3  # of the highest third of the modes, at any point, against the solution's range
-_SPACING = 0.6  # of a grid that is fine enough, in half-widths of an interface
-_RESOLVED = 2 / 3  # of the highest wavenumber; the modes above it are the tail
-_POINTS_A_WAVE = 6  # of a grid that is fine enough for a pattern, and holds its second harmonic below the tail
-_BEYOND = np.geomspace(1, 1e4, 4000)  # times the highest resolved wavenumber, where a pattern is looked for
-_LEVEL = 1e-6  # of the range of a symbol's values; those that differ by less count as equal
+_LOUDEST_TAIL = 8e-3  # The tail may reach this fraction of the solution's range, at any point.
+_SPACING = 0.6  # A grid is fine enough with this spacing, in half-widths of an interface.
+_RESOLVED = 2 / 3  # The tail starts at this fraction of the highest wavenumber.
+_POINTS_A_WAVE = 6  # So many points a wavelength resolve a pattern, and keep its second harmonic below the tail.
+_BEYOND = np.geomspace(1, 1e4, 4000)  # A pattern is looked for at these multiples of the highest resolved wavenumber.
+_LEVEL = 1e-6  # Values of a symbol count as equal if they differ by less than this fraction of their range.
 
 
 def coarse_grid_warning(
     grid: Grid, states: Sequence[np.ndarray], size: float, interface: float | None = None
 ) -> str | None:
-    """`states` are in modes, and `size` is the range of their values. An interface is tanh(x/`interface`)."""
+    """Return a warning if the tail of one of the `states` is too large, and otherwise None.
+
+    The `states` are given as modes, and `size` is the range of their values. An interface has the profile
+    tanh(x/`interface`).
+    """
     is_too_coarse = [_tail(grid, states, shares) > _LOUDEST_TAIL * size for shares in grid.shares]
     if not any(is_too_coarse):
         return None
@@ -38,9 +45,9 @@ def coarse_grid_warning(
 
 @np.errstate(all="ignore")
 def missed_pattern_warning(grid: Grid, symbol: Symbol, w: float) -> str | None:
-    """That the symbol favours waves too short for the grid, which can grow where W″ = −w.
+    """Return a warning if the symbol favours waves too short for the grid, which can grow where W″ = −w.
 
-    The solution need not show it: on a grid that lacks those waves it may just fade away.
+    The solution need not show this fault: on a grid that lacks those waves it may just fade away.
     """
     lengths = [high - low for low, high in grid.domain]
     q = _BEYOND * _RESOLVED * min(math.pi * count / length for count, length in zip(grid.shape, lengths, strict=True))
@@ -62,12 +69,12 @@ def missed_pattern_warning(grid: Grid, symbol: Symbol, w: float) -> str | None:
 
 
 def _rounded_up(counts: Sequence[int]) -> list[int]:
-    """To counts that suit the FFT."""
+    """Round the counts up to multiples of 8, which suit the FFT."""
     return [8 * math.ceil(count / 8) for count in counts]
 
 
 def _tail(grid: Grid, states: Sequence[np.ndarray], shares: np.ndarray) -> float:
-    """The largest value of the highest third of the modes, along the axis whose wavenumbers are `shares`."""
+    """Return the largest value in the tails of the `states`, along the axis whose wavenumbers are `shares`."""
     return max(float(np.abs(grid.inverse(np.where(shares > _RESOLVED, state, 0.0))).max()) for state in states)
 
 

@@ -1,4 +1,4 @@
-"""The symbol σ(q) of a field's operator, which takes the place of κq². Here q is the length of the wave vector."""
+"""Read and check the symbol σ(q), which takes the place of κq². Here q is the length of the wave vector."""
 
 import math
 from collections.abc import Callable, Mapping
@@ -17,18 +17,19 @@ if TYPE_CHECKING:
 
 Symbol = Callable[[np.ndarray], np.ndarray]
 
-_ZERO_ON_A_WALL = 1e-3  # against the initial values. The tail of a bump misses 0 by less than a plot can show.
-_POLE_AT_THE_MEAN = 1e3  # σ(0) over the largest other value. Such a symbol is a pole in disguise, as 1/(q² + 1e-9) is.
+_ZERO_ON_A_WALL = 1e-3  # This fraction of the initial values counts as 0 on a wall. No plot could show it.
+# If σ(0) exceeds every other value by this factor, the symbol has a pole in disguise, as 1/(q² + 1e-9) has.
+_POLE_AT_THE_MEAN = 1e3
 _APPROACH = 4.0 ** -np.arange(-4, 40)  # A limit is approached through these distances.
 _STEADY_STEPS = 3  # The changes on the way in must shrink so many times running,
 _SETTLED = 1e-5  # and to this share of the symbol's size, before rounding makes them grow again.
-_MOST_LIMITS = 16  # wavenumbers at which a symbol may be 0/0
+_MOST_LIMITS = 16  # A symbol may be 0/0 at this many wavenumbers.
 
 
 def read_symbol(
     text: object, grid: Grid, parameters: Mapping[str, float], strict: bool, conserves_mass: bool
 ) -> "Formula":
-    """The formula in q, if it is bounded below. Otherwise the flow on a grid would approximate no equation."""
+    """Parse the symbol as a formula in q. It must be bounded below, or the grid would approximate no equation."""
     from ...formulas import Formula
     from ...formulas.bounded import falls_without_bound_at
 
@@ -63,7 +64,7 @@ def read_symbol(
 
 @np.errstate(all="ignore")
 def on_modes(symbol: Symbol, grid: Grid, conserves_mass: bool) -> np.ndarray:
-    """Return its value for each mode of the grid. Where it is 0/0, as sin(q)/q is at 0, that is its limit.
+    """Return the symbol's value at each mode. Where it is 0/0, as sin(q)/q is at 0, its limit is taken.
 
     A mean that is conserved never moves, so the symbol may have a pole at q = 0. The mean then adds nothing to E.
     """
@@ -98,7 +99,7 @@ def _limit(symbol: Symbol, q: float, spacing: float) -> float:
 
 
 def _settled_value(sequence: np.ndarray, size: float) -> float:
-    """Return the value on which `sequence` settles before rounding takes over, or nan. `size` is that of its kind."""
+    """Return the value on which `sequence` settles before rounding takes over, or nan. `size` is a typical value."""
     values = np.broadcast_to(sequence, _APPROACH.shape)
     changes = np.abs(np.diff(values))
     falls = 0
@@ -113,9 +114,10 @@ def _settled_value(sequence: np.ndarray, size: float) -> float:
 
 
 def check_walls(lift: np.ndarray, initial: np.ndarray) -> None:
-    """Between Dirichlet walls a symbol acts on sines, so u vanishes there, and with it Δu, Δ²u and so on.
+    """Raise InputError unless the initial state vanishes on the Dirichlet walls, whose values `lift` has.
 
-    Other values would need conditions that a symbol does not give, and for most symbols have no finite energy.
+    Between such walls a symbol acts on sines, so u vanishes there, and with it Δu, Δ²u and so on. Other values would
+    need conditions that a symbol does not give, and for most symbols have no finite energy.
     """
     if np.abs(lift).max() > _ZERO_ON_A_WALL * np.abs(initial).max():
         raise InputError(

@@ -1,4 +1,4 @@
-"""The harmonic function with given values on Dirichlet walls, by separation of variables.
+"""Find the harmonic function with given values on Dirichlet walls, by separation of variables.
 
 It is orthogonal to every sine mode in the energy ∫ |∇u|², so subtracting it changes that only by a constant.
 """
@@ -13,7 +13,10 @@ from scipy import fft
 def harmonic(
     domain: Sequence[tuple[float, float]], axes: Sequence[np.ndarray], values: Callable[..., np.ndarray]
 ) -> tuple[np.ndarray, float]:
-    """Its values at the cell centres `axes`, and its ∫ |∇·|². In the plane that is found by finite differences."""
+    """Return the harmonic function that equals `values` on the walls, at the cell centres `axes`, and its ∫ |∇·|².
+
+    In the plane the integral is found by finite differences.
+    """
     ends = [np.array(side, dtype=float) for side in domain]
     lengths = [high - low for low, high in domain]
     depths = [(np.arange(len(axis)) + 0.5) / len(axis) for axis in axes]  # from the low wall, as a share of the side
@@ -35,7 +38,10 @@ def harmonic(
 
 
 def _from_one_wall(wall: np.ndarray, depths: np.ndarray, aspect: float) -> np.ndarray:
-    """With these values on one wall and 0 on the others, a row for each depth. `aspect` is depth over width."""
+    """Return the harmonic function that equals `wall` on one wall and 0 on the others, with a row for each depth.
+
+    `aspect` is the rectangle's depth over its width.
+    """
     rates = np.pi * np.arange(1, len(wall) + 1) * aspect
     depth = depths[:, None]
     # This is sinh(rate · (1 − depth)) / sinh(rate), without overflow.

@@ -28,7 +28,7 @@ def landscape(
     parameters: Mapping[str, float | str] | None = None,
     strict: bool = True,
 ) -> Landscape:
-    """The flow u′ = −∇E(u) of a ball on a line or in the plane, from a formula.
+    """Build the flow u′ = −∇E(u) of a ball on a line or in the plane, from a formula.
 
     Parameters
     ----------
@@ -93,7 +93,7 @@ def landscape(
 def _height(
     text: str, dimensions: int, parameters: Mapping[str, float], strict: bool
 ) -> tuple["Formula", list[str], tuple[str, ...]]:
-    """The energy of a landscape, the names of its coordinates, and the remarks on how it was read."""
+    """Parse the energy of a landscape. Return it with the names of its coordinates and the remarks on its reading."""
     from ...formulas import Formula
 
     variable = "u"

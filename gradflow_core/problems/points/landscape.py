@@ -1,4 +1,4 @@
-"""A ball on a landscape: u' = −∇E(u) for a point u on a line or in the plane."""
+"""A ball rolls down a landscape: u′ = −∇E(u) for a point u on a line or in the plane."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -18,7 +18,7 @@ from .solver import PointEnergy, PointSolver
 
 
 class Landscape(Problem):
-    """A ball on a line or in the plane. `landscape` builds one from a formula.
+    """A landscape is the flow of a ball on a line or in the plane. `landscape` builds one from a formula.
 
     Parameters
     ----------
@@ -34,11 +34,11 @@ class Landscape(Problem):
     kinked
         Whether the slope jumps anywhere.
     offset
-        A constant term, which `height` leaves out so that it cannot blunt the solver.
+        A constant term of E. `height` leaves it out, so that its rounding cannot hide small changes from the solver.
     magnitude
-        The size of the terms of E, if they may cancel. Rounding is relative to it.
+        A function that returns the size of the terms of E, if they may cancel. Rounding is relative to that size.
     pole_between
-        Returns a pole on the segment between two points, or None.
+        A function that returns a pole of E on the segment between two points, or None.
     name, title, equation, t_end, steps, exact, quadratic, noun, coarsest_study
         See `Problem`.
 
@@ -76,7 +76,7 @@ class Landscape(Problem):
             return height(*at) + offset
 
         def plain_magnitude(*at: Any) -> Any:
-            """The height, and what rounding the point does to it."""
+            """Return the size of the height, plus its sensitivity to rounding in the point."""
             here = height(*at)
             beside = height(*(x * (1 + NUDGE) for x in at))
             return abs(here) + abs(beside - here) / NUDGE
@@ -108,7 +108,7 @@ class Landscape(Problem):
             self.global_stages = self.initial.size == 1
 
     def estimate_concavity(self) -> float | None:
-        """The concavity of a sample over the window, which proves nothing. None if it shows no bound."""
+        """Estimate the concavity by sampling the window, which proves nothing. Return None if no bound shows."""
         if self.initial.size == 1:
             return sampled_concavity(self.slope, *self.window[0])
         if self._stage_energy.kinked:
@@ -144,7 +144,7 @@ class Landscape(Problem):
             )
 
     def solver(self, tol: float | None = None, cancelled: Callable[[], bool] = never) -> StageSolver:
-        """Points are cheap, so every stage is solved to rounding whatever `tol` is. See `Problem.solver`."""
+        """Return a stage solver that ignores `tol`. Points are cheap, so every stage is solved to rounding."""
         minimiser = minimise_on_line if self.initial.size == 1 else minimise_in_plane
         solver = PointSolver(self._stage_energy, minimiser, cancelled)
         solver.offset = self._offset

@@ -1,4 +1,4 @@
-"""The ready-made flows of a point."""
+"""These are the ready-made flows of a point."""
 
 import math
 from typing import Any
@@ -26,9 +26,10 @@ def cosh() -> Landscape:
 
 class _TwoSlopes(Landscape):
     def study_steps(self, steps: int, t_end: float, halvings: int = 0) -> list[int]:
-        """The error depends on where in a step the kink is met, which from the paper's start is at 2/5 of the run.
+        """Return step counts at which every run meets the kink at the same place within a step.
 
-        Counts that are 1 more than a multiple of 5 all meet it at the same place.
+        The error depends on that place. From the paper's start the kink is met at 2/5 of the run, so all counts that
+        are 1 more than a multiple of 5 share it.
         """
         counts = super().study_steps(steps, t_end, halvings)
         if self.exact and t_end == self.t_end and steps % 5 == 1:
@@ -37,7 +38,7 @@ class _TwoSlopes(Landscape):
 
 
 def nonsmooth() -> Landscape:
-    """The paper prints |u − 1| + ½ for |u| ≥ 1, which jumps at −1; |u| − ½ is meant."""
+    """Build the paper's non-smooth flow. It prints |u − 1| + ½ for |u| ≥ 1, which jumps at −1; |u| − ½ is meant."""
     problem = _TwoSlopes(
         name="nonsmooth",
         title="Non-smooth energy (paper)",
@@ -59,7 +60,7 @@ TILTED_WELL_LEAST_CURVATURE = -98 / 3  # at u = 1/12
 
 
 def tilted_well(u: Any) -> Any:
-    """The potential of the paper's travelling wave."""
+    """Return the potential W(u) of the paper's travelling wave."""
     return u * (8 + u * (-16 + u * (-8 / 3 + 8 * u)))
 
 
@@ -89,7 +90,7 @@ def double_well() -> Landscape:
 
 
 def plane() -> Landscape:
-    """A ring-shaped valley, tilted and rippled so that it holds several wells."""
+    """Build a ring-shaped valley, tilted and rippled so that it holds several wells."""
 
     def height(x: Any, y: Any) -> Any:
         return (x * x + y * y - 1) ** 2 + y / 2 + np.cos(4 * x) / 8

@@ -1,7 +1,7 @@
 """Check a user's gradient and Hessian product against differences, and say what is wrong with one that fails.
 
-A right gradient must never be called wrong. So each difference carries its own doubt, and a fault is named only if
-it shows beyond that doubt at two points.
+A right gradient must never be called wrong. So each difference carries its own doubt, an estimate of its error, and a
+fault is named only if it shows beyond that doubt at two points.
 """
 
 import math
@@ -14,13 +14,13 @@ from .solver.energy import VectorEnergy
 
 Vector = Callable[[np.ndarray], np.ndarray]
 
-_AGREEMENT = 1e-4  # relative
-_CAUTION = 10  # on the doubt of a difference
-_NUDGES = 10.0 ** np.arange(-1, -9, -1)  # against the state's size; one of them suits the energy's own scale
+_AGREEMENT = 1e-4  # A derivative may differ from the differences by this fraction,
+_CAUTION = 10  # plus this multiple of their doubt.
+_NUDGES = 10.0 ** np.arange(-1, -9, -1)  # These fractions of the state's size are tried. One suits the energy.
 _DIRECTIONS = 3
 _POINTS = 3
-_CONFIRMING = 0.1  # of the way back, where a mismatch is looked for again
-_MOST_ENTRIES = 300  # that are checked one by one
+_CONFIRMING = 0.1  # A mismatch must show again this fraction of the way back to the given state.
+_MOST_ENTRIES = 300  # At most this many entries of the gradient are checked one by one.
 
 
 class _Difference(NamedTuple):
@@ -29,7 +29,7 @@ class _Difference(NamedTuple):
 
 
 class _Mismatch(NamedTuple):
-    """Slopes of the energy at u along some directions."""
+    """A mismatch holds the energy's slopes at u along some directions, by the gradient and by differences."""
 
     u: np.ndarray
     claimed: np.ndarray
@@ -38,7 +38,10 @@ class _Mismatch(NamedTuple):
 
 
 def gradient_fault(energy: VectorEnergy, near: np.ndarray, shape: tuple[int, ...]) -> str | None:
-    """Looks beside `near`, which may be a kink, or so symmetric that a wrong term vanishes there."""
+    """Return a message that says what is wrong with the gradient, or None if it agrees with the energy.
+
+    The check is made beside `near`, which itself may be a kink, or so symmetric that a wrong term vanishes there.
+    """
     rng = np.random.default_rng(0)
     for _ in range(_POINTS):
         u = _beside(energy, near, rng)
@@ -122,7 +125,10 @@ def _size(energy: VectorEnergy, u: np.ndarray) -> float:
 
 
 def _beside(energy: VectorEnergy, u: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """A point 3% from u, or as far as the gradient stays defined. No value crosses zero, where domains often end."""
+    """Return a point 3% from u, or nearer if the gradient is undefined there.
+
+    No value crosses zero, where domains often end.
+    """
     away = _size(energy, u) * rng.uniform(-1, 1, u.size)
     away = np.where(u == 0, away, np.copysign(away, u))
     for nudge in _NUDGES[1:]:
@@ -138,11 +144,14 @@ def _slope_along(energy: VectorEnergy, u: np.ndarray, slope: np.ndarray, directi
 
 
 def _difference(function: Vector, u: np.ndarray, direction: np.ndarray, size: float, rounding: float) -> _Difference:
-    """The central difference that agrees best with that of the next nudge. `rounding` is the function's own."""
+    """Return the central difference that agrees best with that of the next longer nudge, and its doubt.
+
+    `rounding` is the rounding error in a value of `function`.
+    """
     nudges = size * _NUDGES
     slopes = np.array([function(u + nudge * direction) - function(u - nudge * direction) for nudge in nudges])
     slopes /= 2 * nudges[:, None]
     doubts = np.nan_to_num(np.abs(np.diff(slopes, axis=0)).max(axis=1) + rounding / nudges[1:], nan=math.inf)
-    doubts[~slopes[1:].any(axis=1) & slopes[0].any()] = math.inf  # too slight a nudge for the function to show
+    doubts[~slopes[1:].any(axis=1) & slopes[0].any()] = math.inf  # These nudges are too slight to change the function.
     best = int(doubts.argmin())
     return _Difference(slopes[best + 1], float(doubts[best]))

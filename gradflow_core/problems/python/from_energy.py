@@ -1,4 +1,4 @@
-"""The flow of any Python energy of an array, in any inner product."""
+"""`from_energy` builds the flow of any Python energy of an array, in any inner product."""
 
 import math
 from collections.abc import Callable
@@ -21,7 +21,7 @@ from .solver.solver import GeneralSolver
 
 
 class ArrayProblem(PythonProblem):
-    """See `from_energy`."""
+    """This is the flow that `from_energy` builds from a Python energy and its gradient."""
 
     def __init__(
         self,
@@ -93,7 +93,7 @@ class ArrayProblem(PythonProblem):
         return max(super().rounding(u), 16 * self._vector_energy.rounding(u.ravel(), self._slope(u.ravel())))
 
     def fault_at(self, u: np.ndarray) -> str | None:
-        """What is wrong with the derivatives near this state."""
+        """Return a message that says what is wrong with the derivatives near the state `u`, or None."""
         with np.errstate(all="ignore"):
             return self._fault(self._probed(u.ravel()), u.ravel())
 
@@ -104,7 +104,7 @@ class ArrayProblem(PythonProblem):
         return fault
 
     def _diagnosis(self, u: np.ndarray, downhill: np.ndarray) -> StageError:
-        """Why a stage gets no further from u."""
+        """Return the error that explains why a stage solver gets no further from `u`."""
         self._last_exception = ""
         # Only the signs count, since an entry that is stuck may have the least slope.
         way = np.copysign(max(np.abs(u).max(), np.abs(self.initial).max()) or 1.0, downhill)
@@ -133,7 +133,7 @@ class ArrayProblem(PythonProblem):
 
 
 class _Together:
-    """A function that returns the energy and its gradient, as two that share its last call."""
+    """This splits a function that returns the energy and its gradient into two, which share its last call."""
 
     def __init__(self, both: Callable[[np.ndarray], Any]) -> None:
         self._both = both
@@ -169,7 +169,7 @@ def from_energy(
     title: str = "Your own energy",
     metric: Any = None,
 ) -> ArrayProblem:
-    """The flow M u′ = −gradient(u) of any smooth Python energy of an array.
+    """Build the flow M u′ = −gradient(u) of any smooth Python energy of an array.
 
     The derivatives are checked against differences. Single precision is detected, and a point at which a function
     raises an exception counts as outside the energy's domain.
@@ -177,20 +177,20 @@ def from_energy(
     Parameters
     ----------
     energy
-        Takes an array of the shape of `initial`, and returns one number.
+        A function that takes an array of the shape of `initial`, and returns one number.
     gradient
-        Takes the same, and returns the energy's partial derivatives in that shape. With True, `energy` returns both
-        as a pair, as for SciPy's `jac=True`.
+        A function that takes the same array, and returns the energy's partial derivatives in that shape. With True,
+        `energy` returns both as a pair, as for SciPy's `jac=True`.
     initial
         The initial state, of any shape.
     hessp
         `hessp(u, p)` is the Hessian at u times p. Without it, differences of the gradient stand in.
     t_end, steps
-        The defaults of a run.
+        The default end time and number of steps of a run.
     concavity
         A λ for which E + λ‖u‖²/2 is convex, if you know one. It is taken on trust.
     title
-        The heading of its panels.
+        The heading of the flow's panels.
     metric
         The M of the inner product ⟨a, b⟩ = aᵀMb: a number such as a grid's spacing, weights of the state's shape, or a
         symmetric positive definite matrix, dense or sparse. By default it is 1.

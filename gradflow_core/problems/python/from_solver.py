@@ -1,4 +1,4 @@
-"""The flow that a user's own backward Euler code solves. No gradient is needed."""
+"""`from_solver` builds the flow that a user's own backward Euler code solves. No gradient is needed."""
 
 import math
 from collections.abc import Callable
@@ -15,12 +15,13 @@ from .metric import Metric
 from .metric_argument import metric_of
 from .probing import precision_of
 
-UNKNOWN = "unknown"  # as a metric
+UNKNOWN = "unknown"  # With this as the metric, no stage is checked.
 _MISTAKES_IN_CODE = (TypeError, AttributeError, NameError, IndexError)  # A shorter step would not cure these.
-_SOLVER_ROUNDING = 1e-10  # of the state; even a direct solver loses so much to its matrix's condition
+_SOLVER_ROUNDING = 1e-10  # Even a direct solver loses this fraction of the state to its matrix's condition.
 _JITTER_SAMPLES = 3
-_INSTANT = 1e-14  # of the end time; in a step this short, only a value that jumps moves at all
-_LEAST_JUMP = 1e-6  # of the largest value; a second such step also moves by less than this share of the jump
+_INSTANT = 1e-14  # In a step of this fraction of the end time, only a value that jumps moves at all.
+# A jump exceeds this fraction of the largest value, and a second short step moves less than this fraction of the jump.
+_LEAST_JUMP = 1e-6
 _ADVICE = (
     "Check that it uses the τ of each call, which differs from stage to stage, and that `energy` and `metric` are the "
     "ones that it uses. If so, tighten its tolerance"
@@ -28,7 +29,7 @@ _ADVICE = (
 
 
 class SolverProblem(PythonProblem):
-    """See `from_solver`."""
+    """This is the flow that `from_solver` builds from a user's backward Euler code and its energy."""
 
     has_gradient = False
 
@@ -57,14 +58,18 @@ class SolverProblem(PythonProblem):
         return self._metric.inner(a.ravel(), b.ravel()) if self._metric else math.nan
 
     def rounding(self, u: np.ndarray) -> float:
-        """Terms of the energy may cancel unseen, as in uᵀAu at rest, so its jitter and the first state's count too."""
+        """Return how far rounding may move the energy at the state `u`.
+
+        Terms of the energy may cancel unseen, as in uᵀAu at rest. So the energy's jitter counts too, and so does the
+        rounding at the initial state.
+        """
         with np.errstate(all="ignore"):
             plain = np.array([super().rounding(u), super().rounding(self.initial)]) * self.precision / EPS
             parts = np.append(plain, 8 * self._jitter(u.ravel()))
         return float(parts[np.isfinite(parts)].sum())
 
     def _jitter(self, u: np.ndarray) -> np.ndarray:
-        """Second differences of the energy, over nudges of the size of a solver's rounding."""
+        """Return second differences of the energy, over random nudges of the size of a solver's rounding."""
         nudges = _SOLVER_ROUNDING * np.abs(u).max() * np.random.default_rng(0).normal(size=(_JITTER_SAMPLES, u.size))
         level = self._level(u)
         return np.abs([self._level(u + nudge) + self._level(u - nudge) - 2 * level for nudge in nudges])
@@ -85,7 +90,7 @@ class SolverProblem(PythonProblem):
         return (self._misfit_of_the_start() if is_first_step else None) or _ADVICE
 
     def _misfit_of_the_start(self) -> str | None:
-        """Say so if the solver moves an initial value at once, and then leaves that value alone."""
+        """Return advice if the solver moves an initial value at once and then leaves it alone, and otherwise None."""
         start = self.initial.ravel()
         try:
             moved = self._solved(start, _INSTANT * self.t_end)
@@ -126,7 +131,7 @@ class SolverProblem(PythonProblem):
 def _has_shape(values: Any, shape: tuple[int, ...]) -> bool:
     try:
         return np.shape(values) == shape
-    except ValueError:  # It is ragged.
+    except ValueError:  # The values are ragged.
         return False
 
 
@@ -141,7 +146,7 @@ def from_solver(
     concavity: float | None = None,
     title: str = "Your own solver",
 ) -> SolverProblem:
-    """The flow that your own backward Euler code solves, to be run at any order and with adaptive steps.
+    """Wrap your own backward Euler code as a flow, to be run at any order and with adaptive steps.
 
     Every stage is checked against the theorem's inequality, and a run whose solver breaks it stops and says so. The
     stages of a few steps are also probed along their own move, and an error of 1% of that move gives a warning. So does
@@ -161,11 +166,11 @@ def from_solver(
         The M of the solver's norm ‖a‖² = aᵀMa: a number, weights of the state's shape, or a symmetric positive
         definite matrix, dense or sparse. By default it is 1. With "unknown", no stage is checked.
     t_end, steps
-        The defaults of a run.
+        The default end time and number of steps of a run.
     concavity
         A λ for which E + λ‖u‖²/2 is convex, if you know one. It is taken on trust.
     title
-        The heading of its panels.
+        The heading of the flow's panels.
 
     Returns
     -------

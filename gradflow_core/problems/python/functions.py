@@ -1,4 +1,4 @@
-"""What the flows that are made of a user's Python functions have in common."""
+"""`PythonProblem` calls a user's Python functions safely, for both `from_energy` and `from_solver`."""
 
 import math
 from collections.abc import Callable
@@ -15,11 +15,11 @@ from ...parsing.text import readable
 from ..base import Problem
 from .metric import Metric
 
-_OUTSIDE = object()  # in place of a result, outside a function's domain
+_OUTSIDE = object()  # This stands for the result of a function outside its domain.
 
 
 class PythonProblem(Problem):
-    """The user's functions get copies in the shape that was given, and work on vectors here.
+    """This flow calls a user's functions on copies in the user's shape, while our solvers work on flat vectors.
 
     Solvers and checks try points that the flow never visits. Where a function raises an exception at such a point,
     or returns a complex number, the point counts as outside the energy's domain.
@@ -33,10 +33,10 @@ class PythonProblem(Problem):
         self.initial = np.array(initial, ndmin=1)
         self._shape = initial.shape
         self._energy = energy
-        self._last_exception = ""  # that a function raised outside its domain
+        self._last_exception = ""  # Messages quote what a function last raised outside its domain.
 
     def set_options(self, title: str, t_end: float, steps: int, concavity: float | None) -> None:
-        """Check and take the arguments of these names to `from_energy` or `from_solver`, while it is being built."""
+        """Check and store the arguments that `from_energy` and `from_solver` share, while the problem is built."""
         self.title = readable(str(title))
         self.t_end = positive_number(t_end, "The end time")
         self.steps = whole_number(steps, "The number of steps", 1, MAX_STEPS)
@@ -48,7 +48,7 @@ class PythonProblem(Problem):
         return self._level(np.asarray(u, dtype=float).reshape(self.initial.size))
 
     def _call(self, function: Callable[..., Any], *vectors: np.ndarray) -> Any:
-        """The function's result, or _OUTSIDE."""
+        """Call a user's function, and return its result, or _OUTSIDE if it fails or returns complex numbers."""
         try:
             result = function(*[vector.reshape(self._shape).copy() for vector in vectors])
             parts = result if isinstance(result, tuple) else [result]
@@ -62,6 +62,7 @@ class PythonProblem(Problem):
             return _OUTSIDE
 
     def _level(self, u: np.ndarray) -> float:
+        """Return the energy of the flat vector `u`, or infinity outside the energy's domain."""
         value = self._call(self._energy, u)
         if not isinstance(value, float):
             if value is _OUTSIDE:

@@ -1,4 +1,4 @@
-"""Reads the argument `metric`: a number, an array of weights, or a symmetric positive definite matrix."""
+"""Read the argument `metric`: a number, an array of weights, or a symmetric positive definite matrix."""
 
 import math
 from typing import Any
@@ -11,11 +11,11 @@ from ...errors import InputError, quoted
 from ...limits import MAX_EXPONENT
 from .metric import MatrixMetric, Metric, NotPositiveDefinite
 
-_ASYMMETRY = 1e-10  # against the diagonal; an assembly may round the two sides of it differently
+_ASYMMETRY = 1e-10  # Rounding may make M[i, j] and M[j, i] differ by this fraction of the diagonal.
 
 
 def metric_of(given: Any, shape: tuple[int, ...]) -> Metric:
-    """The inner product that `given` stands for, on states of this `shape`."""
+    """Return the inner product that `given` stands for, on states of this `shape`."""
     size = math.prod(shape)
     values = given if sparse.issparse(given) else as_floats(given)
     if values is None or values.dtype.kind not in "fiu":

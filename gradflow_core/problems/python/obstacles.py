@@ -1,4 +1,4 @@
-"""Why a stage of a Python energy can get no further from some state: an edge, a kink, or neither."""
+"""Find what stops a stage solver on a Python energy: the edge of its domain, a kink, or neither."""
 
 from collections.abc import Callable
 
@@ -6,22 +6,22 @@ import numpy as np
 
 Vector = Callable[[np.ndarray], np.ndarray]
 
-# Lengths, against `way`: a direction whose entries are as large as the values of the run.
-_NEAR_EDGE = 1e-7  # from where the solver stalled
-_NEAR_KINK = 1e-4
-_WIDE = 1e-3  # over which the gradient's change is compared with a jump in it
+# These lengths are fractions of `way`, a direction whose entries are as large as the values of the run.
+_NEAR_EDGE = 1e-7  # An edge is looked for this far from where the solver stalled,
+_NEAR_KINK = 1e-4  # and a kink this far.
+_WIDE = 1e-3  # A jump in the gradient is compared with its whole change over this length.
 
-_HALVINGS = 48  # bring a segment across a kink down to neighbouring floats
+_HALVINGS = 48  # So many halvings bring a segment across a kink down to neighbouring floats.
 
 
 def edge_near(energy: Callable[[np.ndarray], float], gradient: Vector, u: np.ndarray, way: np.ndarray) -> bool:
-    """Whether the energy or its gradient is undefined just beside u, along `way`."""
+    """Tell whether the energy or its gradient is undefined just beside u, along `way`."""
     way = _NEAR_EDGE * way
     return not all(np.isfinite(energy(at)) and np.isfinite(gradient(at)).all() for at in (u + way, u - way))
 
 
 def kink_near(gradient: Vector, u: np.ndarray, way: np.ndarray) -> int | None:
-    """The entry in which the gradient jumps near u, if any does.
+    """Return the index of an entry of the gradient that jumps near u, or None if none is found.
 
     A segment is halved again and again, keeping the half over which the gradient changes most. At a kink that change
     settles on the size of the jump. On a smooth energy, however sharp, it keeps shrinking.

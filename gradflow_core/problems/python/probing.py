@@ -1,4 +1,4 @@
-"""What a user's functions do not declare, and a few calls reveal: their precision, their scale and their domain."""
+"""A few calls reveal what a user's functions do not declare: their precision, their scale and their domain."""
 
 import math
 from collections.abc import Callable
@@ -9,14 +9,14 @@ from ...solvers.base import EPS, euclidean
 
 Function = Callable[[np.ndarray], float | np.ndarray]
 
-_NUDGE = 0.03  # relative; enough for any precision to show a change
-_LINEAR = 0.1  # by which the slopes of a gradient over two lengths may differ, if it is linear
-_DECADES_TO_FIND_A_LINE = 3  # in which the gradient's own rounding may hide that it is linear
+_NUDGE = 0.03  # A relative change of this size shows in any precision.
+_LINEAR = 0.1  # A gradient counts as linear if its slopes over two lengths differ by less than this fraction.
+_DECADES_TO_FIND_A_LINE = 3  # For so many powers of ten, rounding may hide that a gradient is linear.
 _MOST_DECADES = 20
 
 
 def natural_size(gradient: Callable[[np.ndarray], np.ndarray], u: np.ndarray) -> float:
-    """The size of a typical value of u or, if that is far larger, the size up to which the gradient stays linear.
+    """Return the typical size of u's values or, if that is far larger, the size up to which the gradient is linear.
 
     Very near a critical point the terms of an energy such as cos u − 1 cancel. Its rounding is then that of states
     of the natural size, and not of u.
@@ -40,7 +40,7 @@ def natural_size(gradient: Callable[[np.ndarray], np.ndarray], u: np.ndarray) ->
 
 
 def ends_at_zero(gradient: Callable[[np.ndarray], np.ndarray], u: np.ndarray) -> bool:
-    """Whether the gradient is undefined across zero, or grows toward it like a logarithm, which users often clip."""
+    """Tell whether the gradient is undefined across zero, or grows toward it like a logarithm (often clipped)."""
     if not np.isfinite(gradient(-u)).all():
         return True
     near, nearer = gradient(1e-20 * u), gradient(1e-40 * u)
@@ -48,7 +48,9 @@ def ends_at_zero(gradient: Callable[[np.ndarray], np.ndarray], u: np.ndarray) ->
 
 
 def precision_of(function: Function, near: np.ndarray, size: float) -> float:
-    """The relative rounding of `function`, whose natural size is `size`: that of half, single or double precision.
+    """Return the relative rounding of `function`: that of half, single or double precision.
+
+    `size` is the natural size of its argument.
 
     JAX and PyTorch use single by default, and a cast may hide that. At points with no short binary form, a function
     in low precision either returns numbers that fit it, or does not notice when its argument changes slightly.
@@ -68,7 +70,7 @@ def precision_of(function: Function, near: np.ndarray, size: float) -> float:
 
 
 def _is_a_staircase(function: Function, u: np.ndarray) -> bool:
-    """Whether it overlooks a nudge that doubles would show, though it answers plainly to a longer one."""
+    """Tell whether `function` ignores a nudge that double precision would show, yet responds to a longer one."""
     here = np.asarray(function(u))
     direction = u * np.linspace(0.5, 1.5, u.size)
     slight = np.abs(function(u + 1e-11 * direction) - here)
