@@ -1,4 +1,4 @@
-"""Gradflow's panels for notebooks. Each function returns a widget: make it the last line of a cell.
+"""These functions show Gradflow's panels in a notebook. Each returns a widget: make it the last line of a cell.
 
     from gradflow_app import explore
     explore()
@@ -35,13 +35,13 @@ __all__ = [  # noqa: F405
 
 
 def __getattr__(name: str) -> Any:
-    """The panels are loaded on first use (PEP 562), so that the command line does not wait for Bokeh."""
+    """Load the panels on first use (PEP 562), so that the command line does not wait for Bokeh."""
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(import_module(".notebook", __name__), name)
 
 
 def __dir__() -> list[str]:
-    """What `dir`, `help` and completion list: the panels, whether or not they are loaded yet."""
+    """List the panels for `dir`, `help` and completion, whether or not they are loaded yet."""
     special = [name for name in globals() if name.startswith("__")]
     return sorted([*__all__, *special])
