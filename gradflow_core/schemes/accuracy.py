@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 
+from .. import the_paper
 from ..notation import to_float
 from .stability import Row, Rows
-from .trees import Tree, density, symmetry, trees
+from .trees import Tree, density, symmetry, trees, trees_through
 
 MAX_ORDER = 6
 TOLERANCE = 1e-6  # `approximate_order` lets misses this small pass, as entries that were typed as decimals leave them.
@@ -111,14 +112,16 @@ class Accuracy:
         """Φ_M(t) − 1/t! for every tree through order 6, smallest trees first."""
         return {condition.tree: condition.miss for condition in self._conditions_through(MAX_ORDER)}
 
-    @property
+    @cached_property
     def betas(self) -> tuple[Condition, ...]:
-        """The paper's β₁ … β₄, with targets 1, 1/2, 1/6 and 1/6: each weight over its tree's symmetry."""
-        betas = []
-        for condition in self._conditions_through(3):
-            sigma = symmetry(condition.tree)
-            betas.append(Condition(condition.tree, condition.value / sigma, condition.target / sigma))
-        return tuple(betas)
+        """The paper's β₁ … β₄ at the last stage, with targets 1, 1/2, 1/6 and 1/6. Empty if a row sums to zero."""
+        if not all(self._sums):
+            return ()
+        beta = the_paper.betas(self._gamma)
+        last = len(self._gamma)
+        return tuple(
+            Condition(tree, beta[n, last], the_paper.EXACT_BETAS[n]) for n, tree in enumerate(trees_through(3), 1)
+        )
 
     @cached_property
     def leading_error(self) -> float:

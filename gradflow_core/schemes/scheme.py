@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .. import the_paper
 from ..errors import InputError
 from ..limits import MAX_DIGITS, MAX_EXACT_WORK, MAX_STAGES
 from ..notation import cell_name, exact_text, short_text, subscript, to_float
@@ -168,11 +169,8 @@ class Scheme:
         """In floats, for each stage: the weights γ_mi/S_m of its centre, and its share 1/S_m of the step."""
         if self.obstacle:
             raise InputError(self.obstacle)
-        rules = []
-        for row, total in zip(self.gamma, self.row_sums, strict=True):
-            weights = tuple(to_float(entry / total) for entry in row)
-            rules.append(StageRule(weights, to_float(1 / total)))
-        return tuple(rules)
+        exact = the_paper.stage_rules(self.gamma)
+        return tuple(StageRule(tuple(map(to_float, weights)), to_float(share)) for weights, share in exact)
 
     @cached_property
     def stability(self) -> Stability:

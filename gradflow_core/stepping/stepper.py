@@ -1,6 +1,6 @@
-"""Stage m is one backward Euler step of size k/S_m from v = Σ_i γ_mi U_i / S_m, where S_m = Σ_i γ_mi.
+"""Join a scheme and a solver, one step at a time. The loop over the stages is `the_paper.stages`.
 
-This is the multi-stage scheme of Zaitzeff, Esedoḡlu and Garikipati (arXiv 1908.10246), with its squares completed.
+`step` hands that loop a user's own backward Euler. `Stepper` hands it a problem's solver, and keeps the energies.
 """
 
 from collections.abc import Callable, Iterator
@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from .. import the_paper
 from ..arrays import real_array
 from ..errors import Cause, StageError
 from ..limits import positive_number
@@ -48,16 +49,22 @@ def step(scheme: Scheme | str, backward_euler: Callable[[State, float], State], 
     0.90484
     """
     k = positive_number(k, "The step size k")
-    stages: list[Any] = [real_array(u, "The state") if isinstance(u, list | tuple) else u]
-    for weights, share in as_scheme(scheme).stage_rules:
-        v = weights[0] * stages[0]
-        for weight, stage in zip(weights[1:], stages[1:], strict=True):
-            v = v + weight * stage
-        result: Any = backward_euler(v, k * share)
-        if isinstance(result, np.ndarray):  # a solver may hand back the same buffer every time
+    start = _boxed(real_array(u, "The state") if isinstance(u, list | tuple) else u)
+
+    def solve_stage(v: np.ndarray, tau: float) -> np.ndarray:
+        result: Any = backward_euler(v[0], tau)
+        if isinstance(result, np.ndarray):  # A solver may hand back the same buffer every time.
             result = result.copy()
-        stages.append(result)
-    return stages[-1]
+        return _boxed(result)
+
+    return the_paper.stages(as_scheme(scheme).stage_rules, solve_stage, start, k)[-1, 0]
+
+
+def _boxed(state: object) -> np.ndarray:
+    """Return a vector whose one entry is `state`. NumPy then combines states of any type by their own + and *."""
+    vector = np.empty(1, dtype=object)
+    vector[0] = state
+    return vector
 
 
 @dataclass(frozen=True)
@@ -159,36 +166,32 @@ class Stepper:
         self.steps = 0  # accepted so far
 
     def attempt(self, k: float, time: float) -> Step:
-        """The next step, of size k, which ends at `time`."""
+        """Try the next step, which has size k and ends at `time`."""
         solver = self._solver
-        solver.begin_step(self._scheme, k, self._state)
-        states = np.empty((len(self._rules) + 1, *self._state.shape), dtype=self._state.dtype)
-        flat_states = states.reshape(len(states), -1)
-        energies = np.empty(len(states))
-        states[0] = self._state
-        energies[0] = self._energy
-        stage = Stage(self._state, self._energy, 0.0)
+        shape = self._state.shape
+        stage = Stage(self._state, self._energy, 0.0)  # This is U_0, and later the stage that was solved last.
+        energies = [stage.energy]
         promised_drop = 0.0
-        for m, (weights, share) in enumerate(self._rules, 1):
-            v = weights.dot(flat_states[:m]).reshape(self._state.shape)
-            stage = self._stage(m, v, k * share, stage.state)
-            states[m] = stage.state
-            energies[m] = stage.energy
-            promised_drop += stage.proximal_change  # these add up to Σ Q_mj ⟨d_m, d_j⟩ / 2k
-        self._attempted = stage
-        energies += solver.offset
-        return Step(self.steps + 1, time, k, energies, promised_drop, replace(solver.work), states, solver, stage.state)
 
-    def _stage(self, m: int, v: np.ndarray, tau: float, previous: np.ndarray) -> Stage:
-        try:
-            self._solver.check_cancelled()
-            stage = Stage(*self._solver.minimise(v, tau, previous))  # a user's solver may return a plain tuple
+        def solve_stage(v: np.ndarray, tau: float) -> np.ndarray:
+            nonlocal stage, promised_drop
+            solver.check_cancelled()
+            stage = Stage(*solver.minimise(v.reshape(shape), tau, stage.state))  # A user's may return a plain tuple.
             check_bounded(stage.energy, self._first_energy, self._certified)
+            solver.work.solves += 1
+            energies.append(stage.energy)
+            promised_drop += stage.proximal_change  # These add up to Σ Q_mj ⟨d_m, d_j⟩ / 2k.
+            return stage.state.ravel()
+
+        solver.begin_step(self._scheme, k, self._state)
+        try:
+            states = the_paper.stages(self._rules, solve_stage, self._state.ravel(), k).reshape(-1, *shape)
         except StageError as error:
-            message = f"Step {self.steps + 1}, stage {m}: {error}."
+            message = f"Step {self.steps + 1}, stage {len(energies)}: {error}."
             raise StageError(error.cause, message, error.blames_the_step) from None
-        self._solver.work.solves += 1
-        return stage
+        self._attempted = stage
+        reported = np.array(energies, dtype=float) + solver.offset
+        return Step(self.steps + 1, time, k, reported, promised_drop, replace(solver.work), states, solver, stage.state)
 
     def accept(self) -> None:
         """Go on from the last attempt."""

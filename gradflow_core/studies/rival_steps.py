@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .. import the_paper
 from ..errors import Cause, StageError
 from ..notation import to_float
 from ..problems import Field, Problem, StageSolver
@@ -68,11 +69,15 @@ def scheme_steps(scheme: Scheme, problem: Problem, solver: StageSolver) -> Advan
     def advance(state: np.ndarray, k: float) -> np.ndarray:
         if scheme.obstacle:
             raise StageError(Cause.CANNOT_RUN, scheme.obstacle.removesuffix("."))
-        stages = [state]
-        for weights, share in scheme.stage_rules:
-            v = np.tensordot(weights, stages, axes=1)
-            stages.append(_implicit(solver, v, k * share, stages[-1]))
-        return stages[-1]
+        previous = state
+
+        def solve_stage(v: np.ndarray, tau: float) -> np.ndarray:
+            nonlocal previous
+            previous = _implicit(solver, v.reshape(state.shape), tau, previous)
+            return previous.ravel()
+
+        the_paper.stages(scheme.stage_rules, solve_stage, state.ravel(), k)
+        return previous  # This is U_M as the solver returned it, so the solver may still know its values.
 
     return advance
 

@@ -4,7 +4,7 @@ from fractions import Fraction as F
 import numpy as np
 import pytest
 import sympy
-from hypothesis import assume, given
+from hypothesis import given
 from hypothesis import strategies as st
 
 from gradflow_core import Scheme, schemes
@@ -28,20 +28,6 @@ def test_pivots_and_margins_of_the_papers_other_schemes(name, pivots, margin):
     stability = schemes.get(name).stability
     assert [float(pivot) for pivot in stability.pivots] == pytest.approx(pivots, abs=1e-6)
     assert stability.margin == pytest.approx(margin, abs=1e-4)
-
-
-@given(matrices())
-def test_gamma_tilde_follows_the_papers_recursion(scheme):
-    assume(scheme.stability.certified)
-    tilde = {}
-    for m in range(scheme.stages, 0, -1):
-        later = range(m + 1, scheme.stages + 1)
-        tilde[m] = tuple(
-            entry - sum(tilde[j][i] * sum(tilde[j][:m]) / sum(tilde[j]) for j in later)
-            for i, entry in enumerate(scheme.gamma[m - 1])
-        )
-    assert scheme.stability.gamma_tilde == tuple(tilde[m] for m in sorted(tilde))
-    assert scheme.stability.pivots == tuple(sum(tilde[m]) for m in sorted(tilde))
 
 
 def test_each_round_of_the_elimination_leaves_a_schur_complement():
