@@ -47,25 +47,36 @@ TOUR = (
 )
 
 
+def _gallery() -> Sequence[Demo]:
+    """Return the entries of the Gallery, which the first screen does not import."""
+    from ..dialogs.gallery.entries import DEMOS
+
+    return DEMOS
+
+
 class Guide(View):
     """`open_demo` shows a demonstration on the page. kit/bridge.js presses Back and Next for the keys of a clicker."""
 
-    def __init__(self, open_demo: Callable[[Demo], None], after_tour: Callable[[], None]) -> None:
+    def __init__(self, open_demo: Callable[[Demo], None]) -> None:
         super().__init__("gf-guide")
         self._open_demo = open_demo
-        self._after_tour = after_tour
         self._demos: Sequence[Demo] = ()  # the list that is being gone through, if any
         self._index = 0
         self._place: tuple[str, ...] = ("Explore",)
         self._experiment: Experiment | None = None
         self._text = html("gf-grow")
-        self._start = button("Show me", lambda: self.go_to(TOUR, 0), "gf-primary gf-tour")
+        self._start = button("Show me", lambda: self._go_to(TOUR, 0), "gf-primary gf-tour")
         self._back = button("Back", lambda: self._turn(-1), "gf-back", "Page Up, or the left arrow")
         self._next = button("Next", lambda: self._turn(1), "gf-primary gf-next", "Page Down, or the right arrow")
         self._turns = box("gf-row gf-nowrap", button("Done", self.close), self._back, self._next)
         self.children = [self._text, self._start, self._turns]
 
-    def go_to(self, demos: Sequence[Demo], index: int) -> None:
+    def show_demo(self, demo: Demo) -> None:
+        """Open `demo`. If it is an entry of the Gallery, Back and Next lead to the other entries."""
+        demos = _gallery() if demo in _gallery() else (demo,)
+        self._go_to(demos, demos.index(demo))
+
+    def _go_to(self, demos: Sequence[Demo], index: int) -> None:
         """Open one of the `demos`, from which Back and Next then lead to the others."""
         self._demos = demos
         self._index = index
@@ -92,9 +103,9 @@ class Guide(View):
 
     def _turn(self, by: int) -> None:
         if 0 <= self._index + by < len(self._demos):
-            self.go_to(self._demos, self._index + by)
+            self._go_to(self._demos, self._index + by)
         elif by > 0 and self._demos is TOUR:
-            self._after_tour()
+            self._go_to(_gallery(), 0)
 
     def _show(self) -> None:
         title = self._experiment.title if self._experiment else ""
