@@ -36,6 +36,11 @@ def figure_text(value: float, digits: int = 3) -> str:
     return f"{value + 0.0:.{digits}g}".replace("-", "−")  # adding zero turns −0 into 0
 
 
+def number_text(number: float, digits: int = 5) -> str:
+    """The number with an exponent as one would type it: 1e-6, and not 1e-06."""
+    return re.sub(r"e\+?(-?)0?", r"e\1", f"{number:.{digits}g}")
+
+
 def counted(count: int, noun: str) -> str:
     """Like "1 step" and "1,000 steps"."""
     ending = "" if count == 1 else "s"

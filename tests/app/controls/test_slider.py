@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from gradflow_app.controls.gamma.keep_order import OrderKeeper
-from gradflow_app.controls.gamma.slider import Interval, Scale, Slider
+from gradflow_app.controls.gamma.scale import Interval, Scale
+from gradflow_app.controls.gamma.slider import Slider
 from gradflow_app.plots.legend import SAFETY_KEYS
 from gradflow_core import guarantee, schemes
 from gradflow_core.safety.chart import Safety

@@ -12,11 +12,12 @@ from ...kit.panel import View
 from ...kit.widgets import Notice, assign, box, button, math_html, numbers_in, set_visible, text_field
 from ...plots.solution import plot_kind
 from ...state.session import Session
+from ...words.wording import number_text
 from ..menu import GroupedMenu
 from .equation import equation_html
 from .groups import ready_flows
 from .parameters import ParameterControls
-from .steps import StepControls, Stretch, number_text
+from .steps import StepControls, Stretch
 
 _TIMES_SIGN = r"(?<=[\d ])[×x](?=[ \d])"  # as in 64 × 32 or 64x32
 

@@ -1,32 +1,21 @@
 """The step size, or Auto with its tolerance, and the end time."""
 
 import math
-import re
-from collections.abc import Callable
-from dataclasses import replace
-from functools import partial
 from typing import NamedTuple
 
 import ipywidgets as widgets
 
-from gradflow_core.limits import PAGE_BUDGET, positive_number
+from gradflow_core.limits import positive_number
 
-from ...kit.dial import STEP, Dial
+from ...kit.dial import Dial
 from ...kit.widgets import Notice, assign, box, control, html, number_in, set_visible, text_field
 from ...state.session import Session
 from ...words.glossary import term
-from ...words.wording import bound_text, counted
-from .step_scale import StepScale
+from ...words.wording import counted, number_text
+from .step_sliders import StepSlider, ToleranceSlider
 
-_NOTCHES = 10  # of the tolerance's slider, for each power of ten
-_TOLERANCE_NOTCHES = {"min": -8 * _NOTCHES, "max": -1 * _NOTCHES}
-_ONE_TWO_FIVE = (0, 3, 7)  # the notches within a power of ten that have those values
-_MARK_ROOM = 0.13  # the share of the k slider's length that one of its marks needs
-_FIRST_MARK = 0.22  # The word "safe" stands before this share.
 _FEWEST_STEPS = 4  # When k outgrows T, T grows to hold this many steps.
 FIRST_TOLERANCE = 1e-3
-# A recording holds dozens of runs, so its slider goes to no longer run than this, unless the one on show is longer.
-_RECORDED_RUN = replace(PAGE_BUDGET, steps=256, updates=2e6)
 
 
 class Stretch(NamedTuple):
@@ -45,12 +34,8 @@ class StepControls:
         self.stretch: Stretch | None = None
         self._offers_auto = True
         self._last_tolerance = FIRST_TOLERANCE
-        self._scale_is_for = session.experiment.flow
-        self._scale = StepScale.of(session.experiment.problem)
-        self._slider = _notched_slider("Step k", self._slide)
-        self._tolerance_slider = _notched_slider("Tolerance", self._turn, **_TOLERANCE_NOTCHES)
-        self._tolerance_slider.add_class("gf-dial")
-        self._limit = html("gf-k-limit")
+        self._step_slider = StepSlider(session, self._slide_k)
+        self._tolerance_slider = ToleranceSlider(session, self._slide_tolerance)
         self._label = html("gf-k-label")
         self._value = text_field("Value", self._type, "gf-number gf-k")
         self._auto = control(
@@ -61,7 +46,9 @@ class StepControls:
         )
         self.end = text_field("End T", self._type, "gf-number gf-t")
         self._count = html("gf-note gf-steps")
-        track = box("gf-k-track", self._slider, self._tolerance_slider, self._hold, self._limit)
+        track = box(
+            "gf-k-track", self._step_slider.widget, self._tolerance_slider.widget, self._hold, self._step_slider.limit
+        )
         self.rows = box("gf-row gf-nowrap", self._label, self._value, self._auto, self._count), track
         self.why_fixed = Notice()
         self._shown: object = None
@@ -76,48 +63,8 @@ class StepControls:
     def dial(self) -> Dial:
         """The slider on show, which is that of k or of the tolerance."""
         if self._tolerance is None:
-            return self._step_dial()
-        return self._tolerance_dial()
-
-    def _step_dial(self) -> Dial:
-        experiment = self._session.experiment
-        values = self._scale.values
-        most_steps = max(experiment.steps, experiment.most_steps(_RECORDED_RUN))
-        notches = [notch for notch, k in enumerate(values) if self._chosen_end / k <= most_steps]
-
-        def is_proved_safe() -> bool:
-            found = self._session.assessment
-            return bool(found and found.safe_step and self._session.experiment.k <= found.safe_step)
-
-        return Dial(
-            key=STEP,
-            name="k",
-            widget=self._slider,
-            here=self._slider.value,
-            notches=notches,
-            round_notches=notches,
-            landmarks=[notch for notch in notches if values[notch] in self._scale.powers_of_ten],
-            move=partial(setattr, self._slider, "value"),
-            band=is_proved_safe,
-            reading=lambda: self._value.value,
-        )
-
-    def _tolerance_dial(self) -> Dial:
-        slider = self._tolerance_slider
-        is_small = self._session.experiment.most_steps(_RECORDED_RUN) == _RECORDED_RUN.steps
-        tightest = slider.min if is_small else max(slider.min, slider.value - _NOTCHES)
-        notches = range(tightest, slider.max + 1)
-        return Dial(
-            key=STEP,
-            name="the tolerance",
-            widget=slider,
-            here=slider.value,
-            notches=notches,
-            round_notches=[notch for notch in notches if notch % _NOTCHES in _ONE_TWO_FIVE],
-            landmarks=(),
-            move=partial(setattr, slider, "value"),
-            reading=lambda: self._value.value,
-        )
+            return self._step_slider.dial(self._chosen_end, lambda: self._value.value)
+        return self._tolerance_slider.dial(lambda: self._value.value)
 
     @property
     def _tolerance(self) -> float | None:
@@ -132,15 +79,15 @@ class StepControls:
         adaptive = self._tolerance is not None
         self._show_values()
         set_visible(self._auto, self._offers_auto)
-        set_visible(self._slider, not adaptive)
-        set_visible(self._limit, not adaptive)
-        set_visible(self._tolerance_slider, adaptive)
+        set_visible(self._step_slider.widget, not adaptive)
+        set_visible(self._step_slider.limit, not adaptive)
+        set_visible(self._tolerance_slider.widget, adaptive)
         set_visible(self._hold, adaptive and self._has_finite_safe_step())
         assign(self._hold, value=experiment.held)
         assign(self._auto, value=experiment.tolerance is not None)
         self._count.value = self._count_text()
         self._say_why_fixed()
-        self._limit.value = self._limit_html() + _marks_html(self._scale)
+        self._step_slider.show_limit()
 
     def _show_values(self) -> None:
         """The fields are written only when a value has changed, so that a refused entry stays to be mended."""
@@ -150,15 +97,13 @@ class StepControls:
         if values == self._shown:
             return
         self._shown = values
-        if experiment.flow != self._scale_is_for:
-            self._scale_is_for = experiment.flow
-            self._scale = StepScale.of(experiment.problem)
+        self._step_slider.follow_flow()
         if tolerance is None:
-            assign(self._slider, max=self._scale.last_notch, value=self._scale.notch(experiment.k))
+            self._step_slider.show(experiment.k)
             assign(self._value, value=number_text(experiment.k))
             self._label.value = f"Step {term('k')}"
         else:
-            assign(self._tolerance_slider, value=round(_notch(tolerance)))
+            self._tolerance_slider.show(tolerance)
             assign(self._value, value=number_text(tolerance))
             self._label.value = term("tolerance", "Tolerance")
         assign(self.end, value=number_text(experiment.t_end))
@@ -189,20 +134,6 @@ class StepControls:
             advice = "More ▸ Keep order holds it while you edit γ."
             self.why_fixed.say("Auto needs order 2 or more, so these steps are fixed.", error=False, advice=advice)
 
-    def _limit_html(self) -> str:
-        """A bar under the slider, as far as the steps that are safe for an uncertified scheme."""
-        found = self._session.assessment
-        if found and found.safe_step:
-            return self._bar_html(found.safe_step, "gf-proved", "Safe")
-        if found and found.estimated_step:
-            return self._bar_html(found.estimated_step, "gf-estimated", "Likely safe")
-        return ""
-
-    def _bar_html(self, limit: float, css_class: str, word: str) -> str:
-        reach = "at any k" if limit == math.inf else f"for k ≤ {bound_text(limit)}"
-        looks = f"class='{css_class}' style='width: {self._scale.share(limit):.1%}'"
-        return f"<i {looks} role='img' aria-label='{word} {reach}'></i><small>{word.lower()}</small>"
-
     def _switch(self) -> None:
         experiment = self._session.experiment
         self._last_tolerance = experiment.tolerance or self._last_tolerance
@@ -212,13 +143,13 @@ class StepControls:
     def _set_held(self) -> None:
         self._session.edit(self._session.experiment.but(held=self._hold.value))
 
-    def _turn(self) -> None:
-        tolerance = _notch_value(self._tolerance_slider.value)
+    def _slide_tolerance(self) -> None:
+        tolerance = self._tolerance_slider.tolerance
         self._session.edit(self._session.experiment.but(tolerance=tolerance), "tolerance")
 
-    def _slide(self) -> None:
+    def _slide_k(self) -> None:
         with self._notice.catching():
-            self._set_k(self._scale.values[self._slider.value], gesture="k")
+            self._set_k(self._step_slider.k, gesture="k")
 
     def _type(self) -> None:
         with self._notice.catching():
@@ -261,36 +192,6 @@ class StepControls:
     def set_stretch(self, stretch: Stretch | None) -> None:
         self.stretch = stretch
         self._count.value = self._count_text()
-
-
-def _notched_slider(label: str, moved: Callable[[], None], **ends: int) -> widgets.IntSlider:
-    """A slider in whole notches, since a float slider echoes a rounded value, which would count as an edit."""
-    return control(widgets.IntSlider, label, moved, "gf-grow gf-k-slider", readout=False, **ends)
-
-
-def _marks_html(scale: StepScale) -> str:
-    """Powers of ten under the slider, as many as have room."""
-    marks = []
-    free_from = _FIRST_MARK
-    for value in scale.powers_of_ten:
-        share = scale.share(value)
-        if free_from <= share <= 1 - _MARK_ROOM / 4:
-            marks.append(f"<span style='left: {share:.1%}'>{number_text(value)}</span>")
-            free_from = share + _MARK_ROOM
-    return " ".join(marks)
-
-
-def _notch(value: float) -> float:
-    return _NOTCHES * math.log10(value)
-
-
-def _notch_value(notch: int) -> float:
-    return float(f"{10 ** (notch / _NOTCHES):.2g}")
-
-
-def number_text(number: float, digits: int = 5) -> str:
-    """The number with an exponent as one would type it: 1e-6, and not 1e-06."""
-    return re.sub(r"e\+?(-?)0?", r"e\1", f"{number:.{digits}g}")
 
 
 def _number(text: str, current: float, name: str) -> float:

@@ -15,7 +15,8 @@ from ...state.session import Session
 from ...words.glossary import TIPS
 from ...words.wording import figure_text
 from .keep_order import Cell, Variation
-from .slider import Scale, Slider
+from .scale import Scale
+from .slider import Slider
 from .stage_formula import entry_text
 
 _MOST_STAGES_WITH_WIDE_CELLS = 4
