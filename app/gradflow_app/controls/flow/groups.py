@@ -4,7 +4,7 @@ import inspect
 from functools import cache
 
 from gradflow_core import problems
-from gradflow_core.problems import Field, Problem
+from gradflow_core.problems import Problem
 
 from ..menu import Option
 
@@ -28,6 +28,6 @@ def ready_flows() -> dict[str, list[Option]]:
 
 
 def _heading(problem: Problem) -> str:
-    if isinstance(problem, Field) and problem.symbol is not None:
+    if getattr(problem, "symbol", None) is not None:  # The ready flows with a Fourier symbol favour one wavelength.
         return "Patterns"
     return _BY_PICTURE.get(problem.picture, "Other flows")

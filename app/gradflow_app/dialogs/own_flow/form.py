@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from html import escape
+from typing import Any
 
 import ipywidgets as widgets
 
@@ -12,7 +13,8 @@ from gradflow_core.parsing.spelling import plain_name, tokens
 from gradflow_core.problems import Problem
 from gradflow_core.problems.options import parameter_value
 
-from ...controls.flow.form import equation_html, with_flow
+from ...controls.flow.equation import equation_html
+from ...controls.flow.form import with_flow
 from ...kit.panel import View
 from ...kit.widgets import Notice, assign, box, button, control, html, math_html, set_visible
 from ...state.session import Session
@@ -57,7 +59,7 @@ class OwnFlow(View):
         session.watch(self.update)
 
     @property
-    def _kind(self) -> Kind:
+    def _kind(self) -> Kind[Any]:
         return KINDS[self._menu.value]
 
     def update(self) -> None:

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import Any, ClassVar, cast
+from typing import Any, ClassVar, Generic, TypeVar
 
 from gradflow_core import Flow, InputError
 from gradflow_core.problems import Field, Landscape, Problem
@@ -11,6 +11,7 @@ from ...kit.widgets import assign, numbers_in
 from .inputs import Inputs, listed
 
 Options = dict[str, Any]
+Built = TypeVar("Built", bound=Problem)  # the class of problem that a kind's recipe builds
 
 _ARRAY = "(an array)"  # stands for an initial state that came as numbers
 _FIELD_SETTINGS: Options = {
@@ -34,7 +35,7 @@ _DENSITY_DEFAULTS: Options = {
 
 
 @dataclass(frozen=True)
-class Kind(ABC):
+class Kind(ABC, Generic[Built]):
     """An entry of the Kind menu."""
 
     variables: tuple[str, ...]
@@ -44,8 +45,8 @@ class Kind(ABC):
     help: ClassVar[str] = ""  # beyond what holds for all formulas
 
     @abstractmethod
-    def as_built(self, problem: Problem) -> Options:
-        """The options that a flow may have left to their defaults, or given in another form."""
+    def as_built(self, problem: Built) -> Options:
+        """Return, as `problem` has them, the options that a flow may have left to their defaults, or given in another form."""
 
     @abstractmethod
     def fill(self, inputs: Inputs, options: Options) -> None: ...
@@ -54,12 +55,12 @@ class Kind(ABC):
     def read(self, inputs: Inputs) -> Options: ...
 
 
-class _Point(Kind):
+class _Point(Kind[Landscape]):
     recipe = "landscape"
     has_settings = False
 
-    def as_built(self, problem: Problem) -> Options:
-        return {"start": problem.initial.tolist(), "window": cast(Landscape, problem).window}
+    def as_built(self, problem: Landscape) -> Options:
+        return {"start": problem.initial.tolist(), "window": problem.window}
 
     def fill(self, inputs: Inputs, options: Options) -> None:
         variables = ", ".join(self.variables)
@@ -75,13 +76,12 @@ class _Point(Kind):
         return {"energy": inputs.formula.value, "start": start, "window": window}
 
 
-class _Field(Kind):
+class _Field(Kind[Field]):
     recipe = "phase-field"
     help = "Initial data can use (x < 0) and rand(). A symbol, in the wavenumber q, takes the place of κq²."
 
-    def as_built(self, problem: Problem) -> Options:
-        grid = cast(Field, problem).grid
-        return {"points": grid.points, "domain": grid.domain}
+    def as_built(self, problem: Field) -> Options:
+        return {"points": problem.grid.points, "domain": problem.grid.domain}
 
     def fill(self, inputs: Inputs, options: Options) -> None:
         initial = options["initial"]
@@ -109,7 +109,7 @@ class _Field(Kind):
         return "kappa" if has_symbol else "symbol"
 
 
-class _Density(Kind):
+class _Density(Kind[Problem]):
     recipe = "density"
     help = "The density follows ρₜ = (ρᵐ)ₓₓ + (ρV′)ₓ. It is scaled to mass 1, and may leave the range of x."
 
@@ -129,7 +129,7 @@ class _Density(Kind):
         return options | {name: inputs.read_setting(name) for name in _DENSITY_SETTINGS}
 
 
-KINDS: dict[str, Kind] = {
+KINDS: dict[str, Kind[Any]] = {
     "A point on a line": _Point(("u",), {"energy": "(u² − 1)²/2 + 0.1 sin(5u)", "start": [1.6], "window": [[-2, 2]]}),
     "A point in the plane": _Point(
         ("x", "y"), {"energy": "(x² − 1)² + 2(y − x²)²", "start": [0.1, -1], "window": [[-2, 2], [-1.5, 2.5]]}
