@@ -5,6 +5,7 @@ domain, and a value that heads for an edge approaches it exponentially, so that 
 is solved by conjugate gradients that stop at negative curvature, as in SciPy's "Newton-CG".
 """
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ import numpy as np
 
 from ....errors import Cause, StageError, no_minimum, not_converged
 from ....solvers.base import EPS, Stage, StageSolver
+from ....solvers.conjugate_gradients import Ray, conjugate_gradients
 from .spectral import FAR, ROUNDING, SpectralFlow
 
 _SOLVED = 1e-9  # the last Newton step of each value, against its room
@@ -20,7 +22,8 @@ _CLOSEST = 200 * EPS  # to an edge, against the largest value: modes hold a valu
 _MOST_ROUNDS = 2000
 _MOST_PINNED_ROUNDS = 100  # in a row, in which some value is as close to an edge as it can be
 _MOST_SEARCHES = 500  # of conjugate gradients
-_FORCING = 1e-5  # the share of the squared residual that they leave
+_FORCING = math.sqrt(1e-5)  # They leave this share of the residual.
+_LONGEST_CONCAVE_STEP = 100  # A direction of negative curvature is followed for at most this many plain steps.
 _SUFFICIENT_GAIN = 1e-4  # Armijo's share of what the slope promises
 _SHARES = 0.5 ** np.arange(60)  # of a Newton step, tried in turn
 _MOST_E_FOLDS = 2  # by which a value may approach an edge in one step
@@ -184,28 +187,29 @@ def _search_direction(
 ) -> _Direction:
     curvature = np.nan_to_num(curvature, posinf=_HUGE, neginf=-_HUGE)
     preconditioner = _Preconditioner(flow, diagonal, curvature)
-    move = np.zeros_like(gradient)
-    residual = preconditioner.without_multiplier(-gradient)
-    search = preconditioner.solve(residual)
-    product = float(np.vdot(residual, search))
-    enough = _FORCING * product
-    for _ in range(_MOST_SEARCHES):
-        solver.check_cancelled()
-        if not product > enough:
-            return _Direction(move, preconditioner.give, is_newtons=True)
-        solver.work.iterations += 1
-        solver.work.transforms += 4
-        image = flow.inverse(diagonal * flow.forward(search)) + curvature * search
-        bend = float(np.vdot(search, image))
-        if not bend > 0:  # Newton's model sees no end to this way down, so go at most a hundred plain steps along it
-            move += search * product / max(-bend, product / 100)
-            break
-        move += product / bend * search
-        residual = preconditioner.without_multiplier(residual - product / bend * image)
-        preconditioned = preconditioner.solve(residual)
-        product_before, product = product, float(np.vdot(residual, preconditioned))
-        search = preconditioned + product / product_before * search
-    return _Direction(move, preconditioner.give, is_newtons=False)
+
+    def hessian_times(move: np.ndarray) -> np.ndarray:
+        solver.work.transforms += 4  # The preconditioner takes two of these.
+        return flow.inverse(diagonal * flow.forward(move)) + curvature * move
+
+    step = conjugate_gradients(
+        hessian_times,
+        -gradient,
+        _longest_step,
+        solver,
+        rtol=_FORCING,
+        most_iterations=_MOST_SEARCHES,
+        precondition=preconditioner.solve,
+        project=preconditioner.without_multiplier,
+    )
+    return _Direction(step.move, preconditioner.give, is_newtons=step.is_converged)
+
+
+def _longest_step(ray: Ray) -> float:
+    """Return how far a ray may be followed. Where Newton's model sees no end to the way down, |curvature| sets one."""
+    if ray.curvature > 0:
+        return math.inf
+    return ray.descent / max(-ray.curvature, ray.descent / _LONGEST_CONCAVE_STEP)
 
 
 def _beyond_floats(value: float, low: float, high: float, size: float) -> StageError:

@@ -12,6 +12,7 @@ import numpy as np
 
 from ....errors import no_minimum
 from ....solvers.base import EPS, StageSolver, euclidean, proximal_change
+from ....solvers.conjugate_gradients import Ray, conjugate_gradients
 from .equation import StageEquation
 
 _MOST_STEPS = 5000
@@ -116,33 +117,20 @@ def _model_step(equation: StageEquation, here: _Point, radius: float, solver: St
     """A move within `radius` toward the minimum of the quadratic model, and what the model gains by it."""
     # In units of the residual's length, so that no product overflows.
     unit = here.length
-    enough = max(_FORCING, equation.error / unit / 2)
-    move = np.zeros_like(here.u)
-    left = here.residual / unit
-    direction = left
-    squared = 1.0
-    gain = 0.0
-    for _ in range(min(20 * move.size, _MOST_SEARCHES)):
-        solver.work.iterations += 1
-        solver.check_cancelled()
-        bent = _bend(equation, here, direction, radius)
-        curvature = float(direction @ bent)
-        to_edge = _to_edge(move, direction, radius / unit)
-        reaches_edge = not curvature * to_edge > squared
-        step = to_edge if reaches_edge else squared / curvature
-        move = move + step * direction
-        gain += step * (squared - step * curvature / 2)
-        left = left - step * bent
-        squared, squared_before = float(left @ left), squared
-        if reaches_edge or not squared > enough**2:
-            break
-        direction = left + squared / squared_before * direction
-    return unit * move, unit * gain * unit
+    step = conjugate_gradients(
+        lambda direction: _bend(equation, here, direction, radius),
+        here.residual / unit,
+        lambda ray: _to_edge(ray, radius / unit),
+        solver,
+        rtol=max(_FORCING, equation.error / unit / 2),
+        most_iterations=min(20 * here.u.size, _MOST_SEARCHES),
+    )
+    return unit * step.move, unit * step.gain * unit
 
 
-def _to_edge(start: np.ndarray, direction: np.ndarray, radius: float) -> float:
-    """The t ≥ 0 at which start + t · direction has the length `radius`."""
-    start = start / radius
-    along, squared = float(start @ direction), float(direction @ direction)
+def _to_edge(ray: Ray, radius: float) -> float:
+    """Return the t ≥ 0 at which the ray's start + t · direction has the length `radius`."""
+    start = ray.start / radius
+    along, squared = float(start @ ray.direction), float(ray.direction @ ray.direction)
     room = max(0.0, 1 - float(start @ start))
     return radius * (math.sqrt(along * along + squared * room) - along) / squared
