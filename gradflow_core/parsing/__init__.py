@@ -1,1 +1,1 @@
-"""Numbers, expressions and matrices from text. The text is untrusted: it is read here, and never run."""
+"""This package reads numbers, expressions and matrices from text. The text is untrusted, and is never run."""

@@ -1,4 +1,4 @@
-"""The two meanings of a bar: an absolute value, and the "or" of NumPy and MATLAB."""
+"""Tell apart the two meanings of a bar: an absolute value, and the "or" of NumPy and MATLAB."""
 
 from collections.abc import Iterable
 
@@ -10,7 +10,7 @@ _OPERATORS = (*_COMPARISONS, "+", "-", "*", "/", "^", "**", ".^", "&", ",", OR)
 
 
 def with_or(tokens: list[str]) -> list[str]:
-    """The tokens, with OR for each | or || that has a comparison on either side.
+    """Return the tokens, with OR in place of each | or || that has a comparison on either side.
 
     >>> " ".join(with_or("x < 0 | | y > 1".split())), " ".join(with_or("0 < | x | < 1".split()))
     ('x < 0 ∨ y > 1', '0 < | x | < 1')
@@ -35,7 +35,7 @@ def _joins_comparisons(before: list[str], after: list[str]) -> bool:
 
 
 def _compares(tokens: Iterable[str], entering: tuple[str, ...], leaving: tuple[str, ...]) -> bool:
-    """Whether a comparison comes before the next bar, and before the end of the brackets that we are in."""
+    """Tell whether a comparison comes before the next bar, and before the end of the brackets that we are in."""
     depth = 0
     for token in tokens:
         if token in _COMPARISONS:

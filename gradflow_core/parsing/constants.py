@@ -1,4 +1,4 @@
-"""The value of an expression without variables: exact where it is rational, and to double precision elsewhere."""
+"""Evaluate an expression without variables: exactly where it is rational, and to double precision elsewhere."""
 
 import math
 import operator
@@ -51,7 +51,7 @@ class Constant(NamedTuple):
 
 
 def evaluate(node: Node, names: Mapping[str, Constant], place: str) -> Constant:
-    """The value of a tree that may use `names`. `place` is what an error message calls it."""
+    """Return the value of a tree that may use `names`. `place` is what an error message calls the expression."""
     try:
         return _evaluate(node, {"pi": _rounded(math.pi), "e": _rounded(math.e), **names})
     except OverflowError:
@@ -79,7 +79,7 @@ def _evaluate(node: Node, names: Mapping[str, Constant]) -> Constant:
 
 
 def _exact_value(operation: str, values: list[Fraction]) -> Fraction | None:
-    """The result of an operation, or None where it need not be rational."""
+    """Return the exact result of an operation, or None where that need not be rational."""
     if operation in ("+", "*"):
         combine = operator.add if operation == "+" else operator.mul
         total, *others = values

@@ -39,12 +39,12 @@ _TOKENS_QUOTED = 8  # A message shows this many tokens before the fault, which i
 
 
 class Ambiguous(InputError):
-    """Text that two readers could take differently, and that is read all the same if `strict` is off."""
+    """This error refuses text that two readers could take differently. With `strict` off, such text is read."""
 
 
 class Parsed(NamedTuple):
     node: Node
-    remarks: tuple[str, ...]  # sentences on readings that may not be what was meant
+    remarks: tuple[str, ...]  # Each is a sentence on a reading that may not be what was meant.
 
 
 def parse(
@@ -55,7 +55,7 @@ def parse(
     coordinates: Sequence[str] = (),
     strict: bool = True,
 ) -> Parsed:
-    """Read text in which the `variables` and `parameters` may occur. `place` is what an error message calls it.
+    """Read text in which the `variables` and `parameters` may occur. `place` is its name in an error message.
 
     `coordinates` are the variables that x[0], x[1] and the like stand for.
 
@@ -79,7 +79,7 @@ def parse(
 
 
 def as_text(text: object, place: str) -> str:
-    """The text of a formula, which may be given as a plain number. Anything else, or too long a text, is refused."""
+    """Return the text of a formula, which may be a plain number. Anything else, or too long a text, is refused."""
     is_whole = isinstance(text, int) and not isinstance(text, bool) and abs(text) < 10.0**MAX_EXPONENT
     if is_whole or isinstance(text, float):
         text = str(text)
@@ -117,7 +117,7 @@ class _Parser:
         return self._tokens[self._at : self._at + count]
 
     def _take(self, *wanted: str) -> str:
-        """The next token if it is one of those wanted, else ''."""
+        """Consume and return the next token if it is one of those `wanted`. Otherwise return ''."""
         token = self._next
         if token not in wanted:
             return ""
@@ -125,11 +125,11 @@ class _Parser:
         return token
 
     def _is_at_mixed_number(self) -> bool:
-        """Whether a fraction of whole numbers comes next, right after a whole number, as in 2½."""
+        """Tell whether a fraction of whole numbers comes next, right after a whole number, as in 2½."""
         return bool(re.match(r"\d+ ⌿ \{ \d+ \} \{ \d+ \}", " ".join([self._tokens[self._at - 1], *self._ahead(7)])))
 
     def _text(self, start: int, end: int | None = None) -> str:
-        """Tokens as they might have been typed, by default up to the next one."""
+        """Return the tokens from `start` to `end` as they might have been typed. By default they end here."""
         if end is None:
             end = self._at
         spaced = " ".join(self._tokens[start:end]).translate(_AS_TYPED)
@@ -147,7 +147,7 @@ class _Parser:
         return InputError(f"{self._place} has {what}, which can be read in two ways. Write {cure}.")
 
     def _doubt(self, what: str, reading: str, cure: str) -> None:
-        """Refuse, or without `strict` say which reading the caller goes on to take."""
+        """Refuse text that has two readings. Without `strict`, remark on the `reading` that is taken instead."""
         if self._strict:
             raise Ambiguous(str(self._unclear(what, cure)))
         self._remark(f"{what}, which can be read in two ways", reading, cure)
@@ -233,11 +233,11 @@ class _Parser:
         return Node("/", (divisor,))
 
     def _factor_follows(self) -> bool:
-        """Whether a factor comes next with no sign before it. A number never counts, as 2 3 is likely a slip."""
+        """Tell whether a factor comes next with no * before it. A number never counts, as 2 3 is likely a slip."""
         return self._group_follows() or self._next in self._names or self._is_function(self._next)
 
     def _group_follows(self) -> bool:
-        """Whether a bracket, a fraction, a root or an absolute value comes next."""
+        """Tell whether a bracket, a fraction, a root or an absolute value comes next."""
         if self._next == "|":
             return not self._in_bars
         return self._next in _BRACKETS or self._next.startswith(("⟦", "⌿", "√"))
@@ -280,7 +280,7 @@ class _Parser:
         return Node("^", (base, exponent))
 
     def _exponent_seems_cut(self, base: Node, exponent: Node) -> bool:
-        """Whether more was likely meant as the exponent, as in x^1/2, 2^xy, e^2x and e^-x/2, but not u^2/2 or x^2y."""
+        """Tell whether more was likely meant as the exponent: in x^1/2, 2^xy, e^2x and e^-x/2, not u^2/2 or x^2y."""
         if isinstance(self._next, LaterLetter):
             return True
         if self._next == "/":
@@ -319,7 +319,7 @@ class _Parser:
         return self._group()
 
     def _root(self) -> Node:
-        """A root takes one factor only, so that √2 u is u times the root of 2."""
+        """Read a root. It takes one factor only, so that √2 u is u times the root of 2."""
         degree = self._take(self._next).strip("√")
         inside = self._group() if self._next in _BRACKETS else self._signed()
         if self._take("⁇") or isinstance(self._next, LaterLetter):
@@ -333,7 +333,7 @@ class _Parser:
         return inside
 
     def _enclosed(self, fewest: int, most: int) -> tuple[Node, ...]:
-        """So many expressions, between commas, in the brackets or bars that open next."""
+        """Read from `fewest` to `most` expressions, between commas, in the brackets or bars that open next."""
         opener = self._take(*_BRACKETS, *_BARS)
         was_in_bars = self._in_bars
         self._in_bars = opener == "|"
@@ -349,7 +349,7 @@ class _Parser:
         return tuple(items)
 
     def _call(self, reverse: bool) -> Node:
-        """With `reverse`, two arguments come in Mathematica's order."""
+        """Read a function and its arguments. With `reverse`, two arguments come in Mathematica's order."""
         function = self._take(*FUNCTIONS)
         if not function:
             raise self._error("a function")
@@ -373,7 +373,7 @@ class _Parser:
         return Node("^", (call, power)) if power else call
 
     def _power_on(self, function: str) -> Node:
-        """The 2 of sin²(x). Only a plain number passes, since sin⁻¹ may mean the inverse."""
+        """Read the 2 of sin²(x). Only a plain number passes, since sin⁻¹ may mean the inverse."""
         if _is_number(self._next) or self._next in _BRACKETS:
             power = self._atom()
             if power.kind == "number":
@@ -401,7 +401,7 @@ class _Parser:
         return (self._bare_argument(function),)
 
     def _bare_argument(self, function: str) -> Node:
-        """The argument of a function with no brackets, as in sin 2πx. It must be plain where it ends."""
+        """Read the argument of a function with no brackets, as in sin 2πx. It must be clear where that ends."""
         start = self._at
 
         def doubt(reading: str) -> None:
@@ -430,7 +430,7 @@ class _Parser:
                 return product(factors)
 
     def _name_belongs(self, function: str, argument: Node) -> bool:
-        """Whether everyone takes the next name into the argument: in sin kx and sin xy, not sin x y or ln 2 u."""
+        """Tell whether everyone takes the next name into the argument: in sin kx and sin xy, not sin x y or ln 2 u."""
         if isinstance(self._next, LaterLetter):
             return True
         if self._varies(argument) or self._ahead(2) == ["e", "^"]:
@@ -438,14 +438,17 @@ class _Parser:
         return function not in _LOGARITHMS or self._next == "pi"
 
     def _angle_goes_on(self, argument: Node) -> bool:
-        """Nobody writes sin 2π for 0 or cos π for −1, so a factor after a whole multiple of π is part of the angle."""
+        """Tell whether the next factor is part of an angle that is so far a whole multiple of π, or about to be one.
+
+        Nobody writes sin 2π for 0 or cos π for −1, so a factor after such a multiple belongs to the angle.
+        """
         others = [factor for factor in factors_of(argument) if not is_whole_number(factor)]
         if not others:
             return self._ahead(2) == ["*", "pi"]
         return others == [PI] and (self._next in ("*", "/") or self._factor_follows())
 
     def _argument_ends(self, argument: Node) -> bool:
-        """Whether everyone ends the argument here: before a sum's next term, or the next function of a product."""
+        """Tell whether everyone ends the argument here: before a sum's next term, or a product's next function."""
         if self._next == "/":
             return self._is_function(self._ahead(2)[1])
         if self._next == "*":

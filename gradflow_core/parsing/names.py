@@ -1,4 +1,4 @@
-"""What the names in a formula stand for: variables, their other spellings, parameters, or nothing that is known."""
+"""Decide what each name in a formula stands for: a variable in some spelling, a parameter, or nothing known."""
 
 import re
 from collections.abc import Collection, Sequence
@@ -7,15 +7,15 @@ from ..errors import InputError, quoted
 from .bars import OR
 from .spelling import CONSTANTS, FUNCTIONS, NAME
 
-# The Greek letters that name no well-known function, so that a bracket after one is a product.
+# These Greek letters name no well-known function, so that a bracket after one is a product.
 _COEFFICIENTS = ("alpha", "epsilon", "eps", "eta", "kappa", "lambda", "mu", "nu", "rho", "sigma", "tau", "chi", "omega")
 _LONGEST_INDEX = 9  # Only so many digits of an index are read, which is enough to see that it is too large.
-# These give way to a parameter of the same name.
+# These words have their usual meaning unless a parameter has the same name.
 OTHER_WORDS = {"E": "e", "M_PI": "pi", "fmin": "min", "fmax": "max", "or": OR, "and": "&"}
 
 
 class UnknownWord(InputError):
-    """A name that stands for nothing. `brief` is the message without the long list of known names."""
+    """This error refuses a name that stands for nothing. `brief` is the message without the list of known names."""
 
     def __init__(self, brief: str, name: str, known: Sequence[str]) -> None:
         super().__init__(f"{brief} The known ones are: {', '.join(known)}.")
@@ -24,17 +24,17 @@ class UnknownWord(InputError):
 
 
 class UnknownName(UnknownWord):
-    """An unknown word that would do as a parameter."""
+    """This error refuses an unknown word that could be given a value as a parameter."""
 
 
 class LaterLetter(str):
-    """The y of xy: a variable that was written in one word with the one before it."""
+    """This token is a variable that was written in one word with the one before it, as the y of xy is."""
 
 
 def resolved(
     tokens: list[str], variables: Sequence[str], parameters: Collection[str], coordinates: Sequence[str], place: str
 ) -> list[str]:
-    """The tokens, with every name one of the variables, parameters, constants and functions."""
+    """Return the tokens, with every name turned into one of the variables, parameters, constants and functions."""
     known = (*variables, *parameters, *CONSTANTS, *FUNCTIONS)
     tokens = _without_capitals(tokens, variables, parameters)
     tokens = _without_indices(tokens, variables, parameters, coordinates, place)
@@ -42,7 +42,7 @@ def resolved(
     for token, following in zip(tokens, [*tokens[1:], ""], strict=False):
         if token in known or not re.fullmatch(NAME, token):
             result.append(token)
-        elif result[-2:] in (["rand", "("], ["randn", "("]):  # It is a size, which the parser has better words for.
+        elif result[-2:] in (["rand", "("], ["randn", "("]):  # The parser has a better message for rand(n).
             return [*result, token]
         elif token == "where":
             raise InputError(f"{place} uses where(). Multiply by comparisons instead, like (x < 0)*a + (x >= 0)*b.")
@@ -98,7 +98,7 @@ def _without_indices(
 
 
 def _first_index(indices: dict[str, int], count: int) -> int | None:
-    """Whether these indices count the coordinates from 0 or from 1. None if they do not show it."""
+    """Return 0 or 1, whichever these indices count the coordinates from, or None if they do not show it."""
     used = set(indices.values())
     if any("(" in written or "[ [" in written for written in indices):
         # MATLAB and Mathematica count from 1. As x(1) may be a product, every coordinate must occur.

@@ -1,4 +1,4 @@
-"""Exact numbers from text. They pass through Decimal: `int` refuses more than 4300 digits."""
+"""Read exact numbers from text. They pass through Decimal, since `int` refuses more than 4300 digits."""
 
 import re
 from collections.abc import Mapping
@@ -21,12 +21,12 @@ _SPACED_FRACTION = re.compile(r"(?<![\w.^])(\d+/\d+) +(?=[(√\\]|[^\W\d])")
 _LARGEST = 10**MAX_EXPONENT
 _SMALLEST = Fraction(1, _LARGEST)
 _LONGEST = 10**MAX_DIGITS
-_LONGEST_TEXT = 2 * MAX_DIGITS + 20  # It holds a numerator and a denominator, with their signs and exponents.
+_LONGEST_TEXT = 2 * MAX_DIGITS + 20  # This holds a numerator and a denominator, with their signs and exponents.
 _LONGEST_EXPONENT = 4  # An exponent of more digits is refused on the text, as building 10**999999999 would not end.
 
 
 def to_fraction(value: object, place: str = "The number") -> Fraction:
-    """The value of a number or its text, exact unless it is irrational. A float counts as the decimal it prints as.
+    """Return the value of a number or its text, exact unless irrational. A float counts as its printed decimal.
 
     >>> to_fraction("−3/14"), to_fraction(0.1), to_fraction("2^-3 + 1//8")
     (Fraction(-3, 14), Fraction(1, 10), Fraction(1, 4))
@@ -35,7 +35,7 @@ def to_fraction(value: object, place: str = "The number") -> Fraction:
 
 
 def read_constant(value: object, place: str, names: Mapping[str, Constant] | None = None) -> Constant:
-    """The value as `to_fraction` reads it, and whether it was rounded. Text may use the constants in `names`."""
+    """Return the value that `to_fraction` gives, and whether it was rounded. Text may use the constants `names`."""
     symbolic = type(value).__module__.startswith("sympy.") and getattr(value, "is_number", False)
     if isinstance(value, bool) or not (symbolic or isinstance(value, str | Real | Decimal)):
         raise InputError(f"{place} is a {type(value).__name__}, not a number. Write it like 5, -0.25 or 3/14.")

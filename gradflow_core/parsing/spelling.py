@@ -1,4 +1,4 @@
-"""The spellings of NumPy, MATLAB, Julia, Fortran, Mathematica and LaTeX, reduced to one list of tokens."""
+"""Reduce the spellings of NumPy, MATLAB, Julia, Fortran, Mathematica and LaTeX to one list of tokens."""
 
 import re
 import unicodedata
@@ -106,13 +106,13 @@ _REWRITES = (
     (r"(?<=[^\W\d])\.(?=\()|(?<=log2)\.|(?<=log10)\.|\.(?=[*/<>&])|(?<=\s)\.(?=[-+]\s)", ""),
 )
 _NUMERAL_BEFORE_MATLAB_POWER = (
-    r"(?:[0-9]+(?:\.(?!\^))?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"  # It leaves the point of .^
+    r"(?:[0-9]+(?:\.(?!\^))?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"  # In 2.^x the point is not the number's.
 )
 _TOKEN = re.compile(rf"\.\^|\*\*|[<>]=|√\d+√|{_NUMERAL_BEFORE_MATLAB_POWER}|{NAME}|\S")
 
 
 def plain_name(name: str) -> str:
-    """The one spelling of a name that the parser knows.
+    """Return the one spelling of a name that the parser knows.
 
     >>> plain_name("ε"), plain_name("x₀"), plain_name("ArcTan"), plain_name("Eps")
     ('epsilon', 'x0', 'atan', 'Eps')

@@ -1,4 +1,4 @@
-"""The one place where files and pasted input become text."""
+"""This is the one place where files and pasted input become text."""
 
 import codecs
 import os
@@ -32,7 +32,7 @@ _BYTE_ORDER_MARKS = (
 
 
 def read_bytes(path: str | os.PathLike[str]) -> bytes:
-    """The file's contents, up to one byte past the limit, which `decode` then refuses."""
+    """Return the file's contents, up to one byte past the size limit, so that `decode` can refuse a longer file."""
     try:
         with open(path, "rb") as file:
             return file.read(MAX_INPUT_BYTES + 1)
@@ -42,7 +42,7 @@ def read_bytes(path: str | os.PathLike[str]) -> bytes:
 
 
 def decode(data: str | bytes) -> str:
-    """Text with Unix line ends and no byte-order mark."""
+    """Return the input as text with Unix line ends and no byte-order mark."""
     if not isinstance(data, str | bytes):
         raise InputError(f"The input is a {type(data).__name__}. Give text, or the bytes of a text file.")
     if len(data) > MAX_INPUT_BYTES:

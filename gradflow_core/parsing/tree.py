@@ -1,16 +1,17 @@
-"""The tree that an expression is read into, and the questions that the parser asks of its parts."""
+"""An expression is read into a tree of Nodes. The functions here build such trees and ask about their parts."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
-CONDITION = "condition"  # the text of a product that stands for "and", or of a maximum that stands for "or"
+CONDITION = "condition"  # A product with this `text` stands for "and", and a maximum with it for "or".
 
 
 @dataclass(frozen=True)
 class Node:
-    """`kind` is "number" or "name" with its `text`, or one of + * / ^ < <=, "neg" or a function with `children`.
+    """A node is a number, a name, or an operation on its `children`.
 
-    "/" is the reciprocal of its one child. Each call of rand or randn is a name of its own, such as "rand 2".
+    `kind` is "number" or "name", with a `text`, or else one of + * / ^ < <=, "neg" or a function. "/" is the reciprocal
+    of its one child. Each call of rand or randn is a name of its own, such as "rand 2".
     """
 
     kind: str
@@ -33,7 +34,7 @@ def product(factors: Sequence[Node], text: str = "") -> Node:
 
 
 def in_pairs(function: str, arguments: Sequence[Node], text: str = "") -> Node:
-    """max(a, b, c, d) as max(max(a, b), max(c, d)). Halving keeps the tree shallow however many there are."""
+    """Build max(a, b, c, d) as max(max(a, b), max(c, d)). Halving keeps the tree shallow for many arguments."""
     if len(arguments) == 1:
         return arguments[0]
     half = len(arguments) // 2
@@ -43,7 +44,7 @@ def in_pairs(function: str, arguments: Sequence[Node], text: str = "") -> Node:
 
 
 def is_condition(node: Node) -> bool:
-    """Whether it is a comparison, or comparisons that are joined or multiplied, and so 0 or 1."""
+    """Tell whether `node` is a comparison, or comparisons that are joined or multiplied, and so 0 or 1."""
     if node.kind == "*":
         return all(map(is_condition, node.children))
     return node.kind in ("<", "<=") or node.text == CONDITION
@@ -56,7 +57,7 @@ def varies(node: Node, fixed_names: Collection[str]) -> bool:
 
 
 def factors_of(node: Node) -> list[Node]:
-    """The factors of a product, without their signs, and with products inside it opened."""
+    """Return the factors of a product, without their signs, and with the products inside it opened."""
     if node.kind in ("*", "neg"):
         return [factor for child in node.children for factor in factors_of(child)]
     return [node]

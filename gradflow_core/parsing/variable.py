@@ -1,4 +1,4 @@
-"""Which name is the variable, in a formula of one variable."""
+"""Decide which name is the variable, in a formula of one variable."""
 
 import re
 from collections.abc import Collection, Sequence
@@ -17,7 +17,7 @@ _HEADING = re.compile(
 
 
 def variable_of(formula: str, usual: Sequence[str], parameters: Collection[str], place: str) -> str:
-    """The name in a heading such as W(q) =, or else the first of the `usual` ones, or else the one unknown name.
+    """Return the variable: the name in a heading such as W(q) =, the first `usual` one, or the one unknown name.
 
     >>> variable_of("a*(psi^2 - 1)^2", ["u", "c"], ["a"], "W"), variable_of("W(q) = c*q^2", ["u", "c"], [], "W")
     ('psi', 'q')
@@ -55,7 +55,7 @@ def variable_of(formula: str, usual: Sequence[str], parameters: Collection[str],
 
 
 def is_symbol(name: str) -> bool:
-    """Whether it is one Latin or Greek letter, perhaps with an index, as opposed to a word."""
+    """Tell whether `name` is one Latin or Greek letter, perhaps with an index, as opposed to a word."""
     letters = re.sub(r"_\w+$|\d+$", "", name)
     return len(letters) == 1 or letters.lower() in _GREEK
 

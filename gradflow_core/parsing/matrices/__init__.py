@@ -1,1 +1,1 @@
-"""γ, or a Butcher tableau, from the formats people keep matrices in."""
+"""These modules read γ, or a Butcher tableau, from the formats people keep matrices in. Start at matrix.py."""

@@ -1,4 +1,4 @@
-"""Matrices in NumPy's .npy and MATLAB's .mat files. Only small real arrays are read, and nothing is unpickled.
+"""Read matrices from NumPy's .npy and MATLAB's .mat files: only small real arrays, with nothing unpickled.
 
 SciPy reads .mat files of version 4, once their sizes are checked. Its reader of later versions is not used: it puts
 no bound on what a file may inflate to, and one damaged byte in a tag crashes the interpreter.
@@ -32,7 +32,7 @@ _MATRIX = 14
 _COMPRESSED = 15
 _COMPLEX = 0x800
 _REAL_CLASSES = range(6, 16)
-_OBJECT_CLASS = 17  # a string, a table, a date and the like, which has a name but no shape
+_OBJECT_CLASS = 17  # A string, a table, a date or the like has this class, with a name but no shape.
 _MOST_VARIABLES = 1000  # Each takes time to look at, and a small file can list very many.
 
 _V4_HEADER = 20  # bytes: the type, the rows, the columns, whether it is complex, and the length of the name
@@ -40,7 +40,7 @@ _V4_ITEM_SIZES = (8, 4, 4, 2, 2, 1)  # The tens of the type choose among these.
 _V4_SPARSE = 2  # The units of the type are 0 for a full matrix, 1 for text and 2 for a sparse matrix.
 _V4_LONGEST_NAME = 255
 
-Variables = dict[str, np.ndarray | None]  # None for one that is no small real matrix
+Variables = dict[str, np.ndarray | None]  # A variable that is no small real matrix has the value None.
 
 
 class _Element(NamedTuple):
@@ -97,7 +97,7 @@ def _cells(matrix: np.ndarray) -> list[list[str]]:
 
 
 def _vector_beside(variables: Variables, matrix: str, names: Sequence[str]) -> list[str] | None:
-    """The entries of the first of these that belongs to the matrix: b to A, and b2, or failing that b, to A2."""
+    """Return the entries of the first vector among `names` that belongs to `matrix`: b to A, b2 or else b to A2."""
     endings = [matrix[1:]] if matrix[0] in "Aa" else []
     if "A" not in variables:
         endings.append("")
@@ -128,12 +128,12 @@ def _npy(data: bytes) -> np.ndarray:
 
 
 def _is_mat_5(data: bytes) -> bool:
-    """Versions 6 and 7 have this format too."""
+    """Tell whether `data` is a .mat file of version 5. Versions 6 and 7 have this format too."""
     return data.startswith(b"MATLAB") and data[_BYTE_ORDER_BYTES] in (b"IM", b"MI")
 
 
 def _v4_variable_size(data: bytes, at: int) -> int | None:
-    """The bytes that a variable of version 4 takes, if the header of one stands here."""
+    """Return the size in bytes of the version 4 variable whose header starts `at` this offset, or else None."""
     if len(data) < at + _V4_HEADER:
         return None
     for order, machine in (("<", 0), (">", 1000)):  # The thousands of the type give the byte order.

@@ -1,4 +1,4 @@
-"""Rows in brackets: Python and NumPy literals and printed arrays, JSON lists, MATLAB and Mathematica."""
+"""Read rows in brackets: Python and NumPy literals and printed arrays, JSON lists, MATLAB and Mathematica."""
 
 import re
 from collections.abc import Collection
@@ -24,14 +24,14 @@ _MOST_SEPARATORS = 40 * MAX_STAGES**2  # This allows each entry to be an express
 
 
 def is_bracketed(text: str, names: Collection[str] = ()) -> bool:
-    """Whether a bracket opens a list of numbers or lists, as opposed to standing in a table's title or header."""
+    """Tell whether a bracket opens a list of numbers or lists, as opposed to standing in a table's heading."""
     entry = "|".join([r"[-+.\d√]", r"[\w.]+[(\[]", r"pi\b", *(rf"{re.escape(name)}\b" for name in names)])
     opening = rf"(?:^|[=(] ?|<- ?|[*-] ?)(?:[\[{{(]\s*[\[{{(]|[\[{{]\s*[\"']?(?:{entry}))"
     return bool(re.search(opening, _COMMENT.sub("", text).replace("\n ", "\n").strip(), re.MULTILINE))
 
 
 def without_asides(code: str) -> str:
-    """The code without its comments and imports."""
+    """Return the code without its comments and imports."""
     return _IMPORT.sub("", _COMMENT.sub("", code))
 
 
@@ -71,7 +71,7 @@ def _rows(body: str) -> list[list[str]]:
 
 
 def _is_row(piece: str) -> bool:
-    """Round brackets make a row only around a list. Otherwise they belong to an entry."""
+    """Tell whether `piece` is a row in brackets. Round ones count only around a list, or else belong to an entry."""
     if not is_group(piece):
         return False
     return not piece.startswith("(") or len(split(piece[1:-1], ",")) > 1

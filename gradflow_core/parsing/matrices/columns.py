@@ -1,4 +1,4 @@
-"""Numbers between blanks, where only its position shows that an entry comes after a blank cell."""
+"""Find the columns of numbers between blanks, where only an entry's position shows that it follows a blank cell."""
 
 import re
 from bisect import bisect_right
@@ -6,7 +6,7 @@ from bisect import bisect_right
 from .headings import ZERO
 from .nesting import masked
 
-# As in MATLAB, blanks part the entries of 1 -√2, and not those of 1 - √2 or 1 / 2.
+# As in MATLAB, blanks separate the entries of 1 -√2, and not those of 1 - √2 or 1 / 2.
 BETWEEN_CELLS = r"(?<=[^-+*/^\s])\s+(?![*/^\s]|[-+]\s)"
 
 Span = tuple[int, int]  # where a cell starts in its line, and where it ends

@@ -1,4 +1,4 @@
-"""Which lines and columns of a table are titles, headers and labels. When in doubt they are data.
+"""Decide which lines and columns of a table are titles, headers and labels. When in doubt they are data.
 
 A title that is taken for data gets an error that names it. Data that is taken for a title gives another matrix.
 """
@@ -14,7 +14,7 @@ from ..variable import is_symbol
 _MONTH = (
     r"(?:jan|f[eé][bv]|m[aä]r|mrz|a[pbv]r|ma[iyg]|ju[nli]|a[uo][gû]|ago|se[pt]|o[ck]t|nov|d[eéi][cz]|ene)[^\W\d]*\.?"
 )
-# It matches 2026-03-14 with any time, 14.3., 14-Mar, Mar-14 and 3月14日.
+# This matches 2026-03-14 with any time, 14.3., 14-Mar, Mar-14 and 3月14日.
 DATE = re.compile(
     rf"\d{{1,4}}([-/.])\d{{1,2}}\1\d{{1,4}}(?:[ T][\d:.]+(?: ?[AP]M)?)?|\d{{1,2}}\.\d{{1,2}}\."
     rf"|\d{{1,2}}[-/. ]{{1,2}}{_MONTH}(?:[-/ ]\d{{2,4}})?|{_MONTH}[-/ ]\d{{1,4}}(?:, \d{{4}})?|\d{{1,2}}月\d{{1,2}}日",
@@ -22,7 +22,7 @@ DATE = re.compile(
 )
 _LONGEST_TITLE = 500  # Only so much of a line is searched for words, as the search is slow on a long one.
 ZERO = re.compile(r"[-+]?0(?:[.,]0*)?(?:[eE][-+]?0+)?")
-# It matches b, \hat b, b^T, b_hat, p = 2 and an empty cell.
+# This matches b, \hat b, b^T, b_hat, p = 2 and an empty cell.
 WEIGHTS_LABEL = re.compile(
     r"(?:\\(?:hat|tilde|bar|widehat) ?)?\{?[bB]\}?(?:_?hat|_(?:sol|star|tilde|embedded|error)|\u0302)?"
     r"(?:_\{?\w\}?)?(?:\^\{?[T*]\}?|\*)?|p ?= ?\d|"
@@ -30,7 +30,7 @@ WEIGHTS_LABEL = re.compile(
 _NUMERIC_START = re.compile(r"[-+.,\d(#√]|(?:nan|inf|infinity)$", re.IGNORECASE)
 _ARITHMETIC_ON_A_CALL = re.compile(r"\) ?[*/^]")  # This marks an entry even if its function is misspelt.
 _ARITHMETIC = r"scal|factor|times|multipl|divi[ds]|denominator|units?\b|shift|offset|add\b|subtract|plus|minus|over\b"
-# It matches a word of arithmetic before a number, a factor such as ×10, and a word such as "transposed".
+# This matches a word of arithmetic before a number, a factor such as ×10, and a word such as "transposed".
 _CHANGE = re.compile(
     rf"\b(?:{_ARITHMETIC}).*(?:\d|\b(?:two|three|ten|half|hundred|pi)\b)"
     r"|\d\s*(?:times|×)|(?:×|\*|\bx) ?\(?\d\S|\d ?\*\s*$"
@@ -49,7 +49,7 @@ def check_changes_nothing(line: str) -> None:
 
 
 def is_numeric(cell: str) -> bool:
-    """Whether it is meant as a number, readable or not."""
+    """Tell whether `cell` is meant as a number, readable or not."""
     if _NUMERIC_START.match(cell) or DATE.fullmatch(cell):
         return True
     if not cell or "=" in cell:  # An equals sign marks a label, such as i=0.
@@ -63,7 +63,7 @@ def is_numeric(cell: str) -> bool:
 
 
 def data_rows(rows: list[list[str]], square: bool) -> list[list[str]]:
-    """The rows without title, header and labels. With `square`, the last row's length says how many there are."""
+    """Return the rows without title, header and labels. With `square`, the last row's length counts the rows."""
     if not any(map(is_numeric, rows[-1])):
         raise InputError(f"The last line, {quoted(' '.join(rows[-1]))}, holds no numbers. Remove it.")
     labelled = _is_labelled(rows, square)
@@ -94,7 +94,7 @@ def _is_labelled(rows: list[list[str]], square: bool) -> bool:
 
 
 def _is_numbered(rows: list[list[str]]) -> bool:
-    """A column that counts the rows is a label only if the matrix would not fit otherwise."""
+    """Tell whether the first column numbers the rows. That is assumed only if the matrix does not fit otherwise."""
     if len(rows) == 1 or len(rows[-1]) != len(rows) + 1:
         return False
     first_entry = "".join(rows[0][1:2])
@@ -102,7 +102,7 @@ def _is_numbered(rows: list[list[str]]) -> bool:
 
 
 def _is_heading(rows: list[list[str]], labelled: bool, square: bool) -> bool:
-    """Whether the first of the rows is a title or a header."""
+    """Tell whether the first of the rows is a title or a header."""
     row, *below = rows
     width = len(rows[-1]) - 1 if labelled else len(rows[-1])
     numbers = [cell for cell in row if is_numeric(cell)]
@@ -126,7 +126,7 @@ def _is_heading(rows: list[list[str]], labelled: bool, square: bool) -> bool:
 
 
 def _could_be_a_stage(row: list[str], below: list[list[str]]) -> bool:
-    """Whether a line with unknown names may be the first row of a tableau, whose shape does not count its rows."""
+    """Tell whether a line with unknown names may be the first row of a tableau, whose height is not known."""
     cells = _filled(row)
     # A remark may follow its entries. A title such as "3 stages" starts with one whole number at most.
     if NUMBER.fullmatch(cells[0]) and (not cells[0].isdigit() or any(map(NUMBER.fullmatch, cells[1:2]))):
@@ -155,7 +155,7 @@ def _unknown_names(cell: str) -> list[str]:
 
 
 def _has_a_long_word(cell: str) -> bool:
-    """Whether it has a word of four letters or more, as "3 stages" has. Functions and Greek letters are no words."""
+    """Tell whether `cell` has a word of four letters or more. Functions and Greek letters do not count."""
     if _ARITHMETIC_ON_A_CALL.search(cell):
         return False
     return any(re.search(r"[^\W\d]{4}", name) and not is_symbol(name) for name in _unknown_names(cell))
@@ -166,6 +166,6 @@ def _stem(label: str) -> str:
 
 
 def _counts(cells: list[str], *lengths: int) -> bool:
-    """Whether the cells are 0, 1, 2, … or 1, 2, 3, …, of one of these lengths."""
+    """Tell whether the cells are 0, 1, 2, … or 1, 2, 3, …, and their number is one of the `lengths`."""
     numbers = [str(number) for number in range(len(cells) + 1)]
     return len(cells) in lengths and cells in (numbers[:-1], numbers[1:])

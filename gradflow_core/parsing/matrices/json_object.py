@@ -1,4 +1,4 @@
-"""A JSON object with the matrix under "gamma", as in an experiment file."""
+"""Read a JSON object with the matrix under "gamma", as in an experiment file."""
 
 import json
 import re
@@ -18,7 +18,7 @@ def is_json(text: str) -> bool:
 
 
 def json_rows(text: str, tableau: bool) -> tuple[list[list[str]], list[Cell]]:
-    """The rows, and the places of the entries that an experiment file says are rounded."""
+    """Return the rows, and the places of the entries that an experiment file says are rounded."""
     try:
         body = _OPENING.sub("", text, count=1)
         data = json.loads(body, parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=_each_key_once)
@@ -96,7 +96,7 @@ def _as_list(value: object) -> list[object]:
 
 
 def _cell(value: object) -> str:
-    """Numbers have been read as text. Anything else is quoted, so that it is refused later with its place."""
+    """Return a JSON value as a cell. Numbers are text already, and the rest is quoted, to be refused in its place."""
     if value is None:
         return ""
     if isinstance(value, str):

@@ -1,4 +1,4 @@
-"""LaTeX: one array or matrix environment, or its bare rows."""
+"""Read LaTeX: one array or matrix environment, or its bare rows."""
 
 import re
 from collections.abc import Collection
@@ -79,7 +79,7 @@ def _body(text: str, opening: re.Match[str], tableau: bool) -> tuple[str, str]:
 
 
 def _check_unscaled(before: str, after: str) -> None:
-    """A factor or a transpose beside the matrix must not be dropped without a word."""
+    """Refuse a factor or a transpose `before` or `after` the matrix, which must not be dropped silently."""
     for line in re.sub(r"\\[a-zA-Z]+", " ", f"{before}\n{after}").split("\n"):
         check_changes_nothing(line)
     before = re.sub(_FENCE, "", re.split(r"=|\\approx|\\(?:begin|label|caption)\{[^{}]{0,99}\}", before)[-1])
@@ -91,7 +91,7 @@ def _check_unscaled(before: str, after: str) -> None:
 
 
 def _cell(cell: str) -> str:
-    """The cell as a plain number if it is one, however long. Anything else is left for the parser of expressions."""
+    """Return the cell as a plain number if it is one, however long. The rest is left for the expression parser."""
     cell = _SPACING.sub(" ", cell).strip()
     packed = _POWER.sub(r"e\1\2", "".join(cell.split()))
     fraction = _plain_fraction(packed)
@@ -103,7 +103,7 @@ def _cell(cell: str) -> str:
 
 
 def _plain_fraction(packed: str) -> str | None:
-    """A signed \\frac of two plain numbers, as top/bottom."""
+    """Return a signed \\frac of two plain numbers as top/bottom, and None for anything else."""
     fraction = _FRACTION.fullmatch(packed)
     _, _, arguments = packed.partition("frac")
     if not fraction or re.search(r"[^-+\d.{}]|\d[-+]", arguments):

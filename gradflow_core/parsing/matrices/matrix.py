@@ -1,4 +1,4 @@
-"""γ from wherever people have it. Each format gives rows of cell texts; those become numbers in one place."""
+"""Read γ in any format. Each format's reader gives rows of cell texts, and those become numbers here."""
 
 import re
 from collections.abc import Mapping
@@ -35,12 +35,12 @@ _MOST_LINES = 5000
 _MOST_ASSIGNMENTS = 2000
 _MOST_PARTS = 30_000
 _LETTERS_A_PART = 4
-_MOST_CHARACTERS = 200_000  # in all the entries
-_MOST_IN_EXPRESSIONS = 40_000  # characters in the entries that are no plain numbers
+_MOST_CHARACTERS = 200_000  # This counts the characters in all the entries,
+_MOST_IN_EXPRESSIONS = 40_000  # and this those in the entries that are no plain numbers.
 
 
 def parse_scheme(source: str | bytes, tableau: bool = False, variable: str | None = None) -> Scheme:
-    """The work of `Scheme.parse`."""
+    """Read a scheme from text or from a file's bytes. `Scheme.parse` explains the arguments."""
     constants: dict[str, Constant] = {}
     marked_rounded: list[Cell] = []
     if isinstance(source, bytes) and is_binary(source) and len(source) <= MAX_INPUT_BYTES:
@@ -120,7 +120,7 @@ def _rows_in_code(script: Script, tableau: bool) -> list[list[str]] | None:
 
 
 def _check_all_used(script: Script, text: str) -> None:
-    """Code says for itself what a constant does. Beside a table, one that no cell uses may be meant for them all."""
+    """Refuse a constant beside a table that no cell uses, since it may be meant as a factor on all of them."""
     unused = script.unused_constants(text)
     if unused:
         raise InputError(

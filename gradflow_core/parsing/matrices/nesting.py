@@ -1,4 +1,4 @@
-"""Cutting text where it is outside all brackets."""
+"""Cut text at the places that are outside all brackets."""
 
 import re
 
@@ -6,7 +6,7 @@ from ...errors import InputError
 
 CLOSERS = {"[": "]", "{": "}", "(": ")"}
 _BRACKET = re.compile(r"[\[\]{}()]")
-# As in MATLAB, blanks part the entries of [1 -2], and not those of [1 - 2] or [1 / 2].
+# As in MATLAB, blanks separate the entries of [1 -2], and not those of [1 - 2] or [1 / 2].
 BETWEEN_ENTRIES = r"\s*,\s*|(?<=[^-+*/^\s])\s+(?![*/^\s]|\.[*/^]|[-+]\s)"
 
 
@@ -16,7 +16,7 @@ def single_blanks(text: str) -> str:
 
 
 def masked(text: str) -> str:
-    """The text with whatever is inside brackets, nested ones too, replaced by as many ?."""
+    """Return the text with each character inside brackets, nested brackets too, replaced by ?."""
     pieces = []
     depth = 0
     position = 0  # The text before it has been dealt with.
@@ -37,7 +37,7 @@ def masked(text: str) -> str:
 
 
 def split(text: str, separator: str) -> list[str]:
-    """The text, cut wherever the pattern `separator` matches outside all brackets."""
+    """Cut the text wherever the pattern `separator` matches outside all brackets."""
     pieces = []
     start = 0
     for match in re.finditer(separator, masked(text)):
@@ -47,12 +47,12 @@ def split(text: str, separator: str) -> list[str]:
 
 
 def is_group(text: str) -> bool:
-    """Whether all of the text is in one pair of brackets."""
+    """Tell whether all of the text is in one pair of brackets."""
     return bool(re.fullmatch(r"[\[{(]\?*[\]})]", masked(text)))
 
 
 def end_of_group(text: str, start: int) -> int:
-    """The index just past the bracket that closes the one at `start`."""
+    """Return the index just past the bracket that closes the one at `start`."""
     opened = []
     rows = 0
     for bracket in _BRACKET.finditer(text, start):

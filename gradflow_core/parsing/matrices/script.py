@@ -1,4 +1,4 @@
-"""The statements around a matrix: named constants, and γ given entry by entry."""
+"""Read the statements around a matrix: named constants, and γ given entry by entry."""
 
 import re
 from collections import Counter
@@ -12,7 +12,7 @@ from ..numbers import read_constant
 from ..spelling import FUNCTIONS, NAME, plain_name
 from .nesting import single_blanks, split
 
-# It matches g(2,1) = …, g[1][0] = …, g[[2,1]] = … and \gamma_{2,0} = ….
+# This matches g(2,1) = …, g[1][0] = …, g[[2,1]] = … and \gamma_{2,0} = ….
 _ENTRY = re.compile(
     rf"\\?({NAME}?)(?:_\{{|\(|\[\[?) ?(\d{{1,3}}) ?(?:,|\]\[) ?(\d{{1,3}}) ?(?:\}}|\)|\]\]?) ?:?=(.*)", re.DOTALL
 )
@@ -24,22 +24,23 @@ _ASIDE = re.compile(r"^ *(?:import|from) \w.*|(?:#|(?<![\d.\\])%).*|\\(?:begin|e
 
 _MOST_CONSTANTS = 200  # Each expression is read against all of them, which is slow with more.
 
-Entries = dict[tuple[int, int], str]  # the text of each, by its indices as they are written
+Entries = dict[tuple[int, int], str]  # This maps an entry's indices, as they are written, to its text.
 
 
 @dataclass
 class Script:
-    spaced: str  # the text less the statements that were understood, with the blanks that line up a table
+    # This is the text without the statements that were understood. It keeps the blanks that line up a table.
+    spaced: str
     constants: dict[str, Constant] = field(default_factory=dict)
-    rows: list[list[str]] | None = None  # if the entries were assigned one by one
+    rows: list[list[str]] | None = None  # These are set if the entries were assigned one by one.
 
     @cached_property
     def rest(self) -> str:
-        """The text that is left, with single blanks."""
+        """Return the text that is left after the understood statements, with single blanks."""
         return single_blanks(self.spaced)
 
     def unused_constants(self, text: str) -> list[str]:
-        """Those that `text` names only where it defines them. The order and the stages merely describe a matrix."""
+        """Return the constants that `text` defines and never uses. "order" and "stages" only describe a matrix."""
         if not self.constants:
             return []
         mentions = Counter(map(plain_name, re.findall(NAME, text)))
@@ -61,7 +62,7 @@ def read_script(text: str) -> Script:
 
 
 class _Reader:
-    """What the lines so far have said."""
+    """This reads a script line by line, and keeps the constants and entries that it has met."""
 
     def __init__(self) -> None:
         self.constants: dict[str, Constant] = {}
@@ -140,7 +141,7 @@ def _define(statement: str, constants: dict[str, Constant], in_use: bool) -> boo
 
 
 def rows_of_entries(entries: Entries, size: int = 0) -> list[list[str]]:
-    """The square matrix with these entries, and zeros elsewhere. `size` is its side, if that was declared.
+    """Return the square matrix with these entries, and zeros elsewhere. `size` is its side, if that was declared.
 
     The first row has one entry, whose indices show how both are counted: (0, 0), (1, 1) or the paper's (1, 0).
     """

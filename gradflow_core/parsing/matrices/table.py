@@ -1,4 +1,4 @@
-"""Rows on lines: CSV, cells copied from a spreadsheet, Markdown, or numbers between blanks."""
+"""Read one row from each line: CSV, cells copied from a spreadsheet, Markdown, or numbers between blanks."""
 
 import csv
 import re
@@ -139,7 +139,7 @@ def _is_comment(line: str) -> bool:
 
 
 def _delimiter(lines: list[str], marks: str) -> str:
-    """The first of the marks that the last line of numbers has between its cells, or else a blank."""
+    """Return the first of the `marks` that the last line of numbers has between its cells, or else a blank."""
     last = next((line for line in reversed(lines) if re.search(r"[\d(π]|\bpi\b", line)), "")
     inside = masked(last.lstrip(" \t").rstrip(" \t;,|"))
     if " " not in inside.rpartition("|")[2].strip() and not any(mark in inside for mark in marks):
@@ -156,7 +156,7 @@ def _bars_part_all_cells(lines: list[str]) -> bool:
 
 
 def _without_the_bar_after_c(lines: list[str]) -> list[str]:
-    """Return the lines with that bar as one more delimiter."""
+    """Return the lines with the bar after a tableau's column c turned into one more delimiter."""
     delimiter = _delimiter(lines, "\t;,")
     # A delimiter after the bar belongs to it only if all rows have one. Otherwise it ends a blank cell.
     rests = [line.partition("|")[2].strip(" ") for line in lines]
@@ -194,7 +194,10 @@ def _split(lines: list[str], delimiter: str) -> Iterator[list[str]]:
 
 
 def _check_detached_signs(rows: list[list[str]]) -> None:
-    """Text from a PDF has "1 − 2" for two entries. Only beside an expression, in a full row, is it a difference."""
+    """Refuse a cell such as "1 − 2", which in text from a PDF is two entries.
+
+    It counts as a difference only beside an expression, in a full row.
+    """
     for m, row in enumerate(rows, 1):
         for cell in row:
             terms = _DETACHED_SIGN.split(cell)

@@ -1,4 +1,4 @@
-"""The cells of a tableau, with what its names, bars and rules show about which cells are c and which are b."""
+"""Collect the cells of a tableau, with what its labels, bars and rules show about which are c and which are b."""
 
 import re
 from collections.abc import Collection, Iterable
@@ -11,7 +11,7 @@ _EMBEDDED_LABEL = re.compile(r"hat|tilde|bar|star|emb|err|[*\u0302]")
 
 
 class Cells(list[list[str]]):
-    """Rows of cell texts. What the attributes leave open has to be told from the numbers."""
+    """These are rows of cell texts, with what is known of their layout. The rest must be told from the numbers."""
 
     has_c: bool | None = None  # whether the first column is c
     weight_rows: int | None = None  # how many of the last rows are weights

@@ -1,4 +1,4 @@
-"""A Butcher tableau as a scheme, or the reason why it is none."""
+"""Turn a Butcher tableau into a scheme, or say why it has no γ."""
 
 from fractions import Fraction
 from itertools import zip_longest
@@ -15,7 +15,7 @@ _VISIBLE_ROUNDING = 1e-6  # Weights that miss a sum of 1 by more can show in the
 
 
 class NoGamma(InputError):
-    """A tableau that was read, and is no γ. `rival` is the method, if it can still be run.
+    """This error refuses a tableau that was read and has no γ. `rival` is the method, if it can still be run.
 
     Almost any numbers are some tableau. They are `convincing` if they look like a method that someone would use.
     """

@@ -1,4 +1,4 @@
-"""Which numbers of a printed tableau are c, which the matrix, and which b. An embedded row is passed over."""
+"""Decide which numbers of a printed tableau are c, which the matrix, and which b. An embedded row is skipped."""
 
 from collections.abc import Collection
 from contextlib import suppress
@@ -21,7 +21,7 @@ class Parts(NamedTuple):
 
     @property
     def weights(self) -> list[Fraction]:
-        """Without b, the method ends on its last stage."""
+        """Return b or, if none is given, the last row of the matrix: the method then ends on its last stage."""
         return self.b or self.a[-1]
 
     @property
@@ -59,7 +59,7 @@ def parts_of(rows: Table, cells: Cells) -> Parts:
 
 
 class _Table(NamedTuple):
-    """The values, with the attributes of their `Cells`."""
+    """This holds the values of a tableau, with the attributes of their `Cells`."""
 
     rows: Table
     has_c: bool | None
@@ -100,7 +100,9 @@ def _read(table: _Table) -> Parts:
 
 
 def _with_explicit_start(table: _Table) -> Parts:
-    """A first row of zeros looks the same with c and without, and books leave out an explicit method's diagonal.
+    """Read a tableau whose first row is all zeros.
+
+    Such a row looks the same with c and without, and books leave out an explicit method's diagonal.
 
     A wrong reading is hardly ever of second order, so that decides. Next comes a column of row sums with weights
     that add up to 1, and last the lengths of the rows.
@@ -145,7 +147,7 @@ def _cut(table: _Table, stages: int, has_c: bool) -> Parts:
 
 
 def _check_embedded(table: _Table, weights: list[Fraction], has_c: bool) -> None:
-    """The last row is about to be passed over as embedded weights. Refuse it if it looks like anything else."""
+    """Refuse the last row unless it looks like embedded weights, as which it is about to be skipped."""
     last = len(table.rows)
     if not (_adds_up_to(1, weights) or _adds_up_to(0, weights)):  # Those of an error estimate add up to 0.
         raise InputError(

@@ -1,4 +1,4 @@
-"""A matrix as books list it, with the indices in the names: a21 = 3/4, b1 = 3/4, or gamma_21 = 6."""
+"""Read a matrix as books list it, with the indices in the names: a21 = 3/4, b1 = 3/4, or gamma_21 = 6."""
 
 import re
 
@@ -16,7 +16,7 @@ _ASSIGNED = r"(?:[^\W\d_]{1,9}_?\d{1,2}_?\d{1,2}|[bc]_?\d) ?="  # the start of a
 
 
 def as_statements(text: str) -> str:
-    """The text with LaTeX's a_{21} = … as a_21 = …, and a printed list of such entries as one on each line."""
+    """Return the text with LaTeX's a_{21} = … as a_21 = …, and a printed list of such entries one to a line."""
     if re.search(r"_\{\d+\} *:?=", text):
         text = re.sub(r"(?<!log)_\{(\d+)\}", r"_\1", text)
     lines = single_blanks(text).strip().split("\n")
@@ -37,7 +37,7 @@ def check_entries_were_read(script: Script) -> None:
 
 
 def named_rows(script: Script, text: str, tableau: bool) -> list[list[str]]:
-    """The rows of a `text` that does nothing but define the constants of its `script`. Entries not given are 0."""
+    """Return the rows of a `text` that only defines the constants of its `script`. Entries not given are 0."""
     matrices = _matrices(script)
     if not matrices:
         example = "a11 = 1/4, a21 = 3/4 and a22 = 1/4" if tableau else "g10 = 3, g20 = -1 and g21 = 3"
@@ -100,7 +100,7 @@ def _weights(given: dict[int, str], stages: int) -> list[str]:
 
 
 def _matrices(script: Script) -> dict[str, Entries]:
-    """For each matrix, the names of the constants that are its entries."""
+    """Return, for each matrix, the names of the constants that are its entries."""
     matrices: dict[str, Entries] = {}
     for name in script.constants:
         entry = _ENTRY.fullmatch(name)
@@ -112,7 +112,7 @@ def _matrices(script: Script) -> dict[str, Entries]:
 
 
 def _vector(script: Script, vector: str) -> dict[int, str]:
-    """The cells of b or c, by their indices."""
+    """Return the cells of the `vector` b or c, by their indices."""
     cells = {}
     for name in script.constants:
         entry = _VECTOR_ENTRY.fullmatch(name)
@@ -126,7 +126,7 @@ def _in_order(cells: dict[int, str]) -> list[str]:
 
 
 def _check_no_stray_name(script: Script, text: str, entries: Entries) -> None:
-    """A misspelt entry must not leave a zero in its place without a word."""
+    """Refuse an unused name that is no entry. A misspelt entry must not silently leave a zero in its place."""
     for name in script.unused_constants(text):
         if name not in entries.values() and not _VECTOR_ENTRY.fullmatch(name):
             raise InputError(

@@ -1,4 +1,4 @@
-"""A tableau that comes in parts: the matrix A, and the vectors b and c, in code or in a file."""
+"""Read a tableau that comes in parts: the matrix A, and the vectors b and c, in code or in a file."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -115,7 +115,7 @@ def _packed(code: str) -> str:
 
 
 def _row_of(rows: list[list[str]], code: str, first: int, constants: Mapping[str, Constant]) -> list[str] | None:
-    """The row that the code picks, if it picks one. `first` is the first index in square brackets."""
+    """Return the row that code such as A(end,:) picks, or None. Indices in square brackets count from `first`."""
     picked = _ROW.fullmatch(_packed(code))
     if not picked:
         return None
