@@ -1,4 +1,4 @@
-"""A parsed expression as a function of arrays, with its derivatives and its LaTeX. Only this folder loads sympy."""
+"""This package makes an expression a function of arrays, with derivatives and LaTeX. It is built on sympy."""
 
 from .formula import Formula
 

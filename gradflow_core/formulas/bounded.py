@@ -1,4 +1,4 @@
-"""Whether a formula of one variable falls without bound anywhere from zero to infinity.
+"""Decide whether a formula of one variable falls without bound anywhere from zero to infinity.
 
 For a polynomial the answer is exact. Anything else is sampled, since a symbolic limit may never end.
 """
@@ -10,17 +10,21 @@ import numpy as np
 from .formula import Formula
 from .singular import poles_between
 
-_STRETCHES = np.geomspace([1e0, 1e3, 1e6], [1e3, 1e6, 1e9], 500, axis=1)  # one to a row, each further out
-_ROUNDING = 8 * np.finfo(float).eps  # of a value, against the size of its terms
+# Each row samples one stretch, further out than the row before.
+_STRETCHES = np.geomspace([1e0, 1e3, 1e6], [1e3, 1e6, 1e9], 500, axis=1)
+_ROUNDING = 8 * np.finfo(float).eps  # A value may be off by this fraction of the size of its terms.
 _BOTTOMLESS = -1e100  # Past this value the formula overflows, and its samples say no more.
 _STEADY_FALL = 0.9  # A logarithm, the slowest fall that is seen, loses as much in each stretch as in the one before.
-_CLEAR_FALL = 0.01  # of the range of the samples. The lowest samples of a wave differ by less.
-_MOST_POLES = 20  # that are looked at, for each divisor
-_BESIDE_A_POLE = np.array([[1e-6], [1e-9]]) * [-1, 1]  # relative; near and nearer, on either side
+_CLEAR_FALL = 0.01  # A fall must exceed this fraction of the samples' range. The troughs of a wave differ by less.
+_MOST_POLES = 20  # At most this many poles are looked at for each divisor.
+_BESIDE_A_POLE = np.array([[1e-6], [1e-9]]) * [-1, 1]  # These relative distances are near and nearer, on either side.
 
 
 def falls_without_bound_at(formula: Formula, scale: float) -> float | None:
-    """Where it tends to −∞, which may be 0 or inf. None if nowhere. Samples reach 10⁹ times either way from `scale`."""
+    """Return a place where `formula` tends to −∞, which may be 0 or inf, or None if there is none.
+
+    The samples reach from 10⁻⁹ to 10⁹ times `scale`.
+    """
     terms = formula.coefficients()
     if terms:
         return math.inf if len(terms) > 1 and terms[0] < 0 else None

@@ -1,4 +1,4 @@
-"""Derivatives and the coefficients of polynomials, at a cost in proportion to the size of the formula.
+"""Find derivatives and the coefficients of polynomials, at a cost in proportion to the size of the formula.
 
 sympy's own `diff` and `Poly` work out a repeated part each time that it occurs, and multiply out constants exactly.
 """
@@ -13,7 +13,8 @@ import sympy
 from .sealing import Sealed, unsealed
 
 _MOST_FACTORS = 6  # The product rule squares the size of a product, so a longer one is cut in halves first.
-_CANCELLED = 64 * np.finfo(float).eps  # of the size of its terms; a smaller coefficient is their rounding
+# A coefficient below this fraction of the size of its terms is only their rounding.
+_CANCELLED = 64 * np.finfo(float).eps
 
 
 def derivative(expression: sympy.Expr, variable: sympy.Symbol) -> sympy.Expr:

@@ -1,4 +1,4 @@
-"""A parsed formula: its derivatives, its LaTeX, and its values by a list of NumPy operations."""
+"""A `Formula` gives the derivatives and LaTeX of an expression, and its values by a list of NumPy operations."""
 
 import math
 import operator
@@ -18,7 +18,7 @@ from .kinks import breaks_at_a_zero
 from .sealing import latex, unsealed
 from .symbolic import KINKS, Angle, Larger, Modulus, Sign, Smaller, Step, build
 
-_MOST_HELD = 4_000_000  # values of all a formula's parts together. A larger array is worked through in blocks.
+_MOST_HELD = 4_000_000  # A formula's parts hold at most this many values together. A larger array is done in blocks.
 _HIGHEST_DEGREE = 20  # Beyond it, the roots of a polynomial that is multiplied out cannot be trusted.
 _HIGHEST_MULTIPLIED = 8  # Whole powers up to this one are faster by multiplying.
 _CONSTANT_DIGITS = 20  # A constant is worked out to a few more digits than a float holds.
@@ -52,11 +52,11 @@ _NUMPY: dict[Any, Callable[..., Any]] = {
 
 class _Instruction(NamedTuple):
     operation: Callable[..., Any]
-    slots: list[int]  # that hold its arguments
+    slots: list[int]  # These slots hold the operation's arguments.
 
 
 class Formula:
-    """A function of floats or arrays, called with one for each variable. Where it is undefined its value is nan.
+    """A formula is a function of floats or arrays, one for each variable. Where it is undefined its value is nan.
 
     `Formula.parse` makes one from text.
 
@@ -65,7 +65,7 @@ class Formula:
     expression
         A sympy expression in plain symbols.
     variables
-        Their names, in the order of the arguments.
+        The names of those symbols, in the order of the arguments.
     place
         What an error message calls the formula, such as "The potential".
 
@@ -94,7 +94,7 @@ class Formula:
         self._as_written = expression  # `parse` puts the names of the parameters here, in place of their values
 
     def __deepcopy__(self, memo: object) -> "Formula":
-        """A formula never changes, so copies of a problem share it."""
+        """Return this formula itself. It never changes, so copies of a problem share it."""
         return self
 
     @classmethod
@@ -148,28 +148,28 @@ class Formula:
 
     @property
     def draws(self) -> list[str]:
-        """The variables that stand for random numbers, such as "rand 1" and "randn 2"."""
+        """Return the variables that stand for random numbers, such as "rand 1" and "randn 2"."""
         return [name for name in self._variables if " " in name]
 
     @property
     def latex(self) -> str:
-        """The formula as it was understood, with its parameters by name, in LaTeX without delimiters."""
+        """Return the formula as it was understood, with its parameters by name, in LaTeX without delimiters."""
         names = {sympy.Symbol(draw): rf"\mathrm{{{draw.split()[0]}}}()" for draw in self.draws}
         return latex(self._as_written, names)
 
     @staticmethod
     def latex_of(variable: str) -> str:
-        """The LaTeX for the name of one `variable`."""
+        """Return the LaTeX for the name of one `variable`."""
         return str(sympy.latex(sympy.Symbol(variable)))
 
     @property
     def used(self) -> set[str]:
-        """The variables that occur in it."""
+        """Return the variables that occur in the formula."""
         return _names_in(self._expression)
 
     @cached_property
     def kinked(self) -> bool:
-        """Whether it may have a kink or a jump, as |u|, sqrt(u²), acos(cos u) and atan(1/u) have."""
+        """Tell whether the formula may have a kink or a jump, as |u|, sqrt(u²), acos(cos u) and atan(1/u) have."""
         if any(isinstance(part, KINKS) or _is_root_of_a_square(part) for part in self._slots):
             return True
         used = sorted(self.used)
@@ -179,11 +179,11 @@ class Formula:
 
     @property
     def degree(self) -> float:
-        """Its degree as a polynomial in all its variables, before any terms cancel. It is inf for no polynomial."""
+        """Return the degree as a polynomial in all variables, before any terms cancel, or inf for no polynomial."""
         return calculus.degree(self._expression)
 
     def coefficients(self) -> list[float]:
-        """Of a polynomial in one variable, the highest first. For anything else the list is empty."""
+        """Return the coefficients of a polynomial in one variable, the highest first, and otherwise an empty list."""
         if not self.used:
             return [float(self(*[0.0] * len(self._variables)))]
         if len(self._variables) > 1 or self.degree > _HIGHEST_DEGREE:
@@ -191,7 +191,7 @@ class Formula:
         return calculus.coefficients(self._expression)
 
     def least_value(self) -> float:
-        """The minimum of a constant or a polynomial in one variable. For anything else, or if there is none, −inf."""
+        """Return the minimum of a constant or a polynomial in one variable. If none is known, return −inf."""
         terms = self.coefficients()
         if len(terms) == 1:
             return terms[0]
@@ -205,17 +205,17 @@ class Formula:
         return least if math.isfinite(least) else -math.inf
 
     def of(self, variables: Sequence[str]) -> "Formula":
-        """The same expression as a function of `variables`, which must include all that it uses."""
+        """Return the same expression as a function of `variables`, which must include all that it uses."""
         formula = Formula(self._expression, variables, self.place)
         formula._as_written = self._as_written
         return formula
 
     def derivative(self, variable: str) -> "Formula":
-        """The exact derivative in `variable`, as a function of the same variables."""
+        """Return the exact derivative in `variable`, as a function of the same variables."""
         return Formula(calculus.derivative(self._expression, sympy.Symbol(variable)), self._variables, self.place)
 
     def __call__(self, *coordinates: Any) -> Any:
-        """The value at `coordinates`, which are broadcast against each other."""
+        """Return the value at `coordinates`, which are broadcast against each other."""
         values = [np.asarray(coordinate, dtype=float)[()] for coordinate in coordinates]
         zero = np.zeros(np.broadcast(*values).shape)
         if zero.size > self._block:
@@ -226,7 +226,7 @@ class Formula:
         return values[self._result] + zero  # This makes a new array of the full shape, also for a constant.
 
     def magnitude(self, *coordinates: Any) -> Any:
-        """The size that rounding in the value at `coordinates` is relative to. Terms that cancel count in full.
+        """Return the size to which rounding in the value at `coordinates` is relative. Cancelling terms count fully.
 
         It is a running error bound: each operation adds its own size to the effects of its arguments' errors.
         """
@@ -255,14 +255,14 @@ class Formula:
         return np.concatenate(blocks).reshape(arrays[0].shape)
 
     def without_constant(self) -> tuple["Formula", float]:
-        """The terms that vary, and the sum of the others."""
+        """Split the formula into the terms that vary and the sum of the constant ones."""
         terms = sympy.Add.make_args(self._expression)
         varying = sympy.Add(*(term for term in terms if not term.is_number))
         return Formula(varying, self._variables, self.place), math.fsum(float(term) for term in terms if term.is_number)
 
     @cached_property
     def divisors(self) -> list["Formula"]:
-        """Where one of these is zero, the formula may have a pole."""
+        """Return the formulas at whose zeros this formula may have a pole."""
         parts = [part for part in self._slots if not part.is_number]
         found = [part.base for part in parts if part.is_Pow and not part.exp.is_nonnegative]
         found += [part.args[0] for part in parts if isinstance(part, sympy.log)]
@@ -288,7 +288,7 @@ class Formula:
 
 
 def _real_value(constant: sympy.Expr) -> float:
-    """The value as a float, or nan if it is infinite or complex."""
+    """Return the value of `constant` as a float, or nan if it is infinite or complex."""
     number = constant.evalf(_CONSTANT_DIGITS)
     if not number.is_finite:
         return math.nan
@@ -297,7 +297,7 @@ def _real_value(constant: sympy.Expr) -> float:
 
 
 def _whole_power(exponent: int, base: Any) -> Any:
-    """The power by multiplying, which is many times faster than NumPy's general one."""
+    """Return the power by multiplying, which is many times faster than NumPy's general one."""
     product = reduce(operator.mul, [base] * abs(exponent))
     return product if exponent > 0 else 1 / product
 

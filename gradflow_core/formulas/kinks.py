@@ -1,4 +1,4 @@
-"""Kinks and jumps that no abs, sign, min or max gives away, as in atan(1/x) and acos(cos(x)).
+"""Find the kinks and jumps that no abs, sign, min or max gives away, as in atan(1/x) and acos(cos(x)).
 
 A formula can break only where one of its critical parts is zero: a divisor, or what stands under a root. So those
 zeros are found by sampling, and the formula is then read on either side of each, at ever smaller distances.
@@ -10,19 +10,19 @@ from typing import Any, Protocol
 import numpy as np
 from scipy import ndimage
 
-_SAMPLES = {1: 1500, 2: 60}  # on each half of an axis, by the number of variables
-_NEAREST, _FURTHEST = 1e-6, 1e9  # distances of the samples from the origin
+_SAMPLES = {1: 1500, 2: 60}  # Each half of an axis gets this many samples, by the number of variables.
+_NEAREST, _FURTHEST = 1e-6, 1e9  # The samples lie between these distances from the origin.
 _DIP = 2  # Beside a zero, some neighbour of the nearest sample is at least this many times as large.
-_MOST_ZEROS = 6  # that are looked at, for each part
+_MOST_ZEROS = 6  # At most this many zeros are looked at for each part.
 _CLOSER = np.linspace(-1, 1, 17)  # The search for a zero takes the best of these points, and then narrows.
 _NARROWING = 4
-_SEARCHES = 26  # narrow a cell down to rounding
-_DISTANCES = np.geomspace(1e-1, 1e-12, 12)  # from a zero, relative to 1 + its own distance from the origin
+_SEARCHES = 26  # So many searches narrow a cell down to rounding.
+_DISTANCES = np.geomspace(1e-1, 1e-12, 12)  # The formula is read at these distances from a zero x, in units of 1 + |x|.
 _STENCIL = np.array([-2, -1, 1, 2])
 _DIRECTION = np.array([1, 0.618])  # In the plane the readings lie on a line that no usual kink runs along.
-_ROUNDING = 4 * np.finfo(float).eps  # of a value, against the size of its terms
-_CLEAR_OF_ZERO = 1e3  # times its rounding. Where a part is smaller, the formula's value is noise.
-_CLEAR_BEND = 1e6  # times its rounding. A smaller bend could not be seen to fade at the next distance.
+_ROUNDING = 4 * np.finfo(float).eps  # A value may be off by this fraction of the size of its terms.
+_CLEAR_OF_ZERO = 1e3  # Where a part is below this multiple of its rounding, the formula's value is noise.
+_CLEAR_BEND = 1e6  # A bend below this multiple of its rounding could not be seen to fade at the next distance.
 _STEADY_GROWTH = 0.9  # A logarithm, the slowest pole, gains as much in each stretch as in the one before.
 
 

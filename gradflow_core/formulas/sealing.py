@@ -1,4 +1,4 @@
-"""What keeps sympy's work small: it never sees into the argument of a function or a root, unless that is simple.
+"""Keep sympy's work small by hiding the argument of a function or a root from it, unless that is simple.
 
 To simplify, sympy asks whether an argument is real or positive, and to find out it may multiply the argument out.
 That takes gigabytes for (x + y + 1)^1000, and twice as long with each function that is nested in another. So such an
@@ -14,11 +14,11 @@ import sympy
 from sympy.printing.latex import LatexPrinter
 from sympy.printing.precedence import PRECEDENCE, precedence
 
-_MOST_TERMS = 32  # that an argument which sympy sees may have when it is multiplied out
+_MOST_TERMS = 32  # sympy may see an argument that has at most this many terms when it is multiplied out.
 
 
 class Sealed(sympy.AtomicExpr):
-    """An atom that stands for the expression `inside`."""
+    """This atom stands for the expression `inside`, which sympy cannot see."""
 
     is_commutative = True
     inside: sympy.Expr
@@ -36,7 +36,7 @@ class Sealed(sympy.AtomicExpr):
 
     @property
     def precedence(self) -> int:
-        """How tightly it binds in print. As the base of a power it always gets brackets."""
+        """Return how tightly the hidden expression binds in print. As the base of a power it always gets brackets."""
         return int(min(precedence(self.inside), PRECEDENCE["Pow"]))
 
     def _sympystr(self, printer: Any) -> str:
@@ -44,7 +44,7 @@ class Sealed(sympy.AtomicExpr):
 
     @cached_property
     def _text(self) -> str:
-        """The text that sympy sorts terms by. It is asked for many times."""
+        """Return the text that sympy sorts terms by. It is cached, since sympy asks for it many times."""
         return f"({sympy.sstr(self.inside, order='none')})"
 
 

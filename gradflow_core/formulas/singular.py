@@ -1,4 +1,4 @@
-"""Where a formula ends or has a pole."""
+"""Find where a formula has a pole, or an edge: a point at which its domain ends."""
 
 import math
 from collections.abc import Callable
@@ -48,7 +48,7 @@ def _change_of_sign(divisor: Formula, starts: np.ndarray, ends: np.ndarray) -> n
 
 
 def domain_around(formula: Formula, low: float, high: float) -> tuple[float, float]:
-    """The nearest points below `low` and above `high` at which a formula of one variable ends or has a pole."""
+    """Return the nearest points below `low` and above `high` where a formula of one variable ends or has a pole."""
     reach = max(abs(low), abs(high)) or 1.0
     return _edge(formula, low, -reach), _edge(formula, high, reach)
 
@@ -68,7 +68,7 @@ def _edge(formula: Formula, start: float, reach: float) -> float:
 
 
 def _last_point(holds: Callable[[np.ndarray], np.ndarray], inside: np.ndarray, beyond: np.ndarray) -> np.ndarray:
-    """By bisection, the last point on the way from `inside` to `beyond` at which a condition holds."""
+    """Find by bisection the last point on the way from `inside` to `beyond` at which a condition holds."""
     for _ in range(_BISECTIONS):
         middle = (inside + beyond) / 2
         is_inside = holds(middle)
@@ -78,7 +78,10 @@ def _last_point(holds: Callable[[np.ndarray], np.ndarray], inside: np.ndarray, b
 
 
 def _unbounded(formula: Formula, points: np.ndarray, ways: np.ndarray) -> np.ndarray:
-    """A bounded formula, such as sin(u)/u or u ln|u|, changes ever less on the way in."""
+    """Tell for each of the `points` whether the formula grows without bound as it is approached along its way.
+
+    A bounded formula, such as sin(u)/u or u ln|u|, changes ever less on the way in.
+    """
     far, near, nearest = formula(*(points[:, None] + _APPROACH[:, None] * ways[:, None]))
     return np.asarray(
         np.abs(nearest - near) > np.maximum(_STEADY_GROWTH * np.abs(near - far), _ROUNDING * np.abs(near))

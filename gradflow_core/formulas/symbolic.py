@@ -1,4 +1,4 @@
-"""A syntax tree as a sympy expression, built node by node so that no number and no work can grow out of hand."""
+"""Turn a syntax tree into a sympy expression, node by node, so that no number and no work can get out of hand."""
 
 import math
 from collections.abc import Mapping
@@ -16,7 +16,7 @@ _LEAST_FLOAT = 1e-300  # sympy's numbers can be smaller, but NumPy would take th
 
 
 class _RealFunction(sympy.Function):
-    """The base of our own functions. sympy's Abs, Max and Min differentiate through complex parts and deltas."""
+    """This is the base of our own functions. sympy's Abs, Max and Min differentiate into complex parts and deltas."""
 
     template = ""  # the LaTeX, with %s for the arguments
 
@@ -28,7 +28,7 @@ class _RealFunction(sympy.Function):
         return self.template % ", ".join(arguments)
 
     def _lead_over_the_other(self, argindex: int) -> sympy.Expr:
-        """Argument number `argindex`, counted from 1, less the other of two."""
+        """Return argument number `argindex`, counted from 1, minus the other of the two arguments."""
         first, second = self.args
         return first - second if argindex == 1 else second - first
 
@@ -71,7 +71,7 @@ class Angle(_RealFunction):
 
 
 class Step(_RealFunction):
-    """0 below zero and 1 above it. At zero it is its second argument."""
+    """The step function is 0 below zero and 1 above it. At zero it equals its second argument."""
 
     def fdiff(self, argindex: int = 1) -> sympy.Expr:
         return sympy.S.Zero
@@ -191,7 +191,7 @@ def _is_small_and_whole(value: float) -> bool:
 
 
 def _tamed(expression: sympy.Expr, place: str) -> sympy.Expr:
-    """The expression with its long fractions as floats. Numbers that are not real, or out of range, are refused."""
+    """Return the expression with its long fractions as floats. Refuse numbers that are not real, or out of range."""
     if expression.has(sympy.I, sympy.zoo, sympy.nan):
         raise _undefined(place)
     numbers = expression.atoms(sympy.Number)
