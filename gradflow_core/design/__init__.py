@@ -2,6 +2,9 @@
 
 Each start goes through three phases: `search` meets the order conditions in floats, `tune` moves along their
 solutions toward what is favoured, and `exact` rounds to short fractions and checks everything again in rationals.
+
+Q is the symmetric matrix whose lower triangle holds the running sums of the rows of γ. A scheme is certified if Q is
+positive definite, and its margin is the least eigenvalue of Q.
 """
 
 import math
@@ -65,11 +68,11 @@ def design_scheme(
     Parameters
     ----------
     order
-        From 1 to 5.
+        The order, from 1 to 5.
     stages
         The number of stages, by default `USUAL_STAGES[order]`.
     seed
-        Seeds the random starts. With the same floating-point libraries, the same seed gives the same fractions.
+        The seed of the random starts. With the same floating-point libraries, the same seed gives the same fractions.
     min_margin
         The least eigenvalue that Q must have.
     fixed
@@ -243,7 +246,7 @@ def parse_fixed(text: str) -> dict[tuple[int, int], str]:
 
 @one_blas_thread()
 def _find(goal: Goal, roots: Iterator[np.ndarray], exact: Callable[[np.ndarray, int], Scheme | None]) -> Scheme:
-    """Search, tune and make exact, from one start after another."""
+    """Search, tune and make exact, from one start after another, until a scheme is found."""
     roomy = replace(goal, margin=MARGIN_ROOM * goal.margin)
     least_residual = math.inf
     start = 0

@@ -1,6 +1,7 @@
-"""The order conditions in floats, with exact Jacobians, as functions of Q.
+"""Evaluate the order conditions in floats, with exact Jacobians, as functions of Q.
 
 With T = tril(Q) and L the lower triangle of ones, Butcher's matrix is A = L T⁻¹ and Φ(t) = A Π_children Φ(c).
+The miss of a condition is its left side minus its right side.
 """
 
 from functools import cache
@@ -13,20 +14,20 @@ from ..schemes.trees import Tree, density, symmetry, trees, trees_through
 
 @cache
 def triangle(stages: int) -> tuple[np.ndarray, np.ndarray]:
-    """Row and column indices of the entries on and below the diagonal, row by row."""
+    """Return the row and column indices of the entries on and below the diagonal, row by row."""
     rows, columns = np.tril_indices(stages)
     return rows, columns
 
 
 def lower(entries: np.ndarray, stages: int) -> np.ndarray:
-    """The lower-triangular matrix with these entries, row by row."""
+    """Return the lower-triangular matrix with these entries, row by row."""
     matrix = np.zeros((stages, stages))
     matrix[triangle(stages)] = entries
     return matrix
 
 
 def gamma_of(t: np.ndarray) -> np.ndarray:
-    """γ from T, whose rows are the running sums of γ's."""
+    """Return γ from T, whose rows are the running sums of the rows of γ."""
     return np.tril(np.diff(t, axis=1, prepend=0))
 
 
@@ -43,7 +44,7 @@ def margin_of(t: np.ndarray) -> float:
 
 
 def misses(t: np.ndarray, order: int) -> tuple[np.ndarray, np.ndarray]:
-    """Φ_M − 1/t! for each tree through `order`, and the gradient of each in T as a lower-triangular matrix."""
+    """Return Φ_M − 1/t! for each tree through `order`, and the gradient of each in T as a lower-triangular matrix."""
     a = butcher_of(t)
     values, in_a = butcher_misses(a, order)
     inverse = np.diff(a, axis=0, prepend=0)
@@ -51,7 +52,7 @@ def misses(t: np.ndarray, order: int) -> tuple[np.ndarray, np.ndarray]:
 
 
 def butcher_misses(a: np.ndarray, order: int) -> tuple[np.ndarray, np.ndarray]:
-    """The `misses` with their gradients in A, by reverse differentiation: one sweep up each tree and one down."""
+    """Return the `misses` with their gradients in A, by reverse differentiation: one pass up each tree, one down."""
     forest = trees_through(order)
     products: dict[Tree, np.ndarray] = {}  # Π_children Φ(c)
     phi: dict[Tree, np.ndarray] = {}
@@ -72,7 +73,7 @@ def butcher_misses(a: np.ndarray, order: int) -> tuple[np.ndarray, np.ndarray]:
 def _sweep_down(
     tree: Tree, seed: np.ndarray, a: np.ndarray, phi: dict[Tree, np.ndarray]
 ) -> tuple[list[Tree], list[np.ndarray]]:
-    """The subtree at each node, and the gradient of seed · Φ(tree) in that subtree's Φ."""
+    """Return the subtree at each node, and the gradient of seed · Φ(tree) in that subtree's Φ."""
     nodes = [tree]
     adjoints = [seed]
     for index, node in enumerate(nodes):  # The list grows as children are found.
@@ -93,13 +94,13 @@ def _product(factors: list[np.ndarray], start: np.ndarray) -> np.ndarray:
 
 
 def error_weights(order: int) -> np.ndarray:
-    """The factors that pick the leading error's coefficients, miss/σ, out of the misses through `order` + 1."""
+    """Return the factors that pick the leading error's coefficients, miss/σ, from the misses through `order` + 1."""
     met = [0.0] * len(trees_through(order))
     return np.array(met + [1 / symmetry(tree) for tree in trees(order + 1)])
 
 
 def whitening(jacobian: np.ndarray, floor: float) -> np.ndarray:
-    """A mixture of the equations whose gradients are orthonormal. The order conditions are nearly dependent.
+    """Return a matrix that mixes the nearly dependent order conditions into ones with orthonormal gradients.
 
     Each singular value is raised by `floor` times the largest, which bounds how far a weak equation is magnified.
     """

@@ -1,4 +1,4 @@
-"""From floats to short exact fractions: round every row but the last, in which the conditions are linear."""
+"""Turn floats into short exact fractions: round every row but the last, in which the conditions are linear."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -23,7 +23,7 @@ _RETUNING_ITERATIONS = 40  # Rounding one row moves the optimum only a little.
 
 
 def floats_of(scheme: Scheme) -> np.ndarray:
-    """γ as a square array."""
+    """Return γ as a square array of floats."""
     gamma = np.zeros((scheme.stages, scheme.stages))
     for m, row in enumerate(scheme.gamma):
         gamma[m, : m + 1] = [float(entry) for entry in row]
@@ -79,13 +79,13 @@ def _on_grid(value: float, grid: int) -> Fraction:
 
 
 def _round_row(goal: Goal, gamma: np.ndarray, rows: list[list[Fraction]], grid: int) -> list[Fraction]:
-    """The row of γ after `rows`, rounded where it is not held."""
+    """Return the row of γ that follows `rows`, rounded where it is not held."""
     m = len(rows) + 1
     return [goal.held.get((m, i), _on_grid(gamma[m - 1, i], grid)) for i in range(m)]
 
 
 def _round_butcher_row(goal: Goal, gamma: np.ndarray, rows: list[list[Fraction]], grid: int) -> list[Fraction]:
-    """The row of γ after `rows` whose Butcher row is rounded. It is empty if the diagonal does not stay positive."""
+    """Return the row of γ that follows `rows`, with its Butcher row rounded, or [] if the diagonal is not positive."""
     m = len(rows) + 1
     row = [_on_grid(entry, grid) for entry in butcher_of(t_of(gamma))[m - 1, :m]]
     if row[-1] <= 0:

@@ -1,4 +1,4 @@
-"""What a design must meet, what it favours, and how a search reports and ends."""
+"""A goal says what a design must meet and what it favours. A search reports by Progress, and fails by NotFound."""
 
 import math
 from collections.abc import Callable
@@ -45,14 +45,14 @@ class NotFound(InputError):
 
 @dataclass(frozen=True)
 class Progress:
-    """How far a design or a repair has come.
+    """This reports how far a design or a repair has come.
 
     Attributes
     ----------
     phase : {"search", "tune", "make exact"}
-        What it is doing.
+        What the search is doing.
     start : int
-        Which start it is working on, counted from 1.
+        Which start the search is working on, counted from 1.
     residual : float
         The 2-norm of the misses of the order conditions.
 
@@ -74,7 +74,7 @@ class Progress:
 class Goal:
     order: int
     stages: int
-    margin: float  # the least that is acceptable
+    margin: float  # This is the least margin that is acceptable.
     favour: str  # "margin", "error", "stiff", or "nearness" to `near`
     held: Held = field(default_factory=dict)
     near: np.ndarray | None = None
@@ -88,20 +88,20 @@ class Goal:
             self.progress(Progress(phase, start, residual))
 
     def free(self) -> tuple[np.ndarray, np.ndarray]:
-        """Indices into γ of the entries that are not held."""
+        """Return the indices into γ of the entries that are not held."""
         rows, columns = triangle(self.stages)
         keep = [(m + 1, i) not in self.held for m, i in zip(rows.tolist(), columns.tolist(), strict=True)]
         return rows[keep], columns[keep]
 
     def holding(self, gamma: np.ndarray) -> np.ndarray:
-        """A copy of γ with the held entries put in."""
+        """Return a copy of γ with the held entries put in."""
         gamma = gamma.copy()
         for (m, i), value in self.held.items():
             gamma[m - 1, i] = float(value)
         return gamma
 
     def cost(self, gamma: np.ndarray) -> float:
-        """Lower is better, on a log scale: a difference of 0.1 is about 10%."""
+        """Return the cost of γ, on a log scale: lower is better, and a difference of 0.1 is about 10%."""
         t = t_of(gamma)
         if self.favour == "margin":
             return -math.log(max(margin_of(t), _TINY))

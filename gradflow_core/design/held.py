@@ -1,4 +1,4 @@
-"""Fixed entries that rule out a certificate, whatever the other entries are.
+"""Detect fixed entries that rule out a certificate, whatever the other entries are.
 
 Row m of Q holds the running sums of row m of γ. So the rows of γ that are wholly fixed settle a principal submatrix of
 Q, and the least eigenvalue of Q is at most that of the submatrix.

@@ -28,16 +28,16 @@ _NEWTON_MOVE = 0.05
 
 
 class _Solved(Exception):
-    """Leaves the optimiser early."""
+    """This is raised to leave the optimiser as soon as the conditions are met."""
 
 
 def random_root(stages: int, rng: np.random.Generator) -> np.ndarray:
-    """A perturbed R of the scheme that takes `stages` equal backward Euler steps."""
+    """Return a random perturbation of the R of the scheme that takes `stages` equal backward Euler steps."""
     return math.sqrt(stages) * np.eye(stages) + np.tril(rng.normal(size=(stages, stages)))
 
 
 def root_near(t: np.ndarray) -> np.ndarray:
-    """R for the positive definite matrix nearest to Q."""
+    """Return the R of the positive definite matrix nearest to Q."""
     values, vectors = np.linalg.eigh(t, UPLO="L")
     q = vectors * np.maximum(values, _LEAST_EIGENVALUE * max(1.0, values[-1])) @ vectors.T
     # Cholesky gives Q = LLᵀ. With rows and columns reversed, that is Q = RᵀR for a lower-triangular R.
@@ -45,7 +45,7 @@ def root_near(t: np.ndarray) -> np.ndarray:
 
 
 def search(goal: Goal, root: np.ndarray, start: int) -> tuple[np.ndarray, float]:
-    """The γ reached from one starting R, and its residual."""
+    """Return the γ that is reached from one starting R, and its residual."""
     x = root[triangle(goal.stages)]
     equations = _Equations(goal)
     descent = _Descent(goal, equations, x, start)
@@ -58,7 +58,7 @@ def search(goal: Goal, root: np.ndarray, start: int) -> tuple[np.ndarray, float]
 
 
 class _Equations:
-    """The order conditions and the held entries, as functions of the entries x of R."""
+    """These are the order conditions and the held entries, as functions of the entries x of R."""
 
     def __init__(self, goal: Goal) -> None:
         self._order = goal.order
@@ -79,7 +79,7 @@ class _Equations:
         return np.tril(r.T @ r) + self._floor
 
     def at(self, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The misses, and their Jacobian."""
+        """Return the misses of the equations at `x`, and their Jacobian."""
         return self._remembered(x.tobytes())
 
     def _evaluate(self, point: bytes) -> tuple[np.ndarray, np.ndarray]:
@@ -94,7 +94,7 @@ class _Equations:
 
 
 class _Descent:
-    """The mixture of the equations that the optimiser sees, and the best point that it has met."""
+    """This gives the optimiser a weighted mixture of the equations, and keeps the best point that it has met."""
 
     def __init__(self, goal: Goal, equations: _Equations, x: np.ndarray, start: int) -> None:
         self._goal = goal

@@ -1,4 +1,4 @@
-"""What a scheme's error is made of on a stiff flow, where the leading error coefficients alone predict little.
+"""Model a scheme's error on a stiff flow, where the leading error coefficients alone predict little.
 
 A front moves slowly while the modes that shape it relax at rates z/k. Stages lag behind that motion by
 δ_j = A cʲ⁻¹/(j−1)! − cʲ/j!, of which (I + zA)⁻¹δ_j remains (Prothero and Robinson), and some of it moves the front.
@@ -21,18 +21,18 @@ _NUDGE = 1e-6  # A difference quotient over this step balances truncation agains
 
 
 def stiff_errors(t: np.ndarray, order: int) -> np.ndarray:
-    """A column of weighted error terms for each T in a stack."""
+    """Return a column of weighted error terms for each T in a stack."""
     a = np.cumsum(np.linalg.inv(t), axis=1)
     return np.concatenate([*_stiff_terms(a), *_classical_terms(a, order)])
 
 
 def _integral(a: np.ndarray, values: np.ndarray) -> np.ndarray:
-    """A times the values at the stages, for each A in a stack."""
+    """Multiply the values at the stages by Butcher's matrix A, for each A in a stack."""
     return (a @ values[..., None])[..., 0]
 
 
 def _stiff_terms(a: np.ndarray) -> list[np.ndarray]:
-    """Each term has a row for each rate, and a column for each A."""
+    """Return the error terms of the stiff model. Each has a row for each rate, and a column for each A."""
     b = a[:, -1]
     c = a.sum(axis=2)
     delta_2 = _integral(a, c) - c**2 / 2
@@ -52,7 +52,7 @@ def _stiff_terms(a: np.ndarray) -> list[np.ndarray]:
 
 
 def _classical_terms(a: np.ndarray, order: int) -> list[np.ndarray]:
-    """The error coefficients of the next two orders, as one row for each tree."""
+    """Return the error coefficients of the next two orders, as one row for each tree."""
     ones = np.ones(a.shape[:2])
     phi: dict[Tree, np.ndarray] = {}
     terms = []
@@ -65,7 +65,7 @@ def _classical_terms(a: np.ndarray, order: int) -> list[np.ndarray]:
 
 
 def stiff_cost(t: np.ndarray, order: int) -> tuple[float, np.ndarray]:
-    """The logarithm of the length of `stiff_errors`, and its gradient in T by forward differences."""
+    """Return the logarithm of the length of `stiff_errors`, and its gradient in T by forward differences."""
     rows, columns = triangle(len(t))
     stack = np.repeat(t[None], len(rows) + 1, axis=0)
     stack[np.arange(1, len(stack)), rows, columns] += _NUDGE

@@ -29,7 +29,7 @@ Free = tuple[np.ndarray, np.ndarray]  # the rows and columns of the entries of �
 
 
 class _Evaluation(NamedTuple):
-    """What SLSQP needs at one point. Derivatives are in the free entries of γ."""
+    """This holds what SLSQP needs at one point. Derivatives are in the free entries of γ."""
 
     cost: float
     cost_gradient: np.ndarray
@@ -40,7 +40,7 @@ class _Evaluation(NamedTuple):
 
 
 def tune(goal: Goal, gamma: np.ndarray, phase: str, start: int, iterations: int = 300) -> np.ndarray | None:
-    """A better γ near this one that meets the conditions and the margin in floats, or None."""
+    """Return a better γ near this one that meets the conditions and the margin in floats, or None."""
     gamma = goal.holding(gamma)
     if len(goal.held) == goal.stages * (goal.stages + 1) // 2:
         return project(goal, gamma)
@@ -55,7 +55,7 @@ def tune(goal: Goal, gamma: np.ndarray, phase: str, start: int, iterations: int 
 
 
 class _Tuning:
-    """The goal as a smooth problem in the free entries x of γ, scaled to suit the γ that it starts from."""
+    """This poses the goal as a smooth problem in the free entries x of γ, scaled to suit the γ that it starts from."""
 
     def __init__(self, goal: Goal, gamma: np.ndarray, phase: str, start: int) -> None:
         self._goal = goal
@@ -132,7 +132,7 @@ class _Tuning:
 
 
 def project(goal: Goal, gamma: np.ndarray) -> np.ndarray | None:
-    """Gauss–Newton onto the order conditions, by the least change. None if that fails or costs the margin."""
+    """Move γ onto the order conditions by Gauss–Newton's least changes. Return None if that fails or loses margin."""
     free = goal.free()
     gamma = goal.holding(gamma)
     for _ in range(_MOST_PROJECTIONS):
@@ -148,14 +148,14 @@ def project(goal: Goal, gamma: np.ndarray) -> np.ndarray | None:
 
 
 def _in_free_entries(gradients: np.ndarray, free: Free) -> np.ndarray:
-    """From gradients in T to gradients in γ: an entry of γ adds to the rest of its row of T."""
+    """Turn gradients in T into gradients in γ's free entries. An entry of γ adds to the rest of its row of T."""
     in_gamma = np.cumsum(gradients[..., ::-1], axis=-1)[..., ::-1]
     rows, columns = free
     return in_gamma[..., rows, columns]
 
 
 def _soft_margin(t: np.ndarray, softness: float) -> tuple[float, np.ndarray]:
-    """The log-sum-exp minimum of Q's eigenvalues, and its gradient in T.
+    """Return the log-sum-exp minimum of Q's eigenvalues, and its gradient in T.
 
     It is a lower bound on the margin that stays smooth where eigenvalues meet.
     """

@@ -1,4 +1,4 @@
-"""The classes of `guarantee` along a line or over a plane of matrices. In floats: a picture, never a verdict."""
+"""Chart the classes of `guarantee` along a line or over a plane of matrices. This is in floats, and no proof."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -22,7 +22,7 @@ class Safety(IntEnum):
     NONE = 1
     QUADRATIC = 2
     CONVEX = 3
-    ALL = 4  # though not certified
+    ALL = 4  # The scheme is safe for all energies, though it is not certified.
     CERTIFIED = 5
     UNKNOWN = 6
 
@@ -36,7 +36,7 @@ _SAFETY_OF_REGION = {
 
 
 def classify(scheme: Scheme, cancelled: Callable[[], bool] = never) -> Safety:
-    """The class that `guarantee` would find, without its exact checks and replays."""
+    """Return the class that `guarantee` would find, without its exact checks and replays."""
     check_cancelled(cancelled)
     if scheme.obstacle:
         return Safety.CANNOT_RUN
@@ -57,11 +57,11 @@ def classify(scheme: Scheme, cancelled: Callable[[], bool] = never) -> Safety:
     return Safety.ALL
 
 
-Band = tuple[float, float, Safety]  # the positions at which a stretch starts and ends, and its class
+Band = tuple[float, float, Safety]  # A band has a start, an end, and one class in between.
 
 
 def bands(safety_at: Callable[[int], Safety], first: Sequence[int], finest: int = 1) -> Iterator[list[Band]]:
-    """The classes of whole positions, from the `first` ones tried and then ever closer to each change of class."""
+    """Yield ever finer bands of whole positions: from the `first` ones, and then by bisecting each change of class."""
     known = {position: safety_at(position) for position in first}
     while True:
         tried = sorted(known)
@@ -89,7 +89,7 @@ def refined_maps(
     finest: int = 1,
     cancelled: Callable[[], bool] = never,
 ) -> Iterator[np.ndarray]:
-    """The Safety of each of the picture's points: first what it knows itself, and then ever finer.
+    """Yield the Safety of each point of `picture`: first what the picture itself knows, and then ever finer.
 
     A coarse lattice is halved down to a spacing of `finest`, with new work only between points that differ.
     """
@@ -123,7 +123,7 @@ def refined_maps(
 
 
 def _lattice_neighbours(index: int, spacing: int, last: int) -> list[int]:
-    """The lines of a lattice on either side of `index`. They are the same line if it lies on one."""
+    """Return the lines of a lattice on either side of `index`. They are the same line if `index` lies on one."""
     below = index // spacing * spacing
     above = math.ceil(index / spacing) * spacing
     return [below, min(above, last)]

@@ -1,4 +1,4 @@
-"""A conic programme in the form that Clarabel takes: maximise a linear function, with affine ones held in cones.
+"""Solve a conic programme with Clarabel: maximise a linear function, with affine ones held in cones.
 
 The cones and the packing of a symmetric matrix are those of https://clarabel.org/stable/api_cone_types.
 """
@@ -17,14 +17,14 @@ _loading = threading.Lock()
 
 
 class Affine(NamedTuple):
-    """The vector `coefficients @ x + constant`, where x holds the unknowns."""
+    """This stands for the vector `coefficients @ x + constant`, where x holds the unknowns."""
 
     coefficients: np.ndarray
     constant: float = 0.0
 
 
 class Optimum(NamedTuple):
-    """The best x, and the Lagrange multipliers that solve the dual programme."""
+    """An optimum holds the best x, and the Lagrange multipliers that solve the dual programme."""
 
     x: np.ndarray
     equation_multipliers: np.ndarray  # one for each row of the equations, in their order
@@ -84,7 +84,7 @@ def maximise(
 
 
 def packed(matrices: np.ndarray) -> np.ndarray:
-    """A symmetric matrix as a vector, or a stack of them as rows. Packing is linear, and keeps inner products."""
+    """Return a symmetric matrix as a vector, or a stack of them as rows. This is linear, and keeps inner products."""
     rows, columns, stretch = _triangle(matrices.shape[-1])
     return matrices[..., rows, columns] * stretch
 
@@ -99,13 +99,13 @@ def _unpacked(vector: np.ndarray) -> np.ndarray:
 
 @cache
 def _triangle(side: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The places in a lower triangle, with a factor √2 for each entry that stands for its mirror image too."""
+    """Return the places in a lower triangle, with a factor √2 for each entry that also stands for its mirror image."""
     rows, columns = np.tril_indices(side)
     return rows, columns, np.where(rows == columns, 1, math.sqrt(2))
 
 
 def _side(entries: int) -> int:
-    """The n of a triangle with n(n + 1)/2 entries."""
+    """Return the n of a triangle with n(n + 1)/2 entries."""
     return math.isqrt(2 * entries)
 
 
@@ -117,7 +117,7 @@ def _zero_matrix(size: int) -> Any:
 
 
 def _negated_with_bounds(coefficients: np.ndarray, nonnegative: np.ndarray) -> Any:
-    """The sparse matrix −[coefficients; I], where the rows of I pick the unknowns `nonnegative`.
+    """Return the sparse matrix −[coefficients; I], where the rows of I pick the unknowns `nonnegative`.
 
     Its entries are sorted into columns here, because SciPy's own conversions slow a small solve down.
     """

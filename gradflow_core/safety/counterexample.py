@@ -1,4 +1,4 @@
-"""A smooth energy, bounded below, on which one step of a scheme raises the energy."""
+"""Find a witness: a smooth energy, bounded below, on which one step of a scheme raises the energy."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -32,7 +32,7 @@ _CURVATURE_SHARES = (1, 0.1, 1e-2, 1e-4)  # A convex bowl tries these shares of 
 
 @dataclass(frozen=True)
 class Witness:
-    """One step on a landscape, as the ordinary stepper took it.
+    """A witness is one step on a landscape, as the ordinary stepper took it.
 
     Attributes
     ----------
@@ -41,9 +41,9 @@ class Witness:
     k : float
         The size of the step.
     stages : ndarray
-        U_0 … U_M as rows.
+        The stages U_0 … U_M, as rows.
     energies : ndarray
-        The energy at each of them.
+        The energy at each stage.
 
     Examples
     --------
@@ -58,27 +58,27 @@ class Witness:
     energies: np.ndarray
 
     def energy(self, point: ArrayLike) -> float:
-        """The height of the landscape at `point`."""
+        """Return the height of the landscape at `point`."""
         return self.problem.energy(point)
 
     @property
     def rise(self) -> float:
-        """E(U_M) − E(U_0)."""
+        """Return the change of energy over the step, E(U_M) − E(U_0)."""
         return float(self.energies[-1] - self.energies[0])
 
     @property
     def rose(self) -> bool:
-        """Whether the energy rose by more than rounding can explain."""
+        """Tell whether the energy rose by more than rounding can explain."""
         return rises(self.energies[[0, -1]], self.problem.rounding(self.stages[-1])).size > 0
 
     @property
     def dimension(self) -> int:
-        """The number of coordinates of a point on the landscape."""
+        """Return the number of coordinates of a point on the landscape."""
         return self.stages.shape[1]
 
     @property
     def quadratic(self) -> bool:
-        """Whether the landscape is a quadratic bowl."""
+        """Tell whether the landscape is a quadratic bowl."""
         return self.problem.quadratic
 
 
@@ -123,7 +123,7 @@ def find_counterexample(
 
 
 def _flat_witness(programme: Programme, convex: bool, cancelled: Callable[[], bool]) -> Witness | None:
-    """A witness on a line or in the plane, where it can be drawn."""
+    """Find a witness on a line or in the plane, where it can be drawn."""
     efforts = _EFFORTS_FOR_FEW if programme.pairs.stages <= FEW_STAGES else _EFFORTS_FOR_MANY
     for z, solution in _rising_solutions(programme, convex):
         for effort in efforts:
@@ -141,25 +141,25 @@ def _flat_witness(programme: Programme, convex: bool, cancelled: Callable[[], bo
 
 
 def replay(scheme: Scheme, problem: Envelope, k: float) -> Witness:
-    """One step of any scheme on a witness's landscape. Its `rise` may be negative."""
+    """Take one step of any scheme on a witness's landscape. The `rise` of the result may be negative."""
     step = next(stream(problem, scheme, steps=1, t_end=k))
     return Witness(problem, k, step.stages, step.stage_energies)
 
 
 def bowl(reach: float = 2.0) -> Envelope:
-    """E = u²/2, from u = 1."""
+    """Build the flow of E = u²/2, from u = 1."""
     return envelope(sites=[[0]], heights=[0], slopes=[[0]], curvatures=[1], start=[1], window=[[-reach, reach]])
 
 
 def quadratic_witness(scheme: Scheme, mode: float) -> Witness | None:
-    """A witness on the bowl, at the step size that grows most in a sample, or else at `mode`, which is sure to grow."""
+    """Find a witness on the bowl: at the sampled step size that grows most, or else at `mode`, which must grow."""
     worst_z, _ = worst_mode(scheme)
     short_k = float(f"{-worst_z:.3g}")
     return _rising(scheme, bowl(), short_k) or _rising(scheme, bowl(), mode)
 
 
 def dual_witness(programme: Programme, convex: bool) -> Witness | None:
-    """A witness straight from the programme's dual, in as many dimensions as that has."""
+    """Build a witness straight from the programme's dual solution, in as many dimensions as that has."""
     for z, solution in _rising_solutions(programme, convex):
         layout = Layout(programme.pairs, z, solution.points, solution.energies)
         if layout.rises:
@@ -170,7 +170,7 @@ def dual_witness(programme: Programme, convex: bool) -> Witness | None:
 
 
 def witness_on(layout: Layout) -> Witness | None:
-    """A witness on the softest landscape that keeps most of the rise, with every stage where the layout puts it."""
+    """Return a witness on the softest landscape that keeps most of the rise, and every stage as in the `layout`."""
     for options in layout.landscapes():
         try:
             witness = _rising(layout.pairs.scheme, envelope(**options), layout.k)
@@ -183,7 +183,7 @@ def witness_on(layout: Layout) -> Witness | None:
 
 
 def follows_plan(stages: np.ndarray, problem: Envelope) -> bool:
-    """Whether each stage is a global minimiser: among hills, only a stage in its own notch is known to be one."""
+    """Tell whether each stage is a global minimiser. Among hills, that is known only of a stage in its own notch."""
     if problem.convex:
         return True
     planned = np.array(problem.options["sites"])
@@ -193,7 +193,7 @@ def follows_plan(stages: np.ndarray, problem: Envelope) -> bool:
 
 
 def _rising_solutions(programme: Programme, convex: bool) -> Iterator[tuple[float, Solution]]:
-    """Each z at which the programme's points rise, with its solution there."""
+    """Yield values of z = kλ at which the programme finds a rising step, each with its solution."""
     z = 0.0 if convex else math.inf
     steepest = programme.solve(z)
     if not steepest.margin < 0:

@@ -20,7 +20,7 @@ _SLSQP_OPTIONS = {"maxiter": 60, "ftol": 1e-11}  # Rises can be tiny, and a new 
 
 
 class Effort(NamedTuple):
-    """How many starts to try in one number of dimensions."""
+    """An effort says how many starts to try in one number of dimensions."""
 
     dimension: int
     tries: int
@@ -29,7 +29,10 @@ class Effort(NamedTuple):
 def flattened(
     pairs: Inequalities, z: float, solution: Solution, effort: Effort, cancelled: Callable[[], bool]
 ) -> Layout | None:
-    """The best layout found in so few dimensions, from the solution's widest axes and from random shadows of it."""
+    """Return the best layout found in `effort.dimension` dimensions, or None if none rises.
+
+    The starts are shadows (projections) of the solution's points: on its widest axes, and on random ones.
+    """
     rng = np.random.default_rng(0)
     rank = solution.points.shape[1]
     dimension = min(effort.dimension, rank)
@@ -53,7 +56,7 @@ def flattened(
 
 
 def most_visible(layout: Layout, tries: int, cancelled: Callable[[], bool]) -> Layout:
-    """A convex step whose rise is large against the dip on the way."""
+    """Return a layout of a convex step whose rise is large compared with the dip in energy on the way."""
     rng = np.random.default_rng(0)
     random_walks = np.cumsum(rng.normal(size=(tries - 1, *layout.points.shape)), axis=1)
     candidates = [layout]
@@ -65,12 +68,12 @@ def most_visible(layout: Layout, tries: int, cancelled: Callable[[], bool]) -> L
 
 
 def _visibility(layout: Layout) -> float:
-    """The rise as a share of the range of energies. It is rounded, so that the earlier of two alike is chosen."""
+    """Return the rise as a share of the range of energies. It is rounded, so that the earlier of two alike wins."""
     return round(layout.rise / float(np.ptp(np.append(layout.energies, 0))), 1)
 
 
 def _improved(layout: Layout, cancelled: Callable[[], bool], dip_weight: float = 0) -> Layout:
-    """The locally largest rise for points of unit spread, with the deepest dip counted into that by its weight."""
+    """Locally maximise the rise for points of unit spread. The deepest dip, times `dip_weight`, adds to the spread."""
     from scipy.optimize import minimize
 
     search = _RiseSearch(layout, dip_weight, cancelled)
@@ -85,7 +88,7 @@ def _improved(layout: Layout, cancelled: Callable[[], bool], dip_weight: float =
 
 
 class _RiseSearch:
-    """The functions that SLSQP needs. Its unknowns x are the points' coordinates, then e_1 … e_M, then the rise."""
+    """This holds SLSQP's functions. Their unknowns x are the points' coordinates, then e_1 … e_M, then the rise."""
 
     def __init__(self, layout: Layout, dip_weight: float, cancelled: Callable[[], bool]) -> None:
         pairs = layout.pairs
@@ -118,11 +121,11 @@ class _RiseSearch:
         return x[self._coordinates : -1]
 
     def objective(self, x: np.ndarray) -> tuple[float, np.ndarray]:
-        """Minus the rise, and its gradient."""
+        """Return minus the rise, and its gradient."""
         return -x[-1], self._objective_gradient
 
     def slacks(self, x: np.ndarray) -> np.ndarray:
-        """e_j − e_m − G_mj − gap · rise for each pair, and last e_M − rise. None may be negative."""
+        """Return e_j − e_m − G_mj − gap · rise for each pair, and last e_M − rise. None of them may be negative."""
         check_cancelled(self._cancelled)
         d, p = self._moves_and_forces(x)
         values = self._linear @ x[self._coordinates :]
@@ -138,7 +141,7 @@ class _RiseSearch:
         return np.hstack([in_points, self._linear])
 
     def spare_spread(self, x: np.ndarray) -> np.ndarray:
-        """1 − spread, or with a dip weight, 1 − spread + weight · e_m for each stage."""
+        """Return 1 − spread, or with a dip weight, 1 − spread + weight · e_m for each stage."""
         return 1 - x @ self._spread_times(x) + self._dips @ x
 
     def spare_spread_jacobian(self, x: np.ndarray) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""Which energies a scheme is safe for. Every "safe" is proved in rationals, and every "can rise" has been replayed."""
+"""Decide which energies a scheme is safe for. Each "safe" is proved in rationals, and each "can rise" is replayed."""
 
 import math
 from collections.abc import Callable
@@ -31,21 +31,21 @@ _STEPS_BACK = (2e-6, 1e-4, 1e-3, 1e-2, 0.1, 0.5)
 
 @dataclass(frozen=True)
 class Guarantee:
-    """Which energies a scheme is safe for, as `guarantee` finds it.
+    """A guarantee says which energies a scheme is safe for. `guarantee` finds it.
 
-    Beyond convex energies, `holds_for` and `limit` need stages that are global minimisers. `safe_step` minds that.
+    Beyond convex energies, `holds_for` and `limit` need stages that are global minimisers. `safe_step` allows for that.
 
     Attributes
     ----------
     scheme : Scheme
-        The scheme that it speaks of.
+        The scheme that the guarantee is for.
     holds_for : {"all", "convex", "quadratic", "none"} or None
         The widest class of energies that never rise, at any step size. None if that is undecided, or if the scheme
         cannot run.
     limit : float or None
         An energy of concavity λ is safe while k·λ ≤ limit. It is inf for "all", and None below "convex".
     witness : Witness or None
-        An energy of the next class that does rise.
+        An energy of the next wider class that does rise.
 
     Examples
     --------
@@ -62,7 +62,7 @@ class Guarantee:
     _local_limit: float | None = field(default=None, init=False, repr=False, compare=False)  # once it is known
 
     def local_limit(self, cancelled: Callable[[], bool] = never) -> float | None:
-        """The `limit` for stages that are only stationary points, and no worse than the stage before.
+        """Return the `limit` for stages that are only stationary points, and no worse than the stage before.
 
         The first call may take a while, and raises StageError once `cancelled()` is true.
         """
@@ -80,7 +80,7 @@ class Guarantee:
     def safe_step(
         self, problem: Problem, concavity: float | None = None, cancelled: Callable[[], bool] = never
     ) -> float | None:
-        """The largest step size at which a flow, with its own solver, is proved never to rise.
+        """Return the largest step size at which the energy of a flow, with its own solver, is proved never to rise.
 
         Parameters
         ----------
@@ -110,7 +110,7 @@ class Guarantee:
         return limit / concavity
 
     def max_step(self, problem: Problem, concavity: float | None = None) -> float:
-        """The `safe_step` of `problem` and `concavity`, for `solve`. It raises InputError in place of giving None."""
+        """Return the `safe_step` for `problem` and `concavity`, to pass to `solve`. Raise InputError if it is None."""
         step = self.safe_step(problem, concavity)
         if step is not None:
             return step
@@ -170,7 +170,7 @@ def _proved(programme: Programme, z: float, local: bool = False) -> bool:
 
 
 def _limit(programme: Programme, local: bool = False) -> float:
-    """The largest z that is proved, just below the root of the programme's margin. z = 0 must be proved already."""
+    """Return the largest z = kλ that is proved, just below the root of the margin. z = 0 must be proved already."""
     from scipy.optimize import brentq
 
     def margin(z: float) -> float:
@@ -193,7 +193,7 @@ def _limit(programme: Programme, local: bool = False) -> float:
 
 
 def rounded_down(number: float, digits: int = 6) -> float:
-    """The number cut to so many significant digits, so that a lower bound is still one when it is printed."""
+    """Round `number` down to so many significant digits, so that a lower bound is still one when it is printed."""
     if number == math.inf:
         return number
     return float(Context(prec=digits, rounding=ROUND_FLOOR).create_decimal(repr(float(number))))

@@ -1,4 +1,6 @@
-"""What is known of the stages on any energy of concavity λ, with z = kλ. For each stage m and each other point j,
+"""These inequalities hold for the stages of a step on any energy of concavity λ.
+
+Let z = kλ. For each stage m and each other point j,
 
     k (E(U_m) − E(U_j)) ≤ −G_mj,    G_mj = ⟨p_m, d⟩ − c ‖d‖²/2,    d = U_m − U_j,
 
@@ -18,7 +20,9 @@ _BITS = 60  # The exact check rounds the weights to this many binary places, whi
 
 
 class Inequalities:
-    """One row for each pair (m, j), as linear forms in x_1 … x_M and their energies e_1 … e_M, with x_0 = e_0 = 0.
+    """This holds one inequality for each pair (m, j) of a stage and another point.
+
+    Each is a row of linear forms in the points x_1 … x_M and their energies e_1 … e_M, with x_0 = e_0 = 0.
 
     With `copies`, the step repeats that many times each way, each copy x_M further on and e_M higher.
     Floats are in units in which k = 1 and the mean row sum of γ is 1.
@@ -59,7 +63,7 @@ class Inequalities:
         self.moves = x[self.stage] - others[self.other]
 
     def bends(self, z: float, local: bool = False) -> np.ndarray:
-        """c for each pair: the smaller of the two bounds where the stage beats the other point, and else z."""
+        """Return c for each pair: the smaller of S_m and z where the stage beats the other point, and else z."""
         by_concavity = z / self.scale
         if_beaten = np.minimum(self.sums[self.stage - 1], by_concavity)
         if local:
@@ -67,16 +71,17 @@ class Inequalities:
         return if_beaten
 
     def slacks(self, points: np.ndarray, energies: np.ndarray, z: float) -> np.ndarray:
-        """e_j − e_m − G_mj for each pair. An energy with these stages exists if none is negative."""
+        """Return e_j − e_m − G_mj for each pair. An energy with these stages exists if none is negative."""
         d = self.moves @ points
         p = (self.forces @ points)[self.stage - 1]
         c = self.bends(z)[:, None]
         return ((c / 2 * d - p) * d).sum(axis=1) - self.moves @ energies
 
     def proves(self, weights: np.ndarray, z: float, local: bool = False) -> bool:
-        """Whether these weights, made into an exact flow from stage M to 0, make Σ w_mj G_mj positive definite.
+        """Tell whether these weights, made into an exact flow from stage M to 0, make Σ w_mj G_mj positive definite.
 
-        The energies between then cancel, and leave E(U_M) ≤ E(U_0). This is decided in rationals.
+        This is a flow as in a network: every stage in between sends as much weight as it receives. Their energies then
+        cancel, and leave E(U_M) ≤ E(U_0). The answer is decided in rationals.
         """
         flow = self._exact_flow(weights)
         if not any(sent[0] for sent in flow):
@@ -94,7 +99,7 @@ class Inequalities:
         return is_positive_definite(lower)
 
     def _exact_flow(self, weights: np.ndarray) -> list[list[int]]:
-        """Whole weights w[m][j] that carry as much past each stage as arrives at stage 0."""
+        """Return whole weights w[m][j] that carry as much past each stage as arrives at stage 0."""
         points = self.stages + 1
         flow = [[0] * points for _ in range(points)]
         for m, j, weight in zip(self.stage, self.other, weights, strict=True):
@@ -109,7 +114,7 @@ class Inequalities:
         return flow
 
     def _exact_form(self, flow: list[list[int]], z: float, local: bool) -> list[list[Fraction]]:
-        """Σ w_mj G_mj as the coefficients of ⟨x_i, x_j⟩ for i and j from 0 to M. It is not symmetric."""
+        """Return Σ w_mj G_mj as the coefficients of ⟨x_i, x_j⟩ for i and j from 0 to M. They are not symmetric."""
         points = self.stages + 1
         form = [[Fraction(0)] * points for _ in range(points)]
         for m, (row, total) in enumerate(zip(self.scheme.gamma, self.scheme.row_sums, strict=True), 1):

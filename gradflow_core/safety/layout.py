@@ -1,4 +1,4 @@
-"""Stage points and energies that meet every inequality and yet rise, and the landscape through them."""
+"""A layout holds stage points and energies that meet every inequality and yet rise. It builds their landscape."""
 
 import math
 from collections.abc import Iterator
@@ -23,14 +23,14 @@ _BORDERS_ACROSS = 5  # The window leaves a border of a fifth of the points' exte
 @dataclass(frozen=True)
 class Layout:
     pairs: Inequalities
-    z: float  # the concavity allowed; negative for a convex energy
+    z: float  # This is k times the concavity allowed. It is negative for a convex energy.
     points: np.ndarray  # x_1 … x_M as rows
     energies: np.ndarray  # e_1 … e_M
     gap: float = GAP
 
     @property
     def rise(self) -> float:
-        """e_M, or less where an inequality is not met by its share of that."""
+        """Return the rise e_M, or less if the slack of some inequality is below `gap` times that."""
         return float(min(self.energies[-1], self.pairs.slacks(self.points, self.energies, self.z).min() / self.gap))
 
     @property
@@ -39,13 +39,13 @@ class Layout:
 
     @property
     def k(self) -> float:
-        """1, unless γ is of a size that would then give the landscape extreme numbers."""
+        """Return the step size. It is 1, unless γ is so large or small that the landscape would get extreme numbers."""
         if _LEAST_ORDINARY_SCALE < self.pairs.scale < _MOST_ORDINARY_SCALE:
             return 1.0
         return 10.0 ** round(math.log10(self.pairs.scale))
 
     def landscapes(self, periods: int = 0) -> Iterator[dict[str, Any]]:
-        """Options for `problems.get("envelope")`, the softest first. A replay has to show which are hard enough.
+        """Yield options for `problems.get("envelope")`, the softest first. A replay must show which are hard enough.
 
         There is one parabola through each point, with the slope −p_m that makes the stage stationary there.
         """
@@ -70,7 +70,7 @@ class Layout:
             yield options
 
     def _upright(self, periods: int) -> tuple[np.ndarray, np.ndarray]:
-        """The points and energies, turned so that the step runs along the first axis, and scaled.
+        """Return the points and energies, turned so that the step runs along the first axis, and scaled.
 
         In a staircase the step gets length 1. A single step is scaled by its furthest stage.
         """
@@ -80,7 +80,7 @@ class Layout:
         return self.points @ axes.T / length, self.energies / length**2
 
     def _notch(self, points: np.ndarray, slacks: np.ndarray) -> dict[str, float]:
-        """The options for a small notch at each point, which a convex energy does without.
+        """Return the options for a small notch at each point. A convex energy needs none.
 
         Hills are as low as they can be, so that a stage's objective is flat on its own hill. Half of each slack is
         spent on a notch that makes the planned point the only minimiser.
@@ -96,7 +96,7 @@ class Layout:
 
 
 def _window(points: np.ndarray, periods: int) -> np.ndarray:
-    """The ends, along each axis, of a box around the start and the stages of all periods."""
+    """Return the ends, along each axis, of a box around the start and the stages of all periods."""
     low = np.minimum(points.min(axis=0), 0)
     high = np.maximum(points.max(axis=0), 0)
     border = (high - low).max() / _BORDERS_ACROSS

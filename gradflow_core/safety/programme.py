@@ -1,4 +1,4 @@
-"""The semidefinite programme over the stage inequalities. Its solution is a proof, and its dual a counterexample.
+"""Solve a semidefinite programme over the stage inequalities. Its solution is a proof, its dual a counterexample.
 
 With e_m, G_mj and the spread as in `inequalities`, it finds weights w_mj, the flow's size s and a margin μ:
 
@@ -34,7 +34,7 @@ _NEGLIGIBLE_AXIS = 1e-4
 
 @dataclass(frozen=True)
 class Solution:
-    """It is in floats, so neither the proof nor the counterexample is to be believed before it is checked."""
+    """A solution is in floats, so neither its proof nor its counterexample is believed before it is checked."""
 
     margin: float  # positive if the weights are a proof, negative if the points rise, nan if the solver failed
     weights: np.ndarray  # for each pair
@@ -48,7 +48,7 @@ def check_cancelled(cancelled: Callable[[], bool]) -> None:
 
 
 class Programme:
-    """The programme for one scheme, to be solved at any z = kλ. It remembers its solutions."""
+    """This is the programme for one scheme, to be solved at any z = kλ. It remembers its solutions."""
 
     def __init__(self, pairs: Inequalities, cancelled: Callable[[], bool] = never) -> None:
         self.pairs = pairs
@@ -59,7 +59,7 @@ class Programme:
         self._solved: dict[bytes, Solution] = {}
 
     def solve(self, z: float, local: bool = False) -> Solution:
-        """With `local`, it assumes of each stage only what a local minimiser gives."""
+        """Solve the programme at `z`. With `local`, each stage is assumed to be only a local minimiser."""
         bends = self.pairs.bends(z, local)
         key = bends.tobytes()
         if key not in self._solved:
@@ -91,7 +91,7 @@ class Programme:
 
 
 def _coefficients(weights: np.ndarray, size: ArrayLike = 0, margin: ArrayLike = 0) -> np.ndarray:
-    """A matrix with a column for each unknown: first the weights, then the flow's size, then the margin."""
+    """Return a matrix with a column for each unknown: first the weights, then the flow's size, then the margin."""
     matrix = np.zeros((len(weights), weights.shape[1] + 2))
     matrix[:, :-2] = weights
     matrix[:, -2] = size
@@ -100,13 +100,13 @@ def _coefficients(weights: np.ndarray, size: ArrayLike = 0, margin: ArrayLike = 
 
 
 def _inner_products(left: np.ndarray, right: np.ndarray) -> np.ndarray:
-    """The quadratic form ⟨a, b⟩ as a packed symmetric matrix, for each row a of `left` and b of `right`."""
+    """Return the quadratic form ⟨a, b⟩ as a packed symmetric matrix, for each row a of `left` and b of `right`."""
     outer = left[:, :, None] * right[:, None, :]
     return packed(outer + outer.transpose(0, 2, 1)) / 2
 
 
 def _points_of(gram: np.ndarray, negligible: float) -> np.ndarray:
-    """Points with this Gram matrix, less its negligible axes. The widest axis comes first, and is always kept."""
+    """Return points with this Gram matrix, without its negligible axes. The widest axis is first, and always kept."""
     sizes, axes = np.linalg.eigh(gram, UPLO="L")
     kept = np.flatnonzero(sizes >= min(negligible, sizes.max()))[::-1]
     return axes[:, kept] * np.sqrt(np.abs(sizes[kept]))

@@ -1,4 +1,7 @@
-"""Whether some quadratic energy rises, decided exactly: is |R(−x)| > 1 for some x = k·curvature > 0?"""
+"""Decide exactly whether some quadratic energy rises: is |R(−x)| > 1 for some x = k·curvature > 0?
+
+R is the scheme's stability function, the factor by which one step multiplies a mode.
+"""
 
 import math
 from fractions import Fraction
@@ -6,13 +9,13 @@ from itertools import pairwise, zip_longest
 
 from ..schemes.scheme import Scheme
 
-Polynomial = list[Fraction]  # the constant first
+Polynomial = list[Fraction]  # The constant coefficient comes first.
 _ZERO = Fraction(0)
 _MOST_HALVINGS = 40  # What is still open after so many is a double root or one of extreme size, and goes to sympy.
 
 
 def growing_mode(scheme: Scheme) -> Fraction | None:
-    """An x at which a mode grows, or None if there is none. Row sums must be positive."""
+    """Return an x at which a mode grows, or None if there is none. The row sums must be positive."""
     scale = Fraction(2) ** round(math.log2(max(scheme.row_sums)))  # It brings the roots near 1, where halving starts.
     top, bottom = _stability_function(scheme, scale)
     # The denominator is positive, so |R| ≤ 1 means that neither bottom + top nor bottom − top is negative.
@@ -25,7 +28,7 @@ def growing_mode(scheme: Scheme) -> Fraction | None:
 
 
 def _stability_function(scheme: Scheme, scale: Fraction) -> tuple[Polynomial, Polynomial]:
-    """Numerator and denominator of R(−scale · x), from U_m = Σ_i γ_mi U_i / (S_m + scale · x).
+    """Return the numerator and denominator of R(−scale · x), from U_m = Σ_i γ_mi U_i / (S_m + scale · x).
 
     All stages so far are kept over one denominator. As U_0 = 1, its numerator is that denominator.
     """
@@ -46,12 +49,12 @@ def _combination(factors: tuple[Fraction, ...], polynomials: list[Polynomial]) -
 
 
 def _times_linear(polynomial: Polynomial, constant: Fraction, slope: Fraction) -> Polynomial:
-    """The product with constant + slope · x."""
+    """Multiply `polynomial` by constant + slope · x."""
     return [constant * own + slope * below for below, own in pairwise([_ZERO, *polynomial, _ZERO])]
 
 
 def negative_at(polynomial: Polynomial) -> Fraction | None:
-    """Some x > 0 at which the polynomial is negative, or None if there is none.
+    """Return some x > 0 at which the polynomial is negative, or None if there is none.
 
     With x = t/(1 − t) its coefficients are Bernstein's on 0 ≤ t ≤ 1. They bound it, ever closer as t is halved.
 
@@ -81,7 +84,7 @@ def negative_at(polynomial: Polynomial) -> Fraction | None:
 
 
 def _halve(parts: list[int]) -> tuple[list[int], list[int]]:
-    """The coefficients on each half, by de Casteljau's algorithm. A common power of two keeps them whole."""
+    """Return Bernstein's coefficients on each half, by de Casteljau's algorithm. A power of two keeps them whole."""
     left, right = [], []
     while parts:
         left.append(parts[0] << len(parts))
@@ -91,7 +94,7 @@ def _halve(parts: list[int]) -> tuple[list[int], list[int]]:
 
 
 def _negative_between_roots(polynomial: Polynomial) -> Fraction | None:
-    """`negative_at` by sympy's exact isolation of the roots at which the sign changes."""
+    """Do the work of `negative_at` by sympy's exact isolation of the roots at which the sign changes."""
     import sympy
 
     exact = sympy.Poly(polynomial[::-1], sympy.Dummy(), domain="QQ")

@@ -1,4 +1,4 @@
-"""A landscape on which a scheme walks uphill, step after step."""
+"""Find a staircase: a landscape on which a scheme walks uphill, step after step."""
 
 import math
 from collections.abc import Callable
@@ -31,7 +31,7 @@ _EFFORTS_FOR_MANY = (Effort(dimension=1, tries=2), Effort(dimension=2, tries=1))
 
 @dataclass(frozen=True)
 class Staircase:
-    """A landscape on which the ordinary stepper has raised the energy in every one of several steps.
+    """A staircase is a landscape on which the ordinary stepper has raised the energy in each of several steps.
 
     Attributes
     ----------
@@ -40,7 +40,7 @@ class Staircase:
     k : float
         The size of each step.
     steps : int
-        How many were taken.
+        The number of steps taken.
     taken : tuple of Witness
         The steps themselves.
 
@@ -114,7 +114,7 @@ def find_staircase(scheme: Scheme | str, cancelled: Callable[[], bool] = never) 
 
 
 def _climbed(layout: Layout, cancelled: Callable[[], bool]) -> Staircase | None:
-    """The softest of the layout's landscapes on which every step rises as planned."""
+    """Return the staircase on the softest of the layout's landscapes on which every step rises as planned."""
     for options in layout.landscapes(STEPS):
         try:
             problem = envelope(**options)
@@ -128,7 +128,7 @@ def _climbed(layout: Layout, cancelled: Callable[[], bool]) -> Staircase | None:
 
 
 def _rising_steps(problem: Envelope, layout: Layout, cancelled: Callable[[], bool]) -> list[Witness]:
-    """The steps before the first that leaves the plan or fails to rise."""
+    """Return the steps before the first that leaves the plan or fails to rise."""
     taken = []
     for step in stream(problem, layout.pairs.scheme, steps=STEPS, t_end=STEPS * layout.k, cancelled=cancelled):
         witness = Witness(problem, layout.k, step.stages, step.stage_energies)

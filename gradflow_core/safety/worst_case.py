@@ -1,4 +1,4 @@
-"""The most ordinary energy on which a scheme rises: a quadratic before a convex one before a staircase."""
+"""Find the most ordinary energy on which a scheme rises: a quadratic before a convex one before a staircase."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -24,7 +24,7 @@ _ROOM_AROUND = 1.1  # The bowl is drawn this much wider than the climb.
 
 @dataclass(frozen=True)
 class Walk:
-    """Every stage of a few steps."""
+    """A walk holds every stage of a few steps."""
 
     stages: np.ndarray  # steps × (M + 1) × dim
     energies: np.ndarray  # steps × (M + 1)
@@ -50,12 +50,12 @@ class WorstCase:
         return len(self.climb.stages)
 
     def walk_of(self, other: Scheme) -> Walk:
-        """The walk of another scheme, from the same start and with the same steps."""
+        """Return the walk of another scheme, from the same start and with the same steps."""
         return _walk(other, self.problem, self.k, self.steps)
 
 
 def worst_case(found: Guarantee, cancelled: Callable[[], bool] = never) -> WorstCase | None:
-    """The guarantee's witness, made as plain to see as it can be. None if it has no witness."""
+    """Return the guarantee's witness, made as plain to see as it can be, or None if there is no witness."""
     scheme = found.scheme
     if found.witness is None:
         return None
@@ -70,7 +70,7 @@ def worst_case(found: Guarantee, cancelled: Callable[[], bool] = never) -> Worst
 
 
 def _growing(scheme: Scheme, witness: Witness) -> WorstCase:
-    """Several steps up the quadratic bowl, made shorter if the witness grows too fast to be drawn."""
+    """Take several steps up the quadratic bowl, with a smaller k if the witness grows too fast to be drawn."""
     sizes = [witness.k]
     if witness.energies[-1] > _CLEAR_GROWTH**2 * witness.energies[0]:
         sizes.insert(0, _gentler_step(scheme, witness.k))
@@ -86,7 +86,7 @@ def _growing(scheme: Scheme, witness: Witness) -> WorstCase:
 
 
 def _gentler_step(scheme: Scheme, k: float) -> float:
-    """Going down from `k`, the last step size at which the growth is still clear, to three digits."""
+    """Go down from `k`, and return the last step size at which the growth is still clear, to three digits."""
     sizes = k * _SHORTER_STEPS
     first_gentle = np.argmax(np.abs(amplification(scheme, -sizes)) <= _CLEAR_GROWTH)
     return float(f"{sizes[first_gentle - 1]:.3g}")
