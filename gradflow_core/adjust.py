@@ -1,4 +1,4 @@
-"""Small exact changes to a scheme: its scale, its last row, its number of stages."""
+"""These functions make small exact changes to a scheme: to its scale, its last row or its number of stages."""
 
 import math
 from collections.abc import Collection
@@ -14,7 +14,7 @@ from .schemes.trees import density, trees_through
 
 _HEAVIEST_NEW_STAGE = 1000  # A new stage is about as short as the last, but never too short to see.
 
-Equation = list[Fraction]  # the coefficients, and last the right side
+Equation = list[Fraction]  # An equation lists its coefficients, and last its right side.
 
 
 def rescale_to_first_order(scheme: Scheme) -> Scheme:
@@ -23,12 +23,12 @@ def rescale_to_first_order(scheme: Scheme) -> Scheme:
     Parameters
     ----------
     scheme
-        One that can run and has β₁ > 0. Any other raises InputError.
+        A scheme that can run and has β₁ > 0. Any other raises InputError.
 
     Returns
     -------
     Scheme
-        β₁γ.
+        The scheme with the matrix β₁γ.
 
     Examples
     --------
@@ -63,7 +63,7 @@ def solve_last_row(scheme: Scheme, order: int, hold: Collection[int] = (), decim
     Returns
     -------
     Scheme
-        It need not be certified.
+        The scheme with the new last row, which need not be certified.
 
     Examples
     --------
@@ -94,7 +94,7 @@ def solve_last_row(scheme: Scheme, order: int, hold: Collection[int] = (), decim
 
 
 def _last_row_conditions(scheme: Scheme, order: int) -> list[Equation]:
-    """Σ_i γ_Mi (1/t! − Φ_i(t)) = Π_children 1/c!, for each tree t."""
+    """Return the order conditions on the last row: Σ_i γ_Mi (1/t! − Φ_i(t)) = Π_children 1/c!, for each tree t."""
     earlier = Scheme(scheme.gamma[:-1]).accuracy if scheme.stages > 1 else None
     system = []
     for tree in trees_through(order):
@@ -105,7 +105,7 @@ def _last_row_conditions(scheme: Scheme, order: int) -> list[Equation]:
 
 
 def _solve_in_place(system: list[Equation], values: list[Fraction], free: list[int]) -> bool:
-    """Change as few `free` values as make the equations hold, by Gaussian elimination. Return whether they can."""
+    """Make the equations hold by changing few `free` values, by Gaussian elimination. Return whether that worked."""
     solved: list[tuple[int, Equation]] = []
     for equation in system:
         for column, earlier in solved:
@@ -133,12 +133,12 @@ def add_stage(scheme: Scheme) -> Scheme:
     Parameters
     ----------
     scheme
-        One with fewer than the most stages there can be.
+        A scheme with fewer than the most stages there can be.
 
     Returns
     -------
     Scheme
-        Its order is lost, as a rule.
+        The longer scheme, which as a rule has lost its order.
 
     Examples
     --------
@@ -157,7 +157,7 @@ def remove_stage(scheme: Scheme) -> Scheme:
     Parameters
     ----------
     scheme
-        One with two stages or more.
+        A scheme with two stages or more.
 
     Returns
     -------

@@ -1,16 +1,16 @@
-"""What can go wrong: bad input, and a run that stops early."""
+"""Two things can go wrong: input is bad (InputError), or a run stops early (StageError, Failure)."""
 
 from dataclasses import dataclass
 from enum import Enum
 
 
 class InputError(ValueError):
-    """Input that cannot be used.
+    """This error is raised for input that cannot be used.
 
     Parameters
     ----------
     message
-        Names the place, the cause and the cure.
+        A text that names the place, the cause and the cure.
 
     Examples
     --------
@@ -22,7 +22,7 @@ class InputError(ValueError):
 
 
 class Cause(Enum):
-    """Why a run stopped before its end time.
+    """A cause says why a run stopped before its end time.
 
     Attributes
     ----------
@@ -52,7 +52,7 @@ class Cause(Enum):
 
 
 class StageError(RuntimeError):
-    """Raised by a stage solver that has no minimiser to return, and by `stream` where a run stops.
+    """This error is raised by a stage solver that has no minimiser to return, and by `stream` where a run stops.
 
     Parameters
     ----------
@@ -76,7 +76,7 @@ class StageError(RuntimeError):
 
 
 def not_converged(detail: str) -> StageError:
-    """For a smooth energy, on which a short enough step would converge if floats allowed it."""
+    """Return the error for a stage that did not converge on a smooth energy, where a shorter step should help."""
     return StageError(Cause.NOT_CONVERGED, f"the stage did not converge{detail}", blames_the_step=True)
 
 
@@ -86,7 +86,7 @@ def no_minimum() -> StageError:
 
 @dataclass(frozen=True)
 class Failure:
-    """What stopped a run.
+    """A failure says what stopped a run.
 
     Attributes
     ----------
@@ -114,7 +114,7 @@ class Failure:
 
 
 def quoted(text: object, width: int = 40) -> str:
-    """User text for an error message, cut to a readable length."""
+    """Return a user's text in quotation marks for an error message, cut to a readable length."""
     try:
         shown = str(text)
     except (ValueError, RecursionError):  # an integer too long to print, or a bottomless list

@@ -39,15 +39,15 @@ from .stepping.solving import solve
 
 @dataclass(frozen=True)
 class Flow:
-    """The recipe for a problem, which a link or a file can hold.
+    """A flow is the recipe for a problem, in a form that a link or a file can hold.
 
     Attributes
     ----------
     name : str
         A name for `problems.get`.
     options : dict
-        Its options, which must never be changed in place. NumPy's numbers and arrays are copied as the plain values
-        that a file would give back.
+        The options for `problems.get`, which must never be changed in place. NumPy's numbers and arrays are copied as
+        the plain values that a file would give back.
     start : tuple of float or None
         Where a point starts on a landscape.
     strokes : tuple of Stroke
@@ -109,7 +109,7 @@ class Flow:
 
     @property
     def problem(self) -> Problem:
-        """A new copy each time, so that changing it changes no other flow. A `given` one stays its owner's."""
+        """Return a new copy of the problem, so that changing it changes no other flow. A `given` one is not copied."""
         if self.given:
             return _started(self.given, self.start, self.strokes)
         options = json.dumps(self.options, sort_keys=True)
@@ -117,7 +117,7 @@ class Flow:
 
     @property
     def _array_shape(self) -> list[int]:
-        """The shape of the option `initial`, which is empty unless that is an array."""
+        """Return the shape of the option `initial`, which is empty unless that is an array."""
         shape = []
         part = self.options.get("initial")
         while isinstance(part, list) and part:
@@ -127,7 +127,7 @@ class Flow:
 
     @property
     def _dimensions(self) -> int:
-        """The dimensions of its grid, which may be too fine to build. A ready flow shows them on its usual grid."""
+        """Return the dimensions of the grid without building it. A ready flow shows them on its default grid."""
         if self.name in problems.names():
             return _unpainted(self.name, "{}").initial.ndim
         if self.name == "density":
@@ -195,7 +195,7 @@ def _started(problem: Problem, start: tuple[float, ...] | None, strokes: tuple[S
 
 @dataclass(frozen=True)
 class Experiment:
-    """A scheme on a flow, with its steps. `Experiment.of` is the short way to make one.
+    """An experiment is a scheme on a flow, with its steps. `Experiment.of` is the short way to make one.
 
     Attributes
     ----------
@@ -210,8 +210,8 @@ class Experiment:
     title : str
         A heading for the page.
     tolerance : float or None
-        With one, the run chooses its own steps, if its scheme has order 2 or more. It is `rtol`, and times the
-        initial state's largest value it is `atol`.
+        If this is set, and the scheme has order 2 or more, the run chooses its own steps. `rtol` is the tolerance, and
+        `atol` is the tolerance times the initial state's largest value.
     held : bool
         Whether those steps are kept within an uncertified scheme's proved limit.
     pinned : Scheme or None
@@ -277,7 +277,7 @@ class Experiment:
         k, t_end
             The step size and the end time, by default the flow's own.
         tolerance
-            With one, the run chooses its own steps.
+            If this is given, the run chooses its own steps.
 
         Returns
         -------
@@ -297,7 +297,7 @@ class Experiment:
 
     @cached_property
     def problem(self) -> Problem:
-        """This experiment's own copy. A change to it reaches no other experiment, and no link or file."""
+        """Return this experiment's own copy of the problem. Changing it changes no other experiment, link or file."""
         return self.flow.problem
 
     def __getstate__(self) -> dict[str, Any]:
@@ -306,27 +306,27 @@ class Experiment:
 
     @property
     def steps(self) -> int:
-        """How many steps of size k reach the end."""
+        """Return the number of steps of size k that reach the end time."""
         return Clock.of(self.t_end, k=self.k).steps
 
     @property
     def adaptive(self) -> bool:
-        """Whether the run chooses its own steps."""
+        """Tell whether the run chooses its own steps."""
         return self.tolerance is not None and not self.scheme.obstacle and self.scheme.accuracy.approximate_order >= 2
 
     def most_steps(self, budget: Budget) -> int:
-        """How many steps of this scheme on this flow `budget` allows."""
+        """Return how many steps of this scheme on this flow `budget` allows."""
         return self._most_steps_of(self.scheme, budget)
 
     def _most_steps_of(self, scheme: Scheme, budget: Budget) -> int:
         return int(min(budget.steps, budget.updates / (scheme.stages * self.problem.initial.size)))
 
     def but(self, **changes: Any) -> "Experiment":
-        """A copy in which the attributes named in `changes` are replaced."""
+        """Return a copy in which the attributes named in `changes` are replaced."""
         return replace(self, **changes)
 
     def checked(self, budget: Budget) -> "Experiment":
-        """This experiment, if its flow can be built and its runs fit `budget`. Otherwise InputError is raised."""
+        """Return this experiment if its flow can be built and its runs fit `budget`. Otherwise raise InputError."""
         self.flow.check_size(budget)
         self.problem.check_budget(budget)
         most = self.most_steps(budget)
@@ -343,7 +343,7 @@ class Experiment:
         return self
 
     def stepping(self, cancelled: Callable[[], bool] = never) -> dict[str, Any]:
-        """The arguments of `solve` that set the steps and the end. `cancelled` stops the search for a proved limit."""
+        """Return the arguments of `solve` that set the steps and the end. `cancelled` stops the search for a limit."""
         if self.tolerance is None or not self.adaptive:
             return {"k": float(self.k), "t_end": float(self.t_end)}
         size = float(np.abs(self.problem.initial).max()) or 1.0
@@ -365,6 +365,6 @@ class Experiment:
         return limit
 
     def run(self, **options: Any) -> Run:
-        """The Run of this experiment. `options` are further arguments of `solve`."""
+        """Run this experiment, and return its Run. `options` are further arguments of `solve`."""
         stepping = self.stepping(options.get("cancelled", never))
         return solve(self.problem, self.scheme, **stepping, **options)

@@ -1,4 +1,4 @@
-"""Schemes and runs as text and files for other programs. Every form of γ reads back with `Scheme.parse`."""
+"""Write schemes and runs as text and files for other programs. Every form of γ reads back with `Scheme.parse`."""
 
 import contextlib
 import csv
@@ -59,7 +59,7 @@ def _latex_lines(rows: Iterable[Iterable[str]]) -> str:
 
 
 def _fits_a_page(rows: Iterable[Iterable[Fraction]]) -> bool:
-    """A column is as wide as its longest numerator or denominator, and its padding."""
+    """Tell whether the matrix fits a page. A column is as wide as its longest numerator or denominator, padded."""
     width = 0
     for column in zip_longest(*rows, fillvalue=Fraction(0)):
         parts = [part for entry in column for part in exact_text(entry).split("/")]
@@ -68,7 +68,7 @@ def _fits_a_page(rows: Iterable[Iterable[Fraction]]) -> bool:
 
 
 def _latex_list(symbol: str, rows: Rows, first_column: int) -> str:
-    """The matrix entry by entry, with a paragraph for each row."""
+    """Write the matrix in LaTeX entry by entry, with a paragraph for each row."""
     paragraphs = []
     for m, row in enumerate(rows, 1):
         entries = [f"${symbol}_{{{m},{i}}} = {_breakable(entry)}$" for i, entry in enumerate(row, first_column)]
@@ -77,7 +77,7 @@ def _latex_list(symbol: str, rows: Rows, first_column: int) -> str:
 
 
 def _breakable(number: Fraction) -> str:
-    """LaTeX for a number. A long one may break after every eighth digit."""
+    """Write a number in LaTeX, such that a long one may break after every eighth digit."""
     text = exact_text(number)
     if len(text) <= _LONGEST_STACKED:
         return latex_number(number)
@@ -181,7 +181,7 @@ def gamma_csv(scheme: Scheme) -> str:
 
 
 def _csv_number(number: Fraction) -> str:
-    """A leading blank keeps a spreadsheet from reading a fraction as a date."""
+    """Write a number for a CSV cell. A leading blank keeps a spreadsheet from reading a fraction as a date."""
     text = exact_text(number)
     if number.denominator == 1 and number.numerator in SPREADSHEET_DATES:
         text += "/1"
@@ -197,7 +197,7 @@ def tableau_latex(scheme: Scheme) -> str:
     Parameters
     ----------
     scheme
-        One in which no row sums to zero. Any other raises InputError.
+        A scheme in which no row sums to zero. Any other raises InputError.
 
     Returns
     -------
@@ -263,9 +263,9 @@ def fields_npz(experiment: Experiment, run: Run) -> bytes:
     Parameters
     ----------
     experiment
-        What was run.
+        The experiment that was run.
     run
-        Its run.
+        The run of that experiment.
 
     Returns
     -------
@@ -298,7 +298,7 @@ def script(experiment: Experiment) -> str:
     Parameters
     ----------
     experiment
-        One that a file can hold. Any other raises InputError.
+        An experiment that a file can hold. Any other raises InputError.
 
     Returns
     -------

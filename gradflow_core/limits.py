@@ -1,4 +1,4 @@
-"""Bounds on input, set well above real use, and the checks that enforce them."""
+"""These are the bounds on input, set well above real use, and the checks that enforce them."""
 
 import math
 from collections.abc import Collection
@@ -11,31 +11,32 @@ import numpy as np
 from .errors import InputError, quoted
 
 MAX_STAGES = 32
-MAX_DIGITS = 20_000  # in one numerator or denominator
+MAX_DIGITS = 20_000  # One numerator or denominator may have this many digits.
 MAX_EXPONENT = 100  # a non-zero entry of γ lies between 1e-100 and 1e100 in size
-MAX_EXACT_WORK = 1e11  # stages³ × digits², where digits are those of all rows over common denominators
-MAX_POINTS = {1: 2**20, 2: 2048}  # along each side, by dimension
-FEWEST_MASSES = 4  # of a density
-MAX_MASSES = 100_000
+MAX_EXACT_WORK = 1e11  # This bounds stages³ × digits², where digits are those of all rows over common denominators.
+MAX_POINTS = {1: 2**20, 2: 2048}  # A grid may have this many points along each side, by dimension.
+FEWEST_MASSES = 4  # A density has at least this many point masses,
+MAX_MASSES = 100_000  # and at most this many.
 MAX_DENSITY_EXPONENT = 10
 MAX_STEPS = 10_000_000
-MAX_T_EVAL_BYTES = 10**9  # of the states that `solve` keeps for t_eval
-LEAST_TOLERANCE = 1e-13  # of an experiment
-MAX_INPUT_BYTES = 1_000_000  # of a pasted or uploaded matrix or experiment
-MAX_STORED_VALUES = 32_768  # of an initial array. At up to 26 bytes each, its file stays within MAX_INPUT_BYTES.
+MAX_T_EVAL_BYTES = 10**9  # The states that `solve` keeps for t_eval may take this much memory.
+LEAST_TOLERANCE = 1e-13  # An experiment may not ask for a smaller tolerance.
+MAX_INPUT_BYTES = 1_000_000  # A pasted or uploaded matrix or experiment may be this large.
+# An initial array of this many values, at up to 26 bytes each, stays within MAX_INPUT_BYTES.
+MAX_STORED_VALUES = 32_768
 MAX_FORMULA_LENGTH = 400
 MAX_FORMULA_DEPTH = 20
-MAX_DRAWS = 62  # calls of rand and randn in a formula. With x and y, that is all that NumPy broadcasts at once.
-MAX_PERIODS = 32  # of a staircase
+MAX_DRAWS = 62  # A formula may call rand and randn this often. With x and y, that is all that NumPy broadcasts at once.
+MAX_PERIODS = 32  # A staircase may repeat its step this often.
 MAX_PARAMETERS = 20
 MAX_STROKES = 2000
 MAX_TITLE_LENGTH = 200
-NUDGE = 1e-10  # relative; by how much an argument is moved to see what its rounding does
-LARGEST = 1e40  # of a coordinate, a painted value or a coefficient of a flow
+NUDGE = 1e-10  # An argument is moved by this fraction of itself, to see what its rounding does.
+LARGEST = 1e40  # A coordinate, a painted value or a coefficient of a flow may be this large.
 
 
 def positive_number(value: object, name: str) -> float:
-    """`value` as a positive float of a size that double precision can work with."""
+    """Return `value` as a positive float of a size that double precision can work with, or raise InputError."""
     if isinstance(value, bool) or not isinstance(value, Real):
         raise InputError(f"{name} is {quoted(value)}, which is not a number. Give a positive number.")
     try:
@@ -48,7 +49,7 @@ def positive_number(value: object, name: str) -> float:
 
 
 def whole_number(value: object, name: str, low: int, high: int) -> int:
-    """`value` as an int from `low` to `high`."""
+    """Return `value` as an int from `low` to `high`, or raise InputError."""
     cure = f"Give a whole number from {low:,} to {high:,}."
     if isinstance(value, bool) or not isinstance(value, Integral):
         raise InputError(f"{name} is {quoted(value)}. {cure}")
@@ -61,7 +62,7 @@ def whole_number(value: object, name: str, low: int, high: int) -> int:
 
 @dataclass(frozen=True)
 class Budget:
-    """How much work one experiment may ask for. `Experiment.checked` takes one.
+    """A budget says how much work one experiment may ask for. `Experiment.checked` takes one.
 
     Parameters
     ----------
@@ -74,7 +75,7 @@ class Budget:
     updates
         The most steps × stages × grid values.
     coordinates
-        The most that a point on a landscape may have.
+        The most coordinates that a point on a landscape may have.
 
     Examples
     --------
@@ -95,7 +96,7 @@ PAGE_BUDGET = Budget("on the page", 20_000, {1: 8192, 2: 512}, 1e9, coordinates=
 
 
 def finite_numbers(values: Any, name: str, counts: Collection[int]) -> tuple[float, ...]:
-    """`values` as floats, of which there must be one of `counts`."""
+    """Return `values` as floats, or raise InputError. Their number must be one of `counts`."""
     is_sequence = isinstance(values, list | tuple | np.ndarray) and np.iterable(values)
     listed: list[Any] = list(values) if is_sequence else [values]
     listed = [value.item() if isinstance(value, np.generic) else value for value in listed]  # LARGEST is no float32.

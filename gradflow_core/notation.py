@@ -1,4 +1,4 @@
-"""Exact numbers and entries of γ, written out. Integers pass through Decimal: `str` refuses more than 4300 digits."""
+"""Write out exact numbers and entries of γ. Integers pass through Decimal, as `str` refuses over 4300 digits."""
 
 import math
 from decimal import Context, Decimal
@@ -12,7 +12,7 @@ _DECIMAL_DIGITS = MAX_EXPONENT + _MOST_DECIMALS + 10  # So many hold the largest
 
 
 def subscript(*indices: int) -> str:
-    """The indices in small lowered digits.
+    """Return the indices in small lowered digits.
 
     >>> "γ" + subscript(10, 3)
     'γ₁₀,₃'
@@ -25,7 +25,7 @@ def cell_name(m: int, i: int) -> str:
 
 
 def to_float(number: Fraction | float) -> float:
-    """The nearest float, or ±inf where there is none."""
+    """Return the nearest float, or ±inf where there is none."""
     try:
         return float(number)
     except OverflowError:
@@ -37,7 +37,7 @@ def integer_text(number: int) -> str:
 
 
 def exact_text(number: Fraction) -> str:
-    """Text that reads back as exactly `number`: a decimal where that is natural, else a fraction.
+    """Return text that reads back as exactly `number`: a decimal where that is natural, else a fraction.
 
     >>> [exact_text(Fraction(text)) for text in ("3/14", "9/2", "0.22", "-2")]
     ['3/14', '9/2', '0.22', '-2']
@@ -52,7 +52,7 @@ def exact_text(number: Fraction) -> str:
 
 
 def short_text(number: Fraction, width: int = 7) -> str:
-    """The exact text if it fits in `width` characters, else a rounded decimal marked with ≈.
+    """Return the exact text if it fits in `width` characters, else a rounded decimal marked with ≈.
 
     >>> short_text(Fraction(44, 7)), short_text(Fraction(944163, 148306))
     ('44/7', '≈6.366')

@@ -1,4 +1,4 @@
-"""An Experiment as a versioned JSON file or as the token of a share link. Every release reads all earlier ones."""
+"""Store an Experiment as a versioned JSON file or as the token of a link. Every release reads all earlier ones."""
 
 import base64
 import json
@@ -29,7 +29,8 @@ VERSION = 6
 MAX_LINK_TOKEN = 1800  # Some mail and chat programs cut longer addresses.
 
 _FIRST_STRICT_VERSION = 4
-_MOST_EXPRESSION_TEXT = 30_000  # characters in one γ. We store plain numbers, which are far quicker to read.
+# One γ may have this many characters of expressions. We store plain numbers, which are far quicker to read.
+_MOST_EXPRESSION_TEXT = 30_000
 _DEEPEST_OPTION = 2  # No flow takes more than a list of lists.
 
 _FORMULAS = ("energy", "potential", "initial")
@@ -44,7 +45,8 @@ def to_json(experiment: Experiment) -> str:
     Parameters
     ----------
     experiment
-        One on a ready flow or a flow of formulas. One of Python functions, or a changed one, raises InputError.
+        An experiment on a ready flow or a flow of formulas. A flow of Python functions, or one that was changed after
+        it was built, raises InputError.
 
     Returns
     -------
@@ -92,7 +94,8 @@ def to_token(experiment: Experiment) -> str:
     Parameters
     ----------
     experiment
-        One on a ready flow or a flow of formulas. One of Python functions, or a changed one, raises InputError.
+        An experiment on a ready flow or a flow of formulas. A flow of Python functions, or one that was changed after
+        it was built, raises InputError.
 
     Returns
     -------
@@ -164,7 +167,10 @@ def _to_data(experiment: Experiment, by_name: bool) -> dict[str, Any]:
 
 
 def _pinned_data(experiment: Experiment, by_name: bool) -> dict[str, Any] | None:
-    """A pinned scheme that is no preset is most likely an edit of the experiment's, and is short to write as one."""
+    """Return the stored form of the pinned scheme, or None.
+
+    One that is no preset is most likely an edit of the experiment's preset, and is short to write as such.
+    """
     pinned = experiment.pinned
     if pinned is None:
         return None
@@ -203,13 +209,13 @@ def _load(text: str, source: str) -> dict[str, Any]:
 
 @dataclass(frozen=True)
 class _Section:
-    """One JSON object of a file or a link, neither of which can be trusted."""
+    """A section is one JSON object of a file or a link, neither of which can be trusted."""
 
     data: dict[str, Any]
     source: str  # "The file" or "The link"
 
     def get(self, key: str, kind: type[Value], default: Value | None = None) -> Value:
-        """The entry, which must be of this kind. Without a default it must be there."""
+        """Return the entry under `key`, which must be of this `kind`. Without a `default` it must be there."""
         value = self.data.get(key, default)
         is_bool_for_number = isinstance(value, bool) and kind is not bool
         if not isinstance(value, kind) or is_bool_for_number:
@@ -328,14 +334,14 @@ def _read_stroke(stored: object) -> Stroke:
 
 
 def _starts_with_place(item: object, length: int) -> bool:
-    """Whether it is a list of that length whose first two numbers could be the m and i of an entry."""
+    """Tell whether `item` is a list of this `length` whose first two numbers could be the m and i of an entry."""
     if not isinstance(item, list) or len(item) != length:
         return False
     return all(type(index) is int and 0 <= index <= MAX_STAGES for index in item[:2])
 
 
 def _respaced(formula: object) -> object:
-    """Version 1 cut a word into names, so that sinx was sin x and cos2pix was cos 2 pi x. Blanks now say so."""
+    """Put blanks where format version 1 cut a word into names: it read sinx as sin x, and cos2pix as cos 2 pi x."""
     if not isinstance(formula, str) or len(formula) > MAX_FORMULA_LENGTH:
         return formula
     head, equals, body = formula.rpartition("=")
@@ -355,7 +361,7 @@ def _cut_into_names(match: re.Match[str]) -> str:
 
 
 def _is_shallow(option: str, value: object) -> bool:
-    """Whether an option is nested no deeper than any flow's. Only `parameters` may be a dictionary."""
+    """Tell whether an option is nested no deeper than any flow's. Only `parameters` may be a dictionary."""
     if option == "parameters" and isinstance(value, dict):
         value = list(value.values())
     return _fits_in_levels(value, _DEEPEST_OPTION)

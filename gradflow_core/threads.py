@@ -15,7 +15,10 @@ _users = 0
 
 @cache
 def _controller(scipy_has_its_blas: bool) -> ThreadpoolController:
-    """Finding the libraries takes milliseconds, so it is done once, and once more after SciPy has loaded its own."""
+    """Return the controller of the BLAS libraries that are loaded.
+
+    Finding them takes milliseconds, so it is done once, and once more after SciPy has loaded its own.
+    """
     return ThreadpoolController()
 
 
