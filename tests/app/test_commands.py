@@ -88,7 +88,7 @@ def test_the_version_is_that_of_the_project(capsys):
 
 
 def test_lessons_are_copied_and_edits_are_never_overwritten(tmp_path):
-    assert len(copy_lessons(tmp_path)) == 11
+    assert len(copy_lessons(tmp_path)) == 12
     (tmp_path / "5-order.ipynb").write_text("mine")
     (tmp_path / "dashboard.ipynb").unlink()
     assert copy_lessons(tmp_path) == ["dashboard.ipynb"]

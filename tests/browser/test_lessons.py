@@ -48,10 +48,10 @@ def test_every_lesson_in_the_dashboard(fresh_tab):
         assert not tab.find(".gf-exercise details p").count()  # folded away
         tab.click("Next →" if number < len(EXERCISES) else "← Previous")
 
-    tab.until(lambda: "at=9" in tab.page.url)
+    tab.until(lambda: "at=10" in tab.page.url)
     tab.page.reload()
     tab.sees("Right", ".gf-reply")
-    tab.sees("The answer is “At the bottom, once it has settled”", ".gf-prediction")
+    tab.sees("The answer is “A dome with sharp edges”", ".gf-prediction")
     tab.click("Export")
     tab.find(".gf-saver").wait_for()
     assert not tab.find(".gf-exported").count()

@@ -23,7 +23,7 @@ def boxes(x, rho):
 
 
 def test_the_lessons_are_in_the_order_of_their_numbers():
-    assert [prose(n).split()[1] for n in range(1, len(lesson_files()) + 1)] == [f"{n}." for n in range(1, 11)]
+    assert [prose(n).split()[1] for n in range(1, len(lesson_files()) + 1)] == [f"{n}." for n in range(1, 12)]
     assert "Lesson 10 turns that round: one equation, from two energies" in prose(6)
     assert prose(10).startswith("# 10. One equation, two energies")
 

@@ -22,7 +22,7 @@ def test_a_lesson_is_stored_clean(path):
     assert notebook.cells[1].cell_type == "code" and notebook.cells[-1].source.startswith("exercises(")
 
 
-@pytest.mark.parametrize("lesson", range(1, 11))
+@pytest.mark.parametrize("lesson", range(1, len(lesson_files()) + 1))
 def test_exercises_accept_their_solutions_and_reject_other_answers(lesson):
     assert all(exercise.hint for exercise in EXERCISES[lesson])
     assert 2 <= len(EXERCISES[lesson]) <= 3

@@ -104,6 +104,13 @@ PREDICTIONS = {
         "The velocity is now −2ρₓ, with no division by ρ, so thin tails cannot run ahead. This is the porous medium "
         "equation, for gas in rock. The dome is a parabola, which Barenblatt found.",
     ),
+    "longer-step": Question(
+        "The broken scheme raised the energy at k = 0.1. What does the energy do with steps ten times as long?",
+        ("It blows up", "It rises by more", "It falls at every step"),
+        "It falls at every step",
+        "At k = 1 the parabolas are so flat that every stage lands in the deep well, even from a distant centre. So a "
+        "run with no rise proves nothing about other step sizes, not even shorter ones.",
+    ),
 }
 
 _ORDER2 = partial(schemes.get, "order2")
@@ -428,6 +435,33 @@ EXERCISES = {
             "2",
             "The slope −1/(2b) + (b − 1)/4 is zero where b² − b = 2. Only the root b = 2 keeps the masses in order.",
             "Each mass travels b − 1, so minimise −½ ln(4b) + (b − 1)²/8.",
+        ),
+    ),
+    11: (
+        Exercise(
+            "Inside my_step, the row is [−2, 6] and the list U is [1, 3]. What is the centre v?",
+            number(
+                lambda: Fraction(-2 * 1 + 6 * 3, -2 + 6),
+                mistakes={16: "Divide by S, the sum of the row.", 2: "The two stages do not have equal weights."},
+            ),
+            "4",
+            "S is 4, so v = (−2·1 + 6·3)/4. The negative weight puts the centre beyond both stages.",
+            "Follow the two lines that compute S and v.",
+        ),
+        Exercise(
+            "By mistake, a student passes k to backward_euler in place of k/S. On the slope E = −u, backward Euler "
+            "gives v + τ. Where does one such step of the paper's γ land, from u = 0 with k = 1? Three digits will do.",
+            number(
+                lambda: step(_ORDER2(), lambda v, tau: v + 1, 0.0, 1),
+                within=2e-3,
+                mistakes={
+                    1: "That is where the correct code lands.",
+                    3: "A stage starts from its centre v, and not from the stage before.",
+                },
+            ),
+            "4.54",
+            "The stages are 1, 2.5 and 4.54. The true flow reaches only 1, so this bug runs the clock far too fast.",
+            "Work out each centre v as before, and add 1 to it.",
         ),
     ),
 }
