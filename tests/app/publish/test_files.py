@@ -59,6 +59,21 @@ def test_one_slider_is_for_all_files_and_several_go_in_order(tmp_path, monkeypat
     assert pages == [f"a {sliders[0]}", f"b {sliders[1]}"]
 
 
+@pytest.mark.parametrize("entry", ["1,0", "2,1", "3,2", "0,0", "1,1", "2,2", "2,3", "3,3", "4,0", "4,3"])
+def test_a_slider_must_name_an_entry_that_the_matrix_has(tmp_path, monkeypatch, capsys, entry):
+    """Row m of the three-stage matrix has the columns 0 to m − 1."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(publish, "record", lambda request, *_: "{},{}".format(*request.subject.cell).encode())
+    (tmp_path / "a.json").write_text(storage.to_json(Experiment.of("order2")))
+    status = main(["publish", "site", "a.json", "--slider", f"gamma{entry}"])
+    if entry in ("1,0", "2,1", "3,2"):
+        assert status == 0 and (tmp_path / "site/index.html").read_text() == entry
+    else:
+        assert status == 2 and not (tmp_path / "site").exists()
+        complaint = capsys.readouterr().err
+        assert f"gamma{entry}" in complaint and "an entry up to gamma3,2" in complaint
+
+
 def test_pages_are_called_after_their_files_and_never_alike():
     names = ["first", "Disc", "disc!", "γ", "δ", "../index"]
     pages = sequence([(name, Request(OfLesson(0), name)) for name in names])
