@@ -1,4 +1,4 @@
-"""The `gradflow` command. Each subcommand imports what it needs only when it runs."""
+"""Read the arguments of the `gradflow` command, and run it. Each subcommand imports what it needs only when it runs."""
 
 import argparse
 import io

@@ -1,1 +1,1 @@
-"""The subcommands of `gradflow` that print."""
+"""Each subcommand of `gradflow` that starts no server has a module here, whose `run` returns the exit status."""

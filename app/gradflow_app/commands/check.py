@@ -1,4 +1,4 @@
-"""`gradflow check`: the certificate, the guarantee and the order of a matrix in a file."""
+"""`gradflow check` reports the certificate, the guarantee and the order of a matrix in a file."""
 
 import argparse
 import json
@@ -37,7 +37,7 @@ def run(options: argparse.Namespace) -> int:
 
 
 def report_data(scheme: Scheme) -> dict[str, Any]:
-    """The report for --json. Exact numbers are strings."""
+    """Return the report for --json. Exact numbers are strings."""
     stability, accuracy = scheme.stability, scheme.accuracy
     return {
         "verdict": _verdict_word(scheme),
@@ -63,7 +63,10 @@ def _verdict_word(scheme: Scheme) -> str:
 
 
 def _guarantee_data(scheme: Scheme) -> dict[str, Any]:
-    """JSON has no infinity, so a limit is null unless it is a number: `holds_for` says which way."""
+    """Return the guarantee as data for JSON.
+
+    JSON has no infinity, so a limit that is infinite is null, as is one that is missing. `holds_for` tells them apart.
+    """
     found = guarantee(scheme)
     data: dict[str, Any] = {"holds_for": found.holds_for}
     for name, limit in (("limit", found.limit), ("local_limit", found.local_limit())):
@@ -76,7 +79,7 @@ def _guarantee_data(scheme: Scheme) -> dict[str, Any]:
 
 
 def report_text(scheme: Scheme) -> str:
-    """The report for a reader: the verdict and the order, γ with its pivots, and the order conditions."""
+    """Return the report for a reader: the verdict and the order, γ with its pivots, and the order conditions."""
     summary = _verdict_lines(scheme)
     summary.append(f"{order_text(scheme)}. Margin {figure_text(scheme.stability.margin, 4)}.")
     if scheme.rounded:

@@ -1,4 +1,4 @@
-"""`gradflow design`: the matrix goes to standard output, and everything else to standard error."""
+"""`gradflow design` finds a scheme. The matrix goes to standard output, and everything else to standard error."""
 
 import argparse
 import sys
@@ -28,7 +28,7 @@ _WRITERS = {name.lower(): write for name, write in export.GAMMA_FORMATS.items()}
 
 
 class _PhaseReporter:
-    """Prints a line whenever the search enters another phase, or makes another start."""
+    """This callback prints a line whenever the search enters another phase, or makes another start."""
 
     def __init__(self) -> None:
         self._last_line = ""

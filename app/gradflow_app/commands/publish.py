@@ -1,4 +1,4 @@
-"""`gradflow publish`: progress goes to standard error, and the path of the finished index to standard output."""
+"""`gradflow publish` writes a static site. Progress goes to standard error, and the index's path to standard output."""
 
 import argparse
 import os
@@ -52,7 +52,7 @@ def _pages(files: list[str], sliders: list[str]) -> dict[str, Request]:
             raise InputError("--slider is for your own experiments. Name their files after the folder.")
         return whole_site()
     if not sliders:
-        sliders = [""]  # Each file then gets its usual one.
+        sliders = [""]  # Each file then gets its usual slider.
     if len(sliders) == 1:
         sliders = sliders * len(files)
     if len(sliders) != len(files):
@@ -62,7 +62,10 @@ def _pages(files: list[str], sliders: list[str]) -> dict[str, Request]:
 
 
 def _record_all(requests: dict[str, Request]) -> dict[str, bytes]:
-    """Nothing reaches the folder meanwhile. After a failure or Ctrl+C, the other recordings are ended."""
+    """Record the pages in parallel, and return them by name without writing any.
+
+    After a failure or Ctrl+C, the other recordings are ended.
+    """
     ended = threading.Event()
     files = {}
     print(f"Recording {counted(len(requests), 'page')}…", file=sys.stderr, flush=True)

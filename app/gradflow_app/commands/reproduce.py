@@ -1,4 +1,4 @@
-"""`gradflow reproduce`: the paper's tables beside ours. Text appears line by line as it is computed."""
+"""`gradflow reproduce` prints the paper's tables beside ours, line by line as they are computed."""
 
 import argparse
 import csv
@@ -20,7 +20,7 @@ _NONSMOOTH_SCHEMES = ("order2", "order3")
 
 class _Format(NamedTuple):
     table_lines: Callable[[Table], Iterator[str]]
-    study_lines: Callable[[], Iterator[str]]  # of the non-smooth study
+    study_lines: Callable[[], Iterator[str]]  # yields the lines of the non-smooth study
     header: str = ""
 
 

@@ -1,1 +1,1 @@
-"""Plots that more than one view draws, and animations of a run."""
+"""These modules hold the plots that more than one view draws, and the animations of a run."""

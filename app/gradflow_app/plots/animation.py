@@ -1,4 +1,4 @@
-"""A run as a GIF, or as one HTML file that needs nothing else: the solution beside its energy, frame by frame."""
+"""Export a run as a GIF, or as one self-contained HTML file. Each frame shows the solution beside its energy."""
 
 import base64
 import io
@@ -19,7 +19,7 @@ from .sketch import Sketch, padded
 from .solution import plot_kind
 
 _MOST_FRAMES = 60
-_COLOURS = 128  # of a frame; more would make the file larger, and look no better
+_COLOURS = 128  # the colours in one frame; more would make the file larger, and look no better
 _FRAME_MILLISECONDS = 120
 _LAST_FRAME_MILLISECONDS = 1200
 
@@ -31,7 +31,7 @@ _FRAME_SIZE = (2 * _SIDE + 3 * _MARGIN, _SIDE + 2 * _MARGIN)
 
 
 def gif(experiment: Experiment, run: Run) -> bytes:
-    """The `run` of `experiment` as a GIF that rests on its last frame, and then starts again."""
+    """Return the `run` of `experiment` as a GIF that rests on its last frame, and then starts again."""
     first, *rest = _frames(experiment, run)
     durations = [_FRAME_MILLISECONDS] * len(rest) + [_LAST_FRAME_MILLISECONDS]
     file = io.BytesIO()
@@ -40,7 +40,7 @@ def gif(experiment: Experiment, run: Run) -> bytes:
 
 
 def page(experiment: Experiment, run: Run) -> str:
-    """The `run` of `experiment` as a web page with a Play button and a slider."""
+    """Return the `run` of `experiment` as a web page with a Play button and a slider."""
     images = [png_address(frame) for frame in _frames(experiment, run)]
     steps = f"tolerance {experiment.tolerance:g}" if experiment.adaptive else f"k = {experiment.k:g}"
     summary = f"{experiment.problem.title}; {counted(experiment.scheme.stages, 'stage')}, {steps}. {run.failure or ''}"
@@ -50,7 +50,7 @@ def page(experiment: Experiment, run: Run) -> str:
 
 
 def png_address(image: Image.Image) -> str:
-    """An address for the `src` of an <img> that holds the `image` itself."""
+    """Return a data URL that holds `image` as a PNG, for the `src` of an <img>."""
     file = io.BytesIO()
     image.save(file, "PNG")
     return "data:image/png;base64," + base64.b64encode(file.getvalue()).decode()

@@ -1,4 +1,4 @@
-"""What an axis should span, and how much of a long series is worth drawing."""
+"""Choose what an axis should span, and how much of a long series is worth drawing."""
 
 import math
 
@@ -9,7 +9,7 @@ from gradflow_core import Run
 
 Span = tuple[float, float]  # the low end and the high end
 
-MOST_POINTS = 1500  # of one series, which is more than a plot has pixels across
+MOST_POINTS = 1500  # the points drawn of one series, which is more than a plot has pixels across
 _BLOW_UP_REACH = 1.5  # how far an axis follows a blow-up, in multiples of the trusted range
 # Larger values would overflow once an axis has been padded around them.
 _LARGEST_VALUE = 1e300
@@ -23,12 +23,15 @@ _LEAST_RANGE = 1e-99
 
 
 def thinned(count: int, most: int = MOST_POINTS) -> np.ndarray:
-    """At most `most` evenly spaced indices into `count` values, with the first and the last."""
+    """Return at most `most` evenly spaced indices into `count` values, including the first and the last."""
     return np.unique(np.linspace(0, count - 1, min(count, most)).round().astype(int))
 
 
 def readable(values: np.ndarray, trusted: np.ndarray) -> np.ndarray:
-    """Values for `Plot.frame` that show `trusted` whole, and of a blow-up only as much as leaves it readable."""
+    """Return values for `Plot.frame` that cover all of `trusted`, and only those `values` that lie near them.
+
+    The rest are clipped, so that a blow-up cannot flatten the part of the curve that matters.
+    """
     low, high = trusted.min(), trusted.max()
     size = (high - low) or max(1.0, abs(high))
     reach = _BLOW_UP_REACH * size
@@ -36,13 +39,13 @@ def readable(values: np.ndarray, trusted: np.ndarray) -> np.ndarray:
 
 
 def linear_span(values: ArrayLike, pad: float) -> Span:
-    """A span around `values`, with the share `pad` of their range to spare at each end."""
+    """Return a span around `values`, with the share `pad` of their range to spare at each end."""
     low, high = _extremes(np.asarray(values, dtype=float), _LARGEST_VALUE)
     return _widened(low, high, pad)
 
 
 def log_span(values: ArrayLike, pad: float) -> Span:
-    """Like `linear_span` for a logarithmic axis. It takes in two powers of ten, so that there are two ticks."""
+    """Return a span around `values` for a logarithmic axis. It covers two powers of ten, so it has two ticks."""
     with np.errstate(all="ignore"):
         exponents = np.log10(np.asarray(values, dtype=float))
     low, high = _extremes(exponents, _LARGEST_EXPONENT)
@@ -69,21 +72,21 @@ def _widened(low: float, high: float, pad: float) -> Span:
 
 
 def log_ticks(low: float, high: float, most: int) -> list[float]:
-    """At most `most` evenly spaced powers of ten between `low` and `high`."""
+    """Return at most `most` evenly spaced powers of ten between `low` and `high`."""
     powers = range(math.ceil(math.log10(low)), math.floor(math.log10(high)) + 1)
     stride = math.ceil(len(powers) / most)
     return [10.0**power for power in powers if power % stride == 0]
 
 
 def calm_extremes(run: Run) -> Span:
-    """The least and the greatest value in the frames of `run` before any rise."""
+    """Return the least and the greatest value in the frames of `run` before its energy first rose."""
     first_rise = run.rises[0] if run.rises.size else math.inf
     calm = [frame for frame, step in zip(run.frames, run.frame_steps, strict=True) if step < first_rise]
     return float(min(frame.min() for frame in calm)), float(max(frame.max() for frame in calm))
 
 
 def value_range(run: Run) -> Span:
-    """The `calm_extremes` of `run` in round numbers, so that axes and colours hold still."""
+    """Return the `calm_extremes` of `run` as round numbers, so that axes and colours hold still between edits."""
     low, high = calm_extremes(run)
     size = max(high - low, _LEAST_RELATIVE_RANGE * abs(high), _LEAST_RANGE)
     unit = 10.0 ** np.floor(np.log10(size / 5))  # the range is then 5 to 50 units long

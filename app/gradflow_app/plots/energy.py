@@ -1,4 +1,4 @@
-"""A run against time: its energy, its step sizes, and its drop in each step against the theorem's promise."""
+"""Plot a run against time: its energy, its step sizes, and each step's drop beside the drop that is proved."""
 
 import numpy as np
 
@@ -12,7 +12,7 @@ _MOST_MARKERS = 150  # more would run together into a thick line
 
 
 def _time_span(experiment: Experiment, run: Run, log: bool) -> Span:
-    """A logarithmic axis cannot start at zero, so it starts at the first step."""
+    """Return the span of the time axis. A logarithmic axis cannot start at zero, so it starts at the first step."""
     if not log:
         return 0, experiment.t_end
     if run.steps:
@@ -21,8 +21,9 @@ def _time_span(experiment: Experiment, run: Run, log: bool) -> Span:
 
 
 def coarsening_law(run: Run) -> tuple[np.ndarray, np.ndarray]:
-    """Two times, and c·t^(−1/3) at them. c fits `run` once half its energy has gone, and before that both are empty.
+    """Return two times, and the coarsening law c·t^(−1/3) at them.
 
+    The constant c is fitted to the part of `run` after half its energy has gone. Until then both arrays are empty.
     log c is the mean of log(E·t^(1/3)) over log t, which is its least-squares fit on logarithmic axes.
     """
     late = run.energies < run.energies[0] / 2
@@ -48,7 +49,10 @@ class EnergyPlot(Plot):
         self._law = self.line(INK, "law of slope −1/3", dashed=True) if log == "xy" else None
 
     def show(self, experiment: Experiment, run: Run, ghost: Run | None, true: np.ndarray | None) -> None:
-        """`ghost` is the pinned scheme's run, and `true` holds the true solution's times and energies."""
+        """Draw the energy of `run`, beside that of the pinned scheme's run `ghost` and of the true solution.
+
+        `true` holds a row of times and a row of energies. Nothing reaches the browser until `point_at` is called.
+        """
         self._show_steps(run)
         in_view = np.concatenate(
             [
@@ -82,7 +86,7 @@ class EnergyPlot(Plot):
         self._rises.set(run.times[rises], run.energies[rises])
 
     def _show_stages(self, run: Run, stages: int) -> np.ndarray:
-        """Like the next two, this returns the energies that the axis should make room for."""
+        """Draw the stages' energies. Like the next two methods, return the energies that the axis should cover."""
         if run.steps == 0 or stages == 1 or run.planned_steps * stages > MOST_POINTS:
             self._stages.hide()
             return np.empty(0)
@@ -123,7 +127,7 @@ class StepSizePlot(Plot):
         self._now = self.points(BLUE, "k", size=15)
 
     def show(self, experiment: Experiment, run: Run, limit: float | None) -> None:
-        """`limit` is the largest step that is proved safe, if one is known."""
+        """Draw the step sizes of `run`, with the `limit` up to which a step is proved safe, if one is known."""
         kept = thinned(run.steps)
         times, sizes = run.times[1:][kept], run.step_sizes[kept]
         self._curve.set(times, sizes)
@@ -150,7 +154,7 @@ class StepSizePlot(Plot):
 
 
 def _size_text(k: float) -> str:
-    """Two digits, written as 120 and not as 1.2e+02."""
+    """Write `k` with two significant digits, as 120 and not as 1.2e+02."""
     rounded = float(f"{k:.2g}")
     return f"{rounded:g}"
 

@@ -1,4 +1,4 @@
-"""The colours of the guarantee's classes, on the slider and the map alike. They differ in lightness as well as hue."""
+"""Each class of the guarantee has one colour, on the slider and the map alike. They differ in lightness and hue."""
 
 from typing import NamedTuple
 

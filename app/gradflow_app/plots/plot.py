@@ -1,4 +1,4 @@
-"""Plots in the house style: a caption with the legend in HTML, above a Bokeh figure of fixed structure."""
+"""Every plot is a `Plot`: a caption with the legend in HTML, above a Bokeh figure whose structure never changes."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -19,9 +19,10 @@ from ..words.glossary import term
 from .axes import linear_span, log_span, log_ticks
 from .series import Series
 
-# Okabe and Ito's colours, which stay apart under the common kinds of colour blindness. Each means one thing everywhere.
+# These are Okabe and Ito's colours, which stay apart under the common kinds of colour blindness.
+# Each means one thing everywhere.
 BLUE = "#0072b2"  # the user's scheme
-SKY = "#56b4e9"  # its stages, and the way that it came
+SKY = "#56b4e9"  # the stages of the user's scheme, and its path so far
 PURPLE = "#cc79a7"  # how a stage is made: its centre, its pulls and its parabola
 RED = "#d55e00"  # a rise of the energy, or what allows one
 GREEN = "#009e73"  # what is certified or proved
@@ -34,7 +35,7 @@ WHITE = "#ffffff"
 _GRID = "#edf0f3"
 
 _SIGNS = {"circle": "●", "triangle": "▲", "x": "✕", "diamond": "◆", "square": "■"}
-_EXPLAINED_LABELS = ("true", "law", "promised", "R(z)", "poles", "parabola")  # a label that starts so gets its tip
+_EXPLAINED_LABELS = ("true", "law", "promised", "R(z)", "poles", "parabola")  # these first words get a tooltip
 _LABEL_PLACES = {
     "lower left": {"text_align": "right", "text_baseline": "top", "x_offset": -7, "y_offset": 3},
     "above": {"text_align": "center", "text_baseline": "bottom", "y_offset": -6},
@@ -45,7 +46,7 @@ _FONT_GROWTH = 0.75  # type grows as this power of the scale, so that it leaves 
 
 
 class _Size(NamedTuple):
-    """A property of a glyph that grows on a projector."""
+    """This names a property of a glyph that grows on a projector, with its usual value."""
 
     glyph: Any
     name: str
@@ -53,7 +54,7 @@ class _Size(NamedTuple):
 
 
 class Plot(widgets.Box):
-    """A figure under a caption.
+    """A plot is a Bokeh figure under a caption.
 
     Add every series before the first `flush`. Then, for each update, set their data, `frame` the axes and `flush`.
     Asking `line` or `points` again for the same label gives the series that it gave before.
@@ -65,9 +66,10 @@ class Plot(widgets.Box):
     log
         The logarithmic axes: "x", "y" or "xy".
     square
-        Whether both axes have the same unit. They then fit themselves to the image, or with none to all the data.
+        Whether both axes have the same unit. They then fit themselves to the image, or to all the data if there is
+        no image.
     classes
-        CSS classes, between spaces.
+        CSS classes, separated by spaces.
 
     Examples
     --------
@@ -93,7 +95,7 @@ class Plot(widgets.Box):
         self._points_by_label: dict[str, Series] = {}
         self._sizes: list[_Size] = []
         self._fonts: list[tuple[Any, str]] = []  # each model, with the name of its font size
-        self._drawn_scale: float | None = None  # until the first flush
+        self._drawn_scale: float | None = None  # It is None until the first flush.
         self.figure: Any = figure(  # Bokeh's stubs do not know which kind of range or ticker it holds
             x_range=_new_range(square),
             y_range=_new_range(square),
@@ -146,7 +148,7 @@ class Plot(widgets.Box):
             self.figure.yaxis.ticker = self.figure.ygrid.ticker = models.FixedTicker(ticks=[])
 
     def line(self, colour: str, label: str = "", width: float = 2.5, dashed: bool = False) -> Series:
-        """A series drawn as a line of `colour`, `width` pixels wide, with `label` in the legend."""
+        """Return a series drawn as a line of `colour`, `width` pixels wide, with `label` in the legend."""
         if label and label in self._lines_by_label:
             return self._lines_by_label[label]
         glyph = models.Line(x="x", y="y", line_color=colour, line_dash=[6, 5] if dashed else [], line_join="round")
@@ -158,7 +160,7 @@ class Plot(widgets.Box):
     def points(
         self, colour: str, label: str = "", size: float = 8, marker: str = "circle", hollow: bool = False
     ) -> Series:
-        """A series of markers `size` pixels across. A `marker` is a circle, triangle, x, diamond or square."""
+        """Return a series of markers `size` pixels across. A `marker` is a circle, triangle, x, diamond or square."""
         if label and label in self._points_by_label:
             return self._points_by_label[label]
         fill = None if hollow else colour
@@ -170,7 +172,7 @@ class Plot(widgets.Box):
         return series
 
     def labels(self, colour: str = INK, place: str = "lower left") -> Series:
-        """A series of words in `colour`, which `set` takes as `text`. `place` is lower left, above or right."""
+        """Return a series of words in `colour`, whose `set` takes `text`. `place` is lower left, above or right."""
         glyph = models.Text(x="x", y="y", text="text", text_color=colour)
         # Lines that pass behind the words are faded.
         glyph.update(**_LABEL_PLACES[place], background_fill_color=WHITE, background_fill_alpha=0.8)
@@ -178,13 +180,16 @@ class Plot(widgets.Box):
         return self._add(glyph, columns=["text"])
 
     def arrowheads(self, colour: str) -> Series:
-        """A series of arrowheads in `colour`. Its `set` takes their `angle`, in radians anticlockwise from upward."""
+        """Return a series of arrowheads in `colour`. Its `set` takes `angle`, in radians anticlockwise from upward."""
         glyph = models.Scatter(x="x", y="y", angle="angle", marker="triangle", line_color=None, fill_color=colour)
         self._sizes.append(_Size(glyph, "size", 13))
         return self._add(glyph, columns=["angle"])
 
     def image(self, palette: Sequence[str], low: float = 0, high: float = 1, bar: bool = False) -> Series:
-        """A series for an image whose values from `low` to `high` run through `palette`, with a colour `bar` or not."""
+        """Return a series for an image whose values from `low` to `high` run through `palette`.
+
+        With `bar`, the plot gets a colour bar, and shows the value under the pointer.
+        """
         self.colours = models.LinearColorMapper(palette=list(palette), low=low, high=high, nan_color=WHITE)
         glyph = models.Image(image="image", x="x", y="y", dw="dw", dh="dh", color_mapper=self.colours)
         series = self._add(glyph, columns=["image", "dw", "dh"])
@@ -199,7 +204,7 @@ class Plot(widgets.Box):
         return series
 
     def key(self, colour: str, label: str) -> Series:
-        """A series that only puts `label` in the legend, for a `colour` of an image."""
+        """Return a series that draws nothing, and puts `label` in the legend to explain a `colour` of an image."""
         swatch = self.points(colour, label, marker="square")
         swatch.set(math.nan, math.nan)
         return swatch
@@ -241,7 +246,7 @@ class Plot(widgets.Box):
         self.add_class("gf-clickable")
 
     def count_along_x(self, counts: bool = True) -> None:
-        """Put the ticks of the x axis at whole numbers only, if it `counts` something."""
+        """Put the ticks of the x axis at whole numbers only. With `counts` false, allow any ticks again."""
         self.figure.xaxis[0].ticker.min_interval = 1 if counts else 0
 
     def label_axes(self, x_label: str, y_label: str) -> None:
@@ -250,7 +255,10 @@ class Plot(widgets.Box):
         self.figure.yaxis.axis_label = y_label
 
     def frame(self, x: ArrayLike | None = None, y: ArrayLike | None = None, pad: float = 0.06) -> None:
-        """Fit the axes around the values `x` and `y`, with the share `pad` to spare, or half of that along x."""
+        """Fit the axes around the values `x` and `y`.
+
+        The share `pad` of the range is left free at each end of y, and half as much at each end of x.
+        """
         if x is not None:
             self._fit(self.figure.x_range, self.figure.xaxis[0], x, pad / 2, log="x" in self._log)
         if y is not None:
@@ -259,7 +267,7 @@ class Plot(widgets.Box):
     def _fit(self, extent: Any, axis: Any, values: ArrayLike, pad: float, log: bool) -> None:
         low, high = log_span(values, pad) if log else linear_span(values, pad)
         extent.update(start=low, end=high)
-        if isinstance(extent, models.Range1d):  # the other kind has no place for the Reset button to return to
+        if isinstance(extent, models.Range1d):  # A DataRange1d has no ends for the Reset button to return to.
             extent.update(reset_start=low, reset_end=high)
         if log:
             axis.ticker.ticks = log_ticks(low, high, self.most_log_ticks)

@@ -1,4 +1,4 @@
-"""One line, set of points or image in a plot."""
+"""A series is one line, set of points or image in a plot."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -13,17 +13,20 @@ from .axes import Span
 
 @dataclass
 class Series:
-    """Made by `Plot.line`, `points`, `labels` or `image`. It has a key in the legend while it has a label and data."""
+    """A series holds the data that one glyph of a plot draws.
+
+    `Plot.line`, `points`, `labels` and `image` make one. It has a key in the legend while it has a label and data.
+    """
 
     source: ColumnDataSource
     renderer: GlyphRenderer
     label: str = ""
-    sign: str = ""  # the character that stands for it in the legend
+    sign: str = ""  # the character that stands for the series in the legend
     colour: str = ""
     filled: bool = False
 
     def set(self, x: ArrayLike = (), y: ArrayLike = (), *, label: str | None = None, **columns: Any) -> None:
-        """Draw it through `x` and `y`, where a nan leaves a gap. `label` replaces its words in the legend."""
+        """Draw the series through `x` and `y`, where a nan leaves a gap. `label` replaces its words in the legend."""
         if label is not None:
             self.label = label
         data: dict[str, Any] = {name: columns.get(name, []) for name in self.source.data}
@@ -32,30 +35,30 @@ class Series:
         self._assign(data)
 
     def set_if(self, shown: bool, x: ArrayLike, y: ArrayLike, *, label: str | None = None) -> None:
-        """Like `set` if it is to be `shown`, and otherwise like `hide`."""
+        """Draw the series as `set` does if `shown` is true, and otherwise hide it."""
         if shown:
             self.set(x, y, label=label)
         else:
             self.hide()
 
     def set_pairs(self, pairs: ArrayLike) -> None:
-        """Draw it through a list of (x, y) `pairs`, which may be empty."""
+        """Draw the series through a list of (x, y) `pairs`, which may be empty."""
         x, y = np.reshape(pairs, (-1, 2)).T
         self.set(x, y)
 
     def set_image(self, values: np.ndarray, x: Span, y: Span) -> None:
-        """Fill the spans `x` and `y`. `values[j, i]` lies at the i-th x and the j-th y."""
+        """Draw an image over the spans `x` and `y`. `values[j, i]` lies at the i-th x and the j-th y."""
         left, right = x
         bottom, top = y
         image = np.ascontiguousarray(values)
         self._assign({"image": [image], "x": [left], "y": [bottom], "dw": [right - left], "dh": [top - bottom]})
 
     def hide(self) -> None:
-        """Take it off the plot and out of the legend."""
+        """Take the series off the plot and out of the legend."""
         self.set()
 
     def _assign(self, data: dict[str, Any]) -> None:
-        """Data that the browser has already are not sent again."""
+        """Give `data` to Bokeh, unless the browser has the same data already."""
         was_filled = self.filled
         self.filled = len(data["x"]) > 0
         if not (was_filled or self.filled):

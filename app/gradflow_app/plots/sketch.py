@@ -1,4 +1,4 @@
-"""Plots drawn as plain images, for animations and the Gallery. They need no browser, and any thread may draw them."""
+"""A sketch is a plot drawn as a plain image, for animations and the Gallery. It needs no browser or special thread."""
 
 from collections.abc import Sequence
 
@@ -9,11 +9,11 @@ from PIL import Image, ImageColor, ImageDraw
 from .axes import Span
 
 Size = tuple[int, int]  # the width and the height, in pixels
-_FARTHEST = 9  # image sizes; the points of a blow-up are brought this close, so that their pixels cannot overflow
+_FARTHEST = 9  # A point is brought within this many image sizes, so that the pixels of a blow-up cannot overflow.
 
 
 class Sketch:
-    """A plot on its own image, which clips whatever leaves it.
+    """A sketch draws a plot on an image of its own, which clips whatever leaves it.
 
     Parameters
     ----------
@@ -78,7 +78,7 @@ def _shares(values: ArrayLike, span: Span) -> np.ndarray:
 
 
 def padded(values: ArrayLike) -> Span:
-    """A span around the finite `values`, with room for a dot at each end."""
+    """Return a span around the finite `values`, with room for a dot at each end."""
     finite = np.asarray(values)[np.isfinite(values)]
     room = 0.06 * float(np.ptp(finite))
     if room == 0:

@@ -1,4 +1,4 @@
-"""Which plot draws which kind of problem. A new kind is one class under pictures/ and one line in PICTURES."""
+"""Choose the plot that draws a problem's states. A new kind is one class under pictures/ and one line in PICTURES."""
 
 from gradflow_core import Run
 from gradflow_core.problems import Problem
@@ -23,12 +23,12 @@ PICTURES: dict[str, type[SolutionPlot]] = {
 
 
 def plot_kind(problem: Problem) -> type[SolutionPlot]:
-    """The plot for the picture that `problem` names. An unknown picture gets the one that suits any state."""
+    """Return the class of plot for the picture that `problem` names. An unknown picture gets ArrayPlot."""
     return PICTURES.get(problem.picture, ArrayPlot)
 
 
 def opening_frame(problem: Problem, run: Run, moment: float | None = None) -> int:
-    """The index of the frame of `run` with most to show, unless `moment`, a share of the run, says which."""
+    """Return the index of the frame to show first: the most telling one, or the one at the share `moment` of `run`."""
     if moment is not None:
         return round(moment * (len(run.frames) - 1))
     return plot_kind(problem).opening_frame(run)

@@ -1,4 +1,4 @@
-"""A run's energy as a small picture with no axes. It is plain SVG, which costs the browser almost nothing."""
+"""Draw a run's energy as a small picture with no axes. It is plain SVG, which costs the browser almost nothing."""
 
 import numpy as np
 
@@ -11,7 +11,7 @@ _HEIGHT = 40
 
 
 def sparkline(energies: np.ndarray, rose: bool) -> str:
-    """The `energies` against their step's number, in the colour of a rise if one `rose`."""
+    """Return an SVG of `energies` against the step's number. The line is red if the energy `rose`."""
     kept = thinned(len(energies), _MOST_POINTS)
     heights = np.nan_to_num(energies[kept], nan=energies[0])
     lowest_so_far = np.minimum.accumulate(heights)

@@ -1,14 +1,12 @@
-"""Pages that need no Python: a view is driven through a slider's values, and what it shows is kept and replayed.
+"""These modules make pages that need no Python. They move a view's slider, keep what the view shows, and replay it.
 
-    request.py  cost.py  process.py     what to record, whether that is affordable, and a process to do it in
-    build.py                            in that process: sets up the view, and returns its page
+    ../recording/                       says what to record and whether that is affordable, and starts a process
+    build.py                            runs in that process: it sets up the view, and returns its page
     recorder.py  stops.py               drive the view; they know widgets, sliders and Play, and no view by name
-    elements.py  formulas.py            what is kept of a widget, and of a formula
-    drawings.py                         what is kept of a plot
-    parts.py  arrays.py                 where all that is kept
-    document.py  replay.js              the HTML file, and the script in it
-    about.py                            the line that says what a page is
-    files.py  site.py  folder.py        the pages of `gradflow publish`, and how they reach the disk
+    scenes/                             keeps the widgets, formulas and plots that the view shows
+    document.py  replay.js              are the HTML file, and the script in it
+    about.py                            writes the line that says the page is a recording
+    files.py  site.py  folder.py        choose the pages of `gradflow publish`, and put them on the disk
 
 No drawing, wording or mathematics has a second copy here.
 """

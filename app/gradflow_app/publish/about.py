@@ -1,4 +1,4 @@
-"""The line on a published page that says it is a recording, and how to get the live app on the same experiment."""
+"""Write the line that says a page is a recording, and how to open the same experiment in the live app."""
 
 from html import escape
 from urllib.parse import quote
@@ -10,7 +10,10 @@ from .document import notices
 
 
 def about_html(what_moves: str, link: str, repository: str, experiment: Experiment | None = None) -> str:
-    """`link` follows the # in the live page's address. If it is too long, `experiment` is given as a file."""
+    """Return the line's HTML.
+
+    `link` follows the # in the live page's address. If it is too long, `experiment` is offered as a file instead.
+    """
     if experiment is None or len(link) <= storage.MAX_LINK_TOKEN:
         address = escape(f"http://127.0.0.1:{USUAL_PORT}/#{link}")
         opening = f"<a href='{address}' target='_blank' rel='noopener'>open it there</a>"

@@ -1,4 +1,4 @@
-"""Sets up the view that a request names, and records it. process.py runs this as a program.
+"""Set up the view that a request names, and record it. recording/process.py runs this as a program.
 
 As a program it reads a pickled request from standard input. It prints each share of the work that is done on a line,
 then an empty line, and then the page. After an InputError the message replaces the page, and the status is REFUSED.
@@ -68,7 +68,10 @@ def _dashboard(subject: Arrangement | OfExperiment | OfDemo, slider: str) -> Das
 
 
 def _first_changed_entry(session: Session) -> Entry:
-    """A file does not say which entry was chosen, but one that differs from its preset is likely to be the point."""
+    """Return the first entry of γ that differs from its preset, or else the very first entry.
+
+    A file does not say which entry was chosen, but an edited one is likely to be what the page is about.
+    """
     rows = zip(session.experiment.scheme.gamma, session.origin.gamma, strict=False)
     for m, (row, original) in enumerate(rows, 1):
         for i in range(m):
@@ -86,7 +89,7 @@ def _about(line: widgets.Widget) -> widgets.Box:
 
 
 def _about_dashboard(page: Dashboard, request: Request) -> widgets.Box:
-    """Its link follows the slider."""
+    """Return the line that says the dashboard is a recording. Its link to the live app follows the slider."""
     dial = chosen_dial(page, request.slider)
     what_moves = f"only {dial.name} can be dragged" if dial else "its values are fixed"
     line = html()

@@ -1,4 +1,4 @@
-"""A recording as one HTML file, which holds all that it needs and may fetch nothing."""
+"""Write a recording as one HTML file, which holds all that it needs and may fetch nothing."""
 
 import base64
 import gzip
@@ -30,7 +30,7 @@ def html_file(recording: Recording, title: str) -> str:
 
 @cache
 def notices() -> str:
-    """Those of BokehJS, which are at the top of its script, and those of the libraries inside it."""
+    """Return the licence notices of BokehJS, from the top of its script, and of the libraries inside it."""
     comment = bokehjs().decode().partition("/*!\n")[2].partition("*/")[0]
     own = "\n".join(line.removeprefix(" *").strip() for line in comment.splitlines())
     return f"BokehJS\n\n{own}\n{beside(__file__, 'notices.txt')}"
@@ -42,7 +42,7 @@ def _as_json(recording: Recording) -> str:
 
 
 def _zipped(content: bytes) -> str:
-    """As base64, in which no text of a user's can end the element that holds it."""
+    """Return `content` gzipped and in base64, so that no text of a user's can end the element that holds it."""
     return base64.b64encode(gzip.compress(content, mtime=0)).decode()
 
 
@@ -52,7 +52,7 @@ def _zipped_bokehjs() -> str:
 
 
 def _scripts(recording: Recording) -> str:
-    """Our widgets' modules as plain functions, since a page from a disk or in a sandbox may not import a module."""
+    """Return our widgets' modules as plain functions, since a page on a disk or in a sandbox may not import one."""
     functions = []
     for module in recording.scripts:
         functions.append(f"() => {{\n{module.replace('export default', 'return')}}}")
@@ -60,7 +60,7 @@ def _scripts(recording: Recording) -> str:
 
 
 def _opening_html(recording: Recording, figure_key: str) -> str:
-    """The first picture without its plots, for the moment before the script has run and for readers who run none."""
+    """Return the first picture without its plots, which a reader sees until the script runs, or if it never does."""
     figure = recording.figures[figure_key]
     picture = figure["stops"][figure["opening"]]["scenes"][UNPRESSED]["picture"]
     elements = {element["key"]: element for element in map(recording.parts.__getitem__, picture)}

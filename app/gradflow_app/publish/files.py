@@ -1,4 +1,4 @@
-"""From a lecturer's experiment file, and the name of a slider, to the request for its page."""
+"""Turn a lecturer's experiment file, and the name of a slider, into the request for a page."""
 
 import math
 import re
@@ -18,12 +18,15 @@ _ENTRY = re.compile(r"gamma([0-9]{1,2}),([0-9]{1,2})")
 
 
 def name_of(file: str) -> str:
-    """Without its folder and its endings, and with ? for any byte that is not text."""
+    """Return the name of `file` without its folder and its endings, and with ? for any byte that is not text."""
     return Path(file).stem.removesuffix(".gradflow").encode(errors="replace").decode()
 
 
 def request_for(file: str, slider: str = "") -> Request:
-    """An experiment with no title gets the name of its `file`. With no `slider` it gets the usual one."""
+    """Return the request for the page of the experiment in `file`, on which `slider` moves.
+
+    An experiment with no title gets the name of its file. With no `slider` it gets the usual one.
+    """
     if Path(file).suffix == ".html":
         raise InputError(f"{file} is a page, and no experiment. Give a file that was saved under Share.")
     content = read_bytes(file)
@@ -41,7 +44,7 @@ def request_for(file: str, slider: str = "") -> Request:
 
 
 def _read_slider(experiment: Experiment, name: str) -> tuple[str, Entry | None]:
-    """Its key, and the entry of γ if it names one."""
+    """Return the key of the slider called `name`, and the entry of γ if the name gives one."""
     if not name:
         return usual_slider(experiment), None
     parameters = experiment.flow.options.get("parameters") or {}

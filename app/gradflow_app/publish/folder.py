@@ -1,4 +1,4 @@
-"""Puts a site into a folder whole or not at all, and touches no file there that is not ours.
+"""Put a site into a folder whole or not at all, and touch no file there that is not ours.
 
 A file is ours if the folder's manifest lists it with the checksum that it still has. So an edited page is the user's.
 """
@@ -40,7 +40,7 @@ def _check_place(folder: Path) -> None:
     if not os.access(nearest, os.W_OK | os.X_OK):
         raise InputError(f"You may not write to {nearest}. Name another folder.")
     with suppress(FileNotFoundError):
-        folder.lstat()  # It raises for a name that is too long, which a recent Python's `exists` and its like do not.
+        folder.lstat()  # This raises for a name that is too long. On a recent Python, `exists` does not.
 
 
 def _check_names(folder: Path, names: Iterable[str], ours: set[str]) -> None:
@@ -56,7 +56,7 @@ def _check_names(folder: Path, names: Iterable[str], ours: set[str]) -> None:
 
 
 def write_site(folder: Path, files: Mapping[str, bytes]) -> list[str]:
-    """Write `files`, by their names, in place of any site that we wrote there. Returns the old pages that are gone."""
+    """Write `files`, by their names, in place of any site that we wrote there. Return the old pages that are gone."""
     checksums = {name: _checksum(content) for name, content in files.items()}
     manifest = json.dumps({"format": _FORMAT, "files": checksums}, indent=1).encode()
     try:
@@ -67,7 +67,7 @@ def write_site(folder: Path, files: Mapping[str, bytes]) -> list[str]:
             old_names = _replace(folder, {**files, MANIFEST: manifest})
         except BaseException:
             for path in made:
-                with suppress(OSError):  # It is not there, or another command has put something in it.
+                with suppress(OSError):  # The folder is not there, or another command has put something in it.
                     path.rmdir()
             raise
     except OSError as error:
@@ -76,7 +76,7 @@ def write_site(folder: Path, files: Mapping[str, bytes]) -> list[str]:
 
 
 def _replace(folder: Path, files: Mapping[str, bytes]) -> set[str]:
-    """Put `files` in the place of our old ones, and return the names of those.
+    """Put `files` in the place of our old files, and return the old files' names.
 
     All is written aside first. Then only renames are left, which are taken back if one fails or is interrupted.
     """
@@ -97,7 +97,7 @@ def _replace(folder: Path, files: Mapping[str, bytes]) -> set[str]:
         for source, target in reversed(begun):
             if not source.exists():
                 target.rename(source)
-        shutil.rmtree(aside)  # It stays if the way back has failed too, since it then holds old pages.
+        shutil.rmtree(aside)  # This is not reached if undoing has failed too, as the subfolder then holds old pages.
         raise
     try:
         shutil.rmtree(aside)
@@ -127,7 +127,7 @@ def _wait_until(is_our_turn: Callable[[], bool], folder: Path) -> None:
 
 
 def _our_files(folder: Path) -> set[str]:
-    """The manifest is among them, if it is one."""
+    """Return the names of our files in `folder`. They include the manifest, if it is a valid one."""
     try:
         manifest = json.loads(_plain_bytes(folder / MANIFEST) or b"")
         checksums = dict(manifest["files"]) if manifest["format"] == _FORMAT else None
@@ -144,7 +144,7 @@ def _our_files(folder: Path) -> set[str]:
 
 
 def _plain_bytes(path: Path) -> bytes | None:
-    """None for a link, a folder, or nothing."""
+    """Return the bytes of a plain file, or None if `path` is a link, a folder or missing."""
     if path.is_symlink() or not path.is_file():
         return None
     return path.read_bytes()

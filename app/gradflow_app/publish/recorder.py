@@ -1,4 +1,4 @@
-"""Drives a view with no browser, and keeps what it shows. With no event loop, every panel computes in line.
+"""Drive a view with no browser, and keep what it shows. With no event loop, every panel computes at once.
 
 A *picture* is a list of parts, which are the elements on show. A *scene* is a picture with the frames of its Play
 buttons. A *stop* is a position of the slider, with its scene and one more for each RECORDED button. A *figure* has
@@ -25,10 +25,10 @@ UNPRESSED = ""  # the name of a stop's first scene; the others have the keys of 
 
 
 class Recording:
-    """All that a page needs. `figures` is by the keys of their elements, and begins with the outermost."""
+    """A recording holds all that a page needs. `figures` is keyed by their elements, and begins with the outermost."""
 
     def __init__(self, progress: Callable[[float], None] = lambda _: None, seconds: float = math.inf) -> None:
-        """`progress` hears of the share of each figure that is done, and `seconds` is the time that one may take."""
+        """Start an empty recording. `progress` is told the share of each figure that is done, within `seconds` each."""
         self.parts = Parts()
         self.figures: dict[str, Json] = {}
         self._elements = Elements(self.parts)
@@ -37,10 +37,10 @@ class Recording:
         self._seconds = seconds
 
     def add(self, figure: widgets.Widget, slider: str = GAMMA) -> None:
-        """Record `figure` and those in it, which leaves them at other values.
+        """Record `figure` and the figures in it. This leaves their sliders at other values.
 
-        Each moves the slider with the key `slider` if it has that, and otherwise its first. A figure may ask for
-        another with an attribute of that name.
+        Each figure moves the slider with the key `slider` if it has that one, and otherwise its first. A figure may
+        ask for another slider through its own attribute `slider`.
         """
         if running_loop():
             raise RuntimeError("On an event loop panels compute later, so the recording would be out of date.")
@@ -91,7 +91,7 @@ class Recording:
         return {"picture": picture, "frames": frames}
 
     def _frames(self, figure: widgets.Widget, player: Player, opening: list[int]) -> list[list[int]]:
-        """Each frame holds only the parts in which it differs from the `opening` picture."""
+        """Return the frames of `player`. Each holds only the parts in which it differs from the `opening` picture."""
         opening_frame = player.frame
         known = set(opening)
         frames: list[list[int]] = [[] for _ in range(player.count)]
@@ -105,7 +105,7 @@ class Recording:
 
 
 def chosen_dial(figure: widgets.Widget, slider: str) -> Dial | None:
-    """The slider with this key, or else the first that `figure` has."""
+    """Return the slider of `figure` with the key `slider`, or else its first, or None if it has none."""
     dials = [dial for bench in _within(figure, Workbench) for dial in bench.dials()]
     for dial in dials:
         if dial.key == slider:
@@ -114,7 +114,7 @@ def chosen_dial(figure: widgets.Widget, slider: str) -> Dial | None:
 
 
 def _within(figure: widgets.Widget, kind: Any) -> Iterator[Any]:
-    """The widgets of this `kind` on show in `figure`, and not in a figure inside it."""
+    """Yield the widgets of this `kind` that are on show in `figure`, and not in a figure inside it."""
     for child in figure.children:
         for widget in on_show(child, until=is_figure):
             if isinstance(widget, kind):

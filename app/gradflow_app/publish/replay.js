@@ -1,4 +1,4 @@
-// Shows a recording. recorder.py says what one holds. document.py puts kit/bridge.js and `scripts` before this.
+// This script shows a recording, which recorder.py defines. document.py puts kit/bridge.js and `scripts` before it.
 // Nothing is computed here: the slider, Play and the recorded buttons only choose a picture.
 
 const UNPRESSED = "";
@@ -11,7 +11,7 @@ async function unzipped(id) {
   return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip")));
 }
 
-// The reverse of arrays.py.
+// Return an array as it was before scenes/arrays.py packed it.
 function unpackArray(recording, number) {
   const { start, count, width, times, table } = recording.layouts[number];
   const bytes = new Uint8Array(count * width);
@@ -34,13 +34,13 @@ function ticks(shares) {
   return `linear-gradient(90deg, ${lines.join()}, #0000 0)`;
 }
 
-// One Bokeh figure, which can go from any recorded drawing to any other.
+// A Plot is one Bokeh figure, which can go from any recorded drawing to any other.
 class Plot {
   constructor(recording, node, drawing) {
     this.recording = recording;
     this.document = Bokeh.require("document").Document.from_json(recording.parts[drawing.document]);
     this.applied = new Map(); // for each attribute, the number of its patch
-    this.restorers = new Map(); // for each attribute, what gives it back its first value
+    this.restorers = new Map(); // for each attribute, the function that gives it back its first value
     this.show(drawing);
     const holder = node.appendChild(document.createElement("div"));
     Bokeh.embed.add_document_standalone(this.document, holder.appendChild(document.createElement("div")));
@@ -77,7 +77,7 @@ class Plot {
   }
 }
 
-// What one of our widgets' scripts takes for its model. `hear` gets the messages that it would send to Python.
+// A Model stands in for Python behind one of our widgets' scripts. `hear` gets the messages that the script sends.
 class Model {
   constructor(traits, hear) {
     this.traits = traits;
@@ -110,7 +110,7 @@ class Model {
   }
 }
 
-// The elements of one figure, and which of its pictures they show.
+// A Figure holds the elements of one figure, and knows which of its pictures they show.
 class Figure {
   constructor(recording, key) {
     this.recording = recording;
@@ -239,7 +239,7 @@ class Figure {
     slider.oninput = () => {
       const to = slider.valueAsNumber;
       let stop = this.nearestStop(to);
-      // A key moves it by less than the way to the next stop.
+      // A key moves the slider by less than the way to the next stop.
       if (stop === this.stop && !isDragging && this.stops[stop + Math.sign(to - from)]) stop += Math.sign(to - from);
       this.goTo(stop);
       snap();

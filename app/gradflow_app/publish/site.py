@@ -1,4 +1,4 @@
-"""The pages of a published site, their order, and the links between them."""
+"""List the pages of a published site, with their order, and the links between them."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -19,7 +19,7 @@ INDEX = "index.html"
 class Page:
     file_name: str
     request: Request
-    tab: str = ""  # the heading that it stands under
+    tab: str = ""  # the tab under which the page stands
 
     @property
     def is_for_reading(self) -> bool:
@@ -27,7 +27,7 @@ class Page:
 
 
 def whole_site() -> dict[str, Request]:
-    """The first screen, the Gallery and the lessons, by the names of their files."""
+    """Return the requests for the first screen, the Gallery and the lessons, by the names of their files."""
     entries = []
     for index, demo in enumerate(DEMOS):
         request = Request(OfDemo(index), demo.title, demo.slider)
@@ -42,9 +42,10 @@ def whole_site() -> dict[str, Request]:
 
 
 def sequence(requests: Sequence[tuple[str, Request]]) -> dict[str, Request]:
-    """A page for each request. The first is the index, and the others are called after the names that they come with.
+    """Link the requests into a site, and return them by the names of their files.
 
-    So a link to one of those still holds when another is put before it, unless their names are alike.
+    The first page is the index, and each other is called after the name that it comes with. So a link to one of
+    those still holds when another page is put before it, unless their names are alike.
     """
     pages: list[Page] = []
     for name, request in requests:
@@ -102,7 +103,11 @@ def _contents(pages: list[Page], current: Page) -> str:
 
 
 def _turns(pages: list[Page], index: int) -> str:
-    """kit/bridge.js follows gf-back and gf-next for a clicker. On a page for reading, its keys must scroll."""
+    """Return the links to the previous and the next page.
+
+    kit/bridge.js follows links of the classes gf-back and gf-next when a presenter's clicker is pressed. A page for
+    reading gets neither class, because those keys must scroll it.
+    """
     back, onward = ("", "") if pages[index].is_for_reading else ("gf-back", "gf-next")
     links = []
     if index > 0:

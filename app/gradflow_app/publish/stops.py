@@ -1,7 +1,7 @@
-"""Which values of a slider are recorded.
+"""Choose the stops of a slider, which are the values at which its view is recorded.
 
-Always the one on show, the slider's landmarks, and both sides of each change of class. Then round values, each in the
-widest gap, while the page stays small.
+The value on show is always a stop. So are the slider's landmarks, and both sides of each change of class, where the
+verdict or the slider's colour changes. Round values are then added, each in the widest gap, while the page is small.
 """
 
 import math
@@ -18,13 +18,13 @@ from ..state.session import Session
 
 _MOST_STOPS = 32
 _SMALL_BYTES = 550_000  # With BokehJS, a page of this weight is just under 1 MB.
-_FEWEST_STOPS = 9  # With fewer the slider would jump, so for these a figure may grow past that,
-_LARGE_BYTES = 2_700_000  # up to this, which as text and with BokehJS is under 5 MB.
+_FEWEST_STOPS = 9  # With fewer stops the slider would jump, so for these a figure may grow to _LARGE_BYTES.
+_LARGE_BYTES = 2_700_000  # As text and with BokehJS, a page of this weight is under 5 MB.
 _SPARE_TIME = 0.25  # Round values are added only during this share of the time allowed.
 
 
 class Stops:
-    """Moves the `dial` of `session`, and at each stop calls `record` with its position.
+    """This moves the `dial` of `session`, and at each stop calls `record` with its position.
 
     `weight()` is the size of all that is recorded, and `progress` hears of the share that is done. An InputError
     is raised as soon as the stops that must be there are foreseen to pass `seconds`, or the size of a usable page.
@@ -49,7 +49,7 @@ class Stops:
         self._started = time.monotonic()
         self._weight_before = weight()
         self._position = dial.here
-        self._classes: dict[float, Hashable] = {dial.here: self._class_on_show()}  # of each position visited
+        self._classes: dict[float, Hashable] = {dial.here: self._class_on_show()}  # by the positions visited
         self._refused: set[float] = set()
         self._recorded: list[float] = []
 
@@ -66,7 +66,7 @@ class Stops:
         return judge(self._session).word, self._dial.band()
 
     def _go_to(self, position: float) -> bool:
-        """Whether the view now shows `position`. It keeps its experiment if it refuses a value."""
+        """Move to `position`, and return whether the view accepted it. A view that refuses keeps its experiment."""
         if position in self._refused:
             return False
         if position != self._position:
@@ -89,7 +89,7 @@ class Stops:
                 self._look_ahead(len(self._recorded) + len(waiting))
 
     def _sides_of_changes(self) -> list[float]:
-        """Bisect between neighbours of different classes, until no notch lies between them."""
+        """Return the positions on both sides of each change of class, found by bisection down to adjacent notches."""
         while True:
             visited = sorted(self._classes)
             changes = [pair for pair in pairwise(visited) if self._classes[pair[0]] != self._classes[pair[1]]]

@@ -1,4 +1,4 @@
-"""The dashboard as it stands, as plain data from which another process can set up the same view."""
+"""An arrangement is the dashboard as it stands, as plain data from which another process can set up the same view."""
 
 from dataclasses import dataclass
 
@@ -11,7 +11,7 @@ from ..state.session import Entry
 @dataclass(frozen=True)
 class Arrangement:
     experiment_file: str  # An experiment itself holds functions, which cannot be sent.
-    origin: Scheme  # that γ was edited from
+    origin: Scheme  # the scheme that γ was edited from
     cell: Entry
     has_run: bool  # whether the verdict knows how Explore's run went
     rise_elsewhere: str

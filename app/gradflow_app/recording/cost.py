@@ -1,26 +1,26 @@
-"""Whether a run is too large to record, told before any work is done. stops.py measures again as it goes."""
+"""Estimate whether a run is too large to record, before any work is done. publish/stops.py measures as it goes."""
 
 from gradflow_core import Experiment, Run
 
 from ..kit.dial import GAMMA
 
-MOST_BYTES = 30_000_000  # of one figure, compressed. A phone would hardly open more.
+MOST_BYTES = 30_000_000  # This bounds one figure, compressed. A phone would hardly open more.
 MOST_SECONDS = 150  # for an export, which must end within the page's limit for any job
 
 # The rates are those of docs/performance.md, roughly.
 _USUAL_STOPS = 11  # the value on show, and both sides of five changes of class
 _MOST_FRAMES = 100  # as in Explore
-_MOST_PIXELS = 256**2  # that an image is drawn with
+_MOST_PIXELS = 256**2  # the most that an image is drawn with
 _BYTES_A_PIXEL = 0.7
-_BYTES_A_POINT = 2.5  # of a curve
-_VALUES_A_SECOND = 1.5e7  # that stages can update
+_BYTES_A_POINT = 2.5  # for each point of a curve
+_VALUES_A_SECOND = 1.5e7  # how many values the stages can update in a second
 _OVERHEAD_IN_VALUES = 1500  # A stage costs this much however small its state is.
 _SECONDS_FOR_TEN_STAGES = 1.8  # to find a guarantee and its worst case
-_GROWTH_WITH_STAGES = 2.4  # the power of their number
+_GROWTH_WITH_STAGES = 2.4  # That time grows as this power of the number of stages.
 
 
 def why_too_large(experiment: Experiment, slider: str, run: Run | None = None, seconds: float = MOST_SECONDS) -> str:
-    """What is too large with the `slider` of this key, and what to reduce. It is empty if nothing is.
+    """Say what is too large about recording the `slider` of this key, and what to reduce. Return "" if nothing is.
 
     A `run` tells how many steps Auto took, and `seconds` is the time allowed.
     """

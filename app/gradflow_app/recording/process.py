@@ -1,4 +1,4 @@
-"""Records a page in a process of its own. That can be ended at once, and its widgets never reach a live page."""
+"""Record a page in a process of its own, which can be ended at once, and whose widgets never reach a live page."""
 
 import os
 import pickle
@@ -25,7 +25,10 @@ def record(
     cancelled: Callable[[], bool],
     sleep: Callable[[float], None] = time.sleep,
 ) -> bytes:
-    """Return the HTML file for `request`. `progress` hears the share done. `cancelled` is asked between `sleep`s."""
+    """Return the HTML file for `request`.
+
+    Between calls of `sleep`, `progress` is told the share that is done, and `cancelled` is asked whether to stop.
+    """
     # The system removes these two files however this process ends, and a kernel is ended with no warning.
     with tempfile.TemporaryFile() as request_file, tempfile.TemporaryFile() as log:
         pickle.dump(request, request_file)
@@ -58,7 +61,7 @@ def _start(request_file: IO[bytes], log: IO[bytes]) -> subprocess.Popen[bytes]:
 
 
 class _Output:
-    """What build.py prints, read on a thread as it comes."""
+    """This reads what build.py prints, on a thread and as it comes."""
 
     def __init__(self, pipe: IO[bytes] | None) -> None:
         self.share = 0.0
@@ -72,6 +75,6 @@ class _Output:
         self._result = pipe.read()
 
     def result(self) -> bytes:
-        """Wait for the end of the output, and return what followed the shares."""
+        """Wait for the end of the output, and return what followed the lines of progress."""
         self._reader.join()
         return self._result

@@ -1,4 +1,4 @@
-"""What a page is to show, as plain data that can be sent to the process that records it."""
+"""A request says what a page is to show, as plain data that can be sent to the process that records it."""
 
 import math
 from dataclasses import dataclass
@@ -10,10 +10,10 @@ from .arrangement import Arrangement
 
 @dataclass(frozen=True)
 class OfExperiment:
-    """The dashboard as it opens on an experiment's file."""
+    """The page shows the dashboard as it opens on an experiment's file."""
 
     file: str
-    cell: Entry | None = None  # of γ, for the slider under it; by default the first that differs from its preset
+    cell: Entry | None = None  # the entry of γ that the slider moves; by default the first that was edited
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class OfLesson:
 
 @dataclass(frozen=True)
 class OfGallery:
-    """The Gallery's cards, each a link to one of these `addresses`."""
+    """The page shows the Gallery's cards, each a link to one of these `addresses`."""
 
     addresses: tuple[str, ...]
 
@@ -40,8 +40,8 @@ Subject = Arrangement | OfExperiment | OfDemo | OfLesson | OfGallery
 class Request:
     subject: Subject
     title: str
-    slider: str = GAMMA  # the key of the one to record
+    slider: str = GAMMA  # the key of the slider to record
     navigation: str = ""  # HTML for the top of the page
     ending: str = ""  # HTML for the end of a page that is read to its end
     repository: str = ""  # the address at which a reader can get Gradflow
-    seconds: float = math.inf  # that the recording may take
+    seconds: float = math.inf  # the time that the recording may take

@@ -1,1 +1,1 @@
-"""One folder or module for each tab, with all that only it uses. Panels watch the session, never each other."""
+"""Each tab has a folder here, with all that only it uses. Panels watch the session, and never each other."""

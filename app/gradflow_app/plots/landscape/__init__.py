@@ -1,1 +1,1 @@
-"""These modules draw stages and steps on the landscape of a point."""
+"""These modules draw stages and steps on a landscape, which is the graph of a point's energy."""

@@ -1,4 +1,7 @@
-"""A worst case from afar: every step on its landscape, or the energy stage by stage if there is only one step."""
+"""Draw a whole worst case: every step on its landscape, or the energy stage by stage if there is only one step.
+
+A walk is the stages of a scheme's steps on that landscape. The climb is the walk of the user's scheme, which goes up.
+"""
 
 import numpy as np
 
@@ -6,11 +9,11 @@ from gradflow_core.safety.worst_case import Walk, WorstCase
 
 from ..plot import BLUE, GREEN, GREY, INK, RED, SKY, Plot
 
-_POINTS_A_STEP = 100  # of the landscape's curve
+_POINTS_A_STEP = 100  # the points of the landscape's curve for each step
 
 
 def in_sequence(by_step: np.ndarray) -> np.ndarray:
-    """The first start, and then every stage of every step. A later start only repeats the stage before it."""
+    """Return the first start and then every stage of every step. A later start only repeats the stage before it."""
     return np.append(by_step[0, 0], by_step[:, 1:])
 
 
@@ -32,7 +35,7 @@ class ClimbPlot(Plot):
         self._theirs = self.points(GREEN, "certified", 16, "diamond")
 
     def load(self, case: WorstCase, certified: Walk, certified_title: str) -> None:
-        """`certified` is the walk of the scheme of that title, from the same start."""
+        """Take a new `case`, with the walk from the same start of the certified scheme called `certified_title`."""
         self.clear()
         self._case = case
         self._theirs.label = f"certified: {certified_title}"
@@ -55,7 +58,7 @@ class ClimbPlot(Plot):
         self.frame(x=[0, last], y=np.append(self._heights, self._their_heights), pad=0.1)
 
     def _load_landscape(self, certified: Walk) -> None:
-        """Draw the energy along the first coordinate, with a point at each stage, where it has its corners."""
+        """Draw the energy along the first coordinate, with a sample at each stage, since it has its kinks there."""
         case = self._case
         self._places = in_sequence(case.climb.stages[..., 0])
         self._their_places = in_sequence(certified.stages[..., 0])
@@ -71,7 +74,7 @@ class ClimbPlot(Plot):
         self.frame(x=along, y=[*ground, self._heights.min(), *certified.step_energies], pad=0.08)
 
     def show(self, index: int) -> None:
-        """Draw both walks as far as `index` of our stages, counted through all the steps."""
+        """Draw both walks up to the user's stage `index`, where the stages are counted through all the steps."""
         stages = stage_count(self._case.climb)
         x = self._places[: index + 1]
         y = self._heights[: index + 1]

@@ -1,4 +1,7 @@
-"""A scheme and a rival on one landscape: where their first steps land, or how Richardson's leap comes about."""
+"""Draw a scheme and a rival on one landscape: where their first steps land, or how Richardson's leap comes about.
+
+A hop is the move from one frame of a run to the next. The leap is the move by which Richardson extrapolates.
+"""
 
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -16,12 +19,12 @@ _SAMPLES = 500
 
 
 def landings(run: Run) -> tuple[np.ndarray, np.ndarray]:
-    """The u and the E of the start and the first hops of `run`."""
+    """Return u and E at the start and after each of the first hops of `run`."""
     return np.concatenate(run.frames)[: _MOST_HOPS + 1], frame_energies(run)[: _MOST_HOPS + 1]
 
 
 def ground_under(profile: Profile, runs: Iterable[Run], also: Iterable[float] = ()) -> tuple[np.ndarray, np.ndarray]:
-    """The u and the E of `profile` over its window, all that the `runs` reach up to their first rise, and `also`."""
+    """Return u and E along `profile`, covering its window, `also`, and each of the `runs` up to its first rise."""
     reached = np.array([*profile.window, *also])
     for run in runs:
         u, _ = landings(run)
@@ -34,13 +37,13 @@ def ground_under(profile: Profile, runs: Iterable[Run], also: Iterable[float] = 
 
 
 class Leap(NamedTuple):
-    """The u of the solves in one of Richardson's steps."""
+    """These are the values of u that the solves in one of Richardson's steps give."""
 
     step: int
     start: float
     whole: float  # after one whole step
     half: float  # after one half step
-    halves: float  # after two
+    halves: float  # after two half steps
 
     @property
     def end(self) -> float:
@@ -87,7 +90,7 @@ class HopsPlot(Plot):
     def _show_leap(self, profile: Profile, leap: Leap) -> None:
         u = np.array([leap.start, leap.whole, leap.half, leap.halves, leap.end])
         start, whole, half, halves, end = np.column_stack([u, profile.height(u)])
-        beyond = 2 * halves - whole  # where it would end, if the ground were as straight as its line
+        beyond = 2 * halves - whole  # where the leap would end if the landscape were a straight line
         self._start.set_pairs([start])
         self._whole.set_pairs([whole])
         self._halves.set_pairs([half, halves])

@@ -1,4 +1,4 @@
-"""How the earlier stages move a stage's centre v, drawn as arrows in a lane under the landscape.
+"""Draw how the earlier stages move a stage's centre v, as arrows in a lane under the landscape.
 
 The weights w of a row of γ add up to 1, so v = Σ w_j U_j = U_last + Σ w_j (U_j − U_last). Starting from the last
 stage, each earlier one with a positive weight pulls v toward itself, and each with a negative weight pushes it away.
@@ -15,17 +15,17 @@ from gradflow_core.notation import subscript
 from ..axes import Span
 from ..plot import INK, PURPLE, Plot
 
-_MOST_NAMES = 2  # on one arrow; more stages are counted
+_MOST_NAMES = 2  # An arrow names at most this many stages, and otherwise gives their number.
 _ROWS = (0.75, 0.38, 0.14)  # the heights of two arrows and of v, as shares of the lane; words stand over an arrow
 
 
 class Pull(NamedTuple):
     words: str
-    shift: np.ndarray  # of the centre
+    shift: np.ndarray  # how far this pull moves the centre
 
 
 def pulls_on_centre(scheme: Scheme, stages: np.ndarray, m: int) -> list[Pull]:
-    """What moves the centre of stage `m` away from the stage before it: all the pulls as one, then all the pushes."""
+    """Return what moves the centre of stage `m` from the stage before: the sum of the pulls, then of the pushes."""
     weights, _ = scheme.stage_rules[m - 1]
     pulling = [j for j in range(m - 1) if weights[j] > 0]
     pushing = [j for j in range(m - 1) if weights[j] < 0]
@@ -45,7 +45,7 @@ def _names(numbers: list[int]) -> str:
 
 
 class PullLane:
-    """Adds its series to `plot`. The arrows lie tip to tail, one to a row, and end at v."""
+    """This adds the arrows' series to a plot. The arrows lie tip to tail, one to a row, and end at v."""
 
     def __init__(self, plot: Plot) -> None:
         self._guides = plot.line(PURPLE, width=1, dashed=True)
@@ -57,7 +57,10 @@ class PullLane:
         self._centre_name = plot.labels(INK, "right")
 
     def show(self, last: tuple[float, float], shifts: dict[str, float], top: float, lane: Span) -> None:
-        """Draw the `shifts` from the place and height of the `last` stage. The parabola has its `top` over v."""
+        """Draw the `shifts` as arrows between the heights `lane`, starting under the `last` stage.
+
+        `last` is that stage's place and height. A guide rises from v to the height `top` of the parabola.
+        """
         *rows, centre_row = np.interp(_ROWS[-len(shifts) - 1 :], [0, 1], lane)
         place, height = last
         guides = []

@@ -1,4 +1,4 @@
-"""One stage on a landscape: the parabola that rises from below until it touches the energy at the minimiser.
+"""Draw one stage on a landscape: a parabola rises from below until it touches the energy at the minimiser.
 
 Completing the square turns stage m into the minimiser of E(u) + ‖u − centre‖²/2τ, where the centre is the mean of the
 earlier stages weighted by row m of γ, and τ is k over the sum of that row. The paper (Zaitzeff, Esedoḡlu and
@@ -19,27 +19,28 @@ from ..axes import Span
 from ..plot import BLUE, GREY, INK, PURPLE, RED, SKY, Plot
 from .pulls import PullLane, pulls_on_centre
 
-Height = Callable[[np.ndarray], np.ndarray]  # of points stacked along the first axis
+Height = Callable[[np.ndarray], np.ndarray]  # gives the energy of points that are stacked along the first axis
 
 _ARM_DEPTH = 0.2  # how far a parabola is drawn below the point where it touches, as a share of the landscape's depth
 _PARABOLA_SAMPLES = 31
 _SECTION_SAMPLES = 400
 _ROOM = 0.2  # on each side of the stages, as a share of their spread
-_NAME_WIDTH = 0.06  # of a stage's name, as a share of the view
-# Above the highest stage, under the lowest ground, and then for the pulls, as shares of the heights between.
+_NAME_WIDTH = 0.06  # the width of a stage's name, as a share of the view
+# These leave room above the highest stage, under the lowest ground, and below that for the pulls.
+# Each is a share of the height from the lowest ground to the highest stage.
 _HEADROOM = 0.3
 _FOOTROOM = 0.2
 _LANE = 0.7
 
 
 def stage_centre(scheme: Scheme, stages: np.ndarray, m: int) -> np.ndarray:
-    """Where the parabola of stage `m` has its top."""
+    """Return the centre v of stage `m`, over which its parabola has its top."""
     weights, _ = scheme.stage_rules[m - 1]
     return np.array(weights) @ stages[:m]
 
 
 class Making(NamedTuple):
-    """Stage `m` of a step of size `k`, with all the `stages` of that step and their `energies`."""
+    """This describes how stage `m` of a step of size `k` is made, from all that step's `stages` and `energies`."""
 
     scheme: Scheme
     k: float
@@ -49,7 +50,7 @@ class Making(NamedTuple):
 
     @property
     def centre(self) -> np.ndarray:
-        """The point v, over which the parabola has its top."""
+        """Return the point v, over which the parabola has its top."""
         return stage_centre(self.scheme, self.stages, self.m)
 
     @property
@@ -58,24 +59,27 @@ class Making(NamedTuple):
         return self.k * share
 
     def parabola_at(self, points: np.ndarray) -> np.ndarray:
-        """The heights over `points` of the parabola that touches the landscape at the stage."""
+        """Return the heights over `points` of the parabola that touches the landscape at the stage."""
         centre = self.centre
         further_out = np.square(points - centre).sum(axis=-1) - np.square(self.stages[self.m] - centre).sum()
         return self.energies[self.m] - further_out / (2 * self.tau)
 
     def parabola_on_line(self, depth: float) -> np.ndarray:
-        """Rows of u and E for a landscape that is `depth` deep. They end in nan, so that several can be joined."""
+        """Return the parabola as a row of u and a row of E, for a landscape whose heights span `depth`.
+
+        The rows end in nan, so that several parabolas can be joined.
+        """
         drop = self.parabola_at(self.centre) - self.energies[self.m] + _ARM_DEPTH * depth
         u = self.centre[0] + np.sqrt(2 * self.tau * drop) * np.append(np.linspace(-1, 1, _PARABOLA_SAMPLES), np.nan)
         return np.array([u, self.parabola_at(u[:, None])])
 
 
 class _Section(NamedTuple):
-    """The straight line along which a landscape is drawn."""
+    """A section is the straight line along which a landscape is drawn."""
 
     origin: np.ndarray
     direction: np.ndarray
-    stage_numbers: list[int]  # of the stages so far that lie on it
+    stage_numbers: list[int]  # the numbers of the stages so far that lie on the line
     label: str
 
     def places_of(self, points: np.ndarray) -> np.ndarray:
@@ -95,7 +99,7 @@ def _section_through(stages: np.ndarray, m: int) -> _Section:
 
 
 class StagePlot(Plot):
-    """With more than one dimension, this is the section through the stage and the one before it."""
+    """This plot draws one stage. In several dimensions it shows the section through that stage and the one before."""
 
     def __init__(self, title: str, classes: str = "") -> None:
         super().__init__(title, "u", "E", classes=classes)
@@ -103,7 +107,7 @@ class StagePlot(Plot):
         self._level = self.line(INK, width=1, dashed=True)
         self._landscape = self.line(GREY, width=3.5)
         self.read_out(self._landscape, "E")
-        # It is thinner than the landscape, which a worst case cuts to lie right along it.
+        # The parabola is thinner than the landscape, since in a worst case the two may lie right along each other.
         self._parabola = self.line(PURPLE, "parabola", width=2)
         self._lane = PullLane(self)
         self._earlier = self.points(SKY, size=10)
@@ -167,7 +171,7 @@ class StagePlot(Plot):
 
 
 def _places_to_draw(section: _Section, scheme: Scheme, stages: np.ndarray, m: int, around: np.ndarray) -> np.ndarray:
-    """Evenly spaced places that cover `around` and the pulls, and those of the stages, where there may be corners."""
+    """Return evenly spaced places that cover `around` and the pulls, and the stages' places, where kinks may lie."""
     covered = [*around]
     # On a line the view holds still through the whole step. Elsewhere each stage has a section of its own.
     for j in range(1, scheme.stages + 1):
@@ -181,7 +185,7 @@ def _places_to_draw(section: _Section, scheme: Scheme, stages: np.ndarray, m: in
 
 
 def _lane_and_ceiling(levels: np.ndarray) -> tuple[Span, float]:
-    """The heights between which the pulls are drawn, under all the `levels`, and the top of the view."""
+    """Return the heights between which the pulls are drawn, under all the `levels`, and the top of the view."""
     levels = levels[np.isfinite(levels)]
     spread = np.ptp(levels) or 1.0
     lane_top = levels.min() - _FOOTROOM * spread

@@ -1,4 +1,4 @@
-"""An energy as ground: its profile along a line, and its bands of height in the plane."""
+"""Prepare an energy to be drawn as ground: its profile along a line, and its bands of height in the plane."""
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -15,20 +15,20 @@ _HIGHEST = 1e100  # the side of a pole is left out above this, as it would flatt
 
 
 class Profile(NamedTuple):
-    """The energy of a state that is one number."""
+    """A profile is the graph of the energy of a state that is one number."""
 
     height: Callable[[np.ndarray], np.ndarray]  # takes many states at once
     window: Span  # the part worth drawing
 
     def drawable_heights(self, u: np.ndarray) -> np.ndarray:
-        """The heights at `u`, with nan wherever there is none that could be drawn."""
+        """Return the heights at `u`, with nan wherever there is none that could be drawn."""
         with np.errstate(all="ignore"):
             heights = self.height(u)
         return np.where(np.abs(heights) < _HIGHEST, heights, np.nan)
 
 
 def terrain_bands(height: Callable[[np.ndarray, np.ndarray], np.ndarray], window: Sequence[Span]) -> np.ndarray:
-    """`height` over `window`, as an image of shares from 0 to 1 for the palette TERRAIN.
+    """Return `height` over `window`, as an image of shares from 0 to 1 for the palette TERRAIN.
 
     The bands are cut at quantiles and not at even heights, so that wells show beside steep walls.
     """

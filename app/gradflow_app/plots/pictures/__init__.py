@@ -1,1 +1,1 @@
-"""One plot for each kind of state that a problem can have. plots/solution.py has the table that joins them."""
+"""A picture is a way to draw a problem's state. Each has a plot here, and plots/solution.py lists them by name."""

@@ -1,4 +1,4 @@
-"""The picture that suits any state, and so any energy written in Python."""
+"""The array picture suits any state, and so any energy written in Python."""
 
 import numpy as np
 
@@ -14,7 +14,7 @@ _MOST_TRAIL_VALUES = 20_000  # more would slow the player down, and hide the dot
 
 
 class ArrayPlot(SolutionPlot):
-    """Each entry, or each pair of entries, as a dot with its trail."""
+    """This plot draws each entry of the state, or each pair of entries, as a dot with its trail."""
 
     x_label = "entry"
 
@@ -27,7 +27,7 @@ class ArrayPlot(SolutionPlot):
 
     def load(self, problem: Problem, run: Run) -> None:
         super().load(problem, run)
-        # Each has a row for each frame, and a column for each dot.
+        # Each array has a row for each frame, and a column for each dot.
         self._x, self._y = np.stack([entry_dots(frame) for frame in run.frames], axis=1)
         self.label_axes(*entry_labels(problem.initial))
         self._start.set(self._x[0], self._y[0])
@@ -48,6 +48,6 @@ class ArrayPlot(SolutionPlot):
 
 
 def _end_to_end(columns: np.ndarray) -> np.ndarray:
-    """One column after another, each closed by a nan so that a single line can draw them apart."""
+    """Join the columns into one array, each followed by a nan, so that one line draws them as separate curves."""
     gaps = np.full(columns.shape[1], np.nan)
     return np.vstack([columns, gaps]).T.ravel()

@@ -1,4 +1,4 @@
-"""What the app asks of a plot of a run's state."""
+"""Every plot of a run's state derives from SolutionPlot, which lists what the app asks of it."""
 
 from collections.abc import Iterable, Iterator
 
@@ -19,8 +19,9 @@ _BLOWN_UP = 100  # times the first energy; the end of such a run is off the char
 
 
 class SolutionPlot(Plot):
-    """The state of a run, one frame at a time. All that the app does differently for a kind of problem is here.
+    """This plot draws the state of a run, one frame at a time. A frame is a state that the run has kept.
 
+    All that the app does differently for a kind of problem is in a subclass of this one.
     A new plot defines `show`, is listed in PICTURES under its problem's `picture`, and keeps these rules:
 
     1. It is built with no arguments, and is then used for many runs. Work that is the same for every frame of a run
@@ -54,9 +55,9 @@ class SolutionPlot(Plot):
         The seconds after which a run that is still going is shown unfinished.
     problem : Problem
     run : Run
-        What `load` was last given.
+        The problem and the run that `load` was last given.
     true : callable or None
-        The true solution at any time, where it is known. The view sets this and the next two.
+        The true solution at any time, where it is known. The view sets this, `scheme` and `chosen_stage`.
     scheme : Scheme or None
         The scheme of the run, with which the stages of a step can be drawn.
     chosen_stage : int
@@ -108,39 +109,39 @@ class SolutionPlot(Plot):
         aspect = np.ptp(x) / np.ptp(y)
         width = f"calc((var(--tall) - var(--above-and-below)) * {aspect:.4f} + var(--beside))"
         if "gf-fitted" not in self._dom_classes:
-            self.layout = widgets.Layout()  # Until now it has shared one with every other widget.
+            self.layout = widgets.Layout()  # Until now the plot has shared a layout with every other widget.
             self.add_class("gf-fitted")
         self.layout.flex = f"0 0 {width}"
 
     def true_state(self, index: int) -> np.ndarray | None:
-        """The true solution at the time of the frame `index`, or None where it is not known."""
+        """Return the true solution at the time of the frame `index`, or None where it is not known."""
         if self.true is None:
             return None
         return self.true(self.run.frame_times[index])
 
     def contrast_at(self, x: float, y: float) -> float:
-        """A value that would show if it were painted at `x` and `y`, for a plot that `needs_ink`."""
+        """Return a value that would show if it were painted at `x` and `y`, for a plot that `needs_ink`."""
         return 0.0
 
     def touched(self, flow: Flow, x: float, y: float, ink: float) -> Flow:
-        """What `flow` becomes after a click at `x` and `y`. `ink` is the value to paint, if the plot `needs_ink`."""
+        """Return `flow` as a click at `x` and `y` changes it. `ink` is the value to paint, if the plot `needs_ink`."""
         return flow
 
     @classmethod
     def opening_frame(cls, run: Run) -> int:
-        """The index of the frame of `run` with most to show: the last, or where a blow-up begins."""
+        """Return the index of the most telling frame of `run`: the last, or the one where a blow-up begins."""
         if has_blown_up(run):
             return _start_of_blow_up(run)
         return len(run.frames) - 1
 
     @classmethod
     def sketches(cls, problem: Problem, run: Run, indices: Iterable[int], size: Size) -> Iterator[Sketch]:
-        """An image of `size` pixels for each of the `indices` into the frames of `run`, all with the same axes."""
+        """Yield an image of `size` pixels for each of the `indices` into the frames of `run`, all on the same axes."""
         return sketch_entries(run, indices, size)
 
     @classmethod
     def profile(cls, problem: Problem) -> Profile | None:
-        """The energy of `problem` as a graph, if its state is one number. Otherwise None."""
+        """Return the energy of `problem` as a graph if its state is one number, and otherwise None."""
         return None
 
 
@@ -149,8 +150,9 @@ def frame_energies(run: Run) -> np.ndarray:
 
 
 def _start_of_blow_up(run: Run) -> int:
-    """The first frame that has more energy than the start, and has outgrown it too, if any has.
+    """Return the index of the first frame that has both more energy and larger values than the start.
 
+    If no frame has both, return the first that has more energy.
     Fine noise has much energy while it is still too small to see, so the energy alone would let rounding decide.
     """
     energies = frame_energies(run)

@@ -1,4 +1,4 @@
-"""A density on a line, over the equal masses that it is made of."""
+"""Draw a density on a line, above the equal masses that it is made of."""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -15,8 +15,8 @@ from ..sketch import Size, Sketch, padded
 from .base import SolutionPlot
 
 _MOST_DOTS = 40  # More would merge into a line, so then every second or third mass is drawn, and so on.
-_BENEATH = 0.06  # of the axis's height; the masses lie this far below ρ = 0
-_MARGIN = 0.08  # of the masses' spread; the tails reach beyond the outermost ones
+_BENEATH = 0.06  # The masses lie below ρ = 0 by this share of the axis's height.
+_MARGIN = 0.08  # This share of the masses' spread is added on each side, where the tails reach beyond them.
 _TALLEST_START = 5  # times the later peaks; a taller spike is cut off, or it would flatten all that follows
 _EXACT_POINTS = 400
 
@@ -40,7 +40,7 @@ class DensityPlot(SolutionPlot):
         self.set_window(*_window(self.problem, run))
 
     def set_window(self, x: Span, rho: Span) -> None:
-        """Show the span `x`, and the span `rho`, at whose lower end the masses lie."""
+        """Set the axes to the spans `x` and `rho`. The masses are drawn at the lower end of `rho`."""
         self._x = np.linspace(*x, _EXACT_POINTS)
         self._floor = rho[0]
         self.frame(x=x, y=rho)
@@ -73,7 +73,7 @@ class DensityPlot(SolutionPlot):
 
 
 def _outline(problem: Density, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Up from 0 at the first mass, level across each gap, and down again at the last."""
+    """Return the x and ρ of a line that rises at the first mass, is level across each gap, and falls at the last."""
     _, rho = problem.density(places)
     return np.repeat(places, 2), np.pad(np.repeat(rho, 2), 1)
 
@@ -89,7 +89,7 @@ def _dots(places: np.ndarray, floor: float) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _window(problem: Density, run: Run) -> tuple[Span, Span]:
-    """The spans of x and ρ for a whole run. If its energy rose, they hold only the frames before that."""
+    """Return the spans of x and ρ for a whole run. If its energy rose, they cover only the frames up to that rise."""
     frames = run.frames
     if run.rises.size:
         frames = frames[: np.searchsorted(run.frame_steps, run.rises[0]) + 1]

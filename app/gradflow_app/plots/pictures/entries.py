@@ -1,4 +1,4 @@
-"""Any array as dots: a list of pairs as points in the plane, and anything else entry by entry."""
+"""Place any array as dots: a list of pairs as points in the plane, and anything else entry by entry."""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -18,12 +18,12 @@ def _holds_pairs(u: np.ndarray) -> bool:
 
 
 def entry_labels(u: np.ndarray) -> tuple[str, str]:
-    """The labels of the axes on which `entry_dots` places the state `u`."""
+    """Return the labels of the axes on which `entry_dots` places the state `u`."""
     return ("x", "y") if _holds_pairs(u) else ("entry", "u")
 
 
 def entry_dots(u: np.ndarray) -> np.ndarray:
-    """The dots for the state `u`, as a row of x and a row of y. A large state is thinned."""
+    """Return the dots for the state `u`, as a row of x and a row of y. A large state is thinned."""
     dots = u.T if _holds_pairs(u) else np.array([np.arange(u.size), u.ravel()])
     stride = math.ceil(dots.shape[1] / _MOST_DOTS)
     return dots[:, ::stride]

@@ -1,4 +1,4 @@
-"""A field on a grid, as a curve or as an image. Both read the `grid` of a Field, and a drag paints on it."""
+"""Draw a field on a grid, as a curve or as an image. Both read the `grid` of a Field, and a drag paints on it."""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -19,7 +19,7 @@ from .base import SolutionPlot, frame_energies
 
 _MOST_PIXELS = 256  # along each side; a finer image would take too long to send
 _LARGEST_PIXEL = 1e30  # images are sent in single precision, which a blow-up would overflow
-_BLANK = 0.02  # of the initial range of values; a field that varies by less looks like one colour
+_BLANK = 0.02  # A field that varies by less than this share of its initial range looks like one colour.
 _FLAT = 1e-3  # A field that varies by less than this share of its size has no other value to offer as paint.
 
 
@@ -39,12 +39,12 @@ class _FieldPlot(SolutionPlot):
 
 
 def _rounded(number: float) -> float:
-    """A pointer is no more exact than this, and short numbers keep a link short."""
+    """Round to four digits. A pointer is no more exact than that, and short numbers keep a link short."""
     return float(f"{number:.4g}")
 
 
 class CurvePlot(_FieldPlot):
-    """A field in one dimension, over its initial state."""
+    """This plot draws a field in one dimension as a curve, over its initial state."""
 
     brushes_across = 40
 
@@ -88,7 +88,7 @@ class CurvePlot(_FieldPlot):
 
 
 class ImagePlot(_FieldPlot):
-    """A field in two dimensions, in colours."""
+    """This plot draws a field in two dimensions, in colours."""
 
     y_label = "y"
     square = True
@@ -119,14 +119,14 @@ class ImagePlot(_FieldPlot):
 
     @classmethod
     def opening_frame(cls, run: Run) -> int:
-        """A field that ends in one plain colour opens where half of its energy's fall is done."""
+        """Return the usual frame, unless the field ends in one plain colour. Then go halfway down the energy's fall."""
         if np.ptp(run.frames[-1]) >= _BLANK * np.ptp(run.frames[0]):
             return super().opening_frame(run)
         energies = frame_energies(run)
         return int(np.argmax(energies <= (energies[0] + energies[-1]) / 2))
 
     def contrast_at(self, x: float, y: float) -> float:
-        """Of the least and the greatest value that the run reached, the one further from the initial state there."""
+        """Return the run's least or greatest value, whichever is further from the initial state at `x` and `y`."""
         x_axis, y_axis = self.problem.grid.axes
         under = float(self.problem.initial[np.abs(x_axis - x).argmin(), np.abs(y_axis - y).argmin()])
         low, high = calm_extremes(self.run)

@@ -1,4 +1,7 @@
-"""A ball on a line or in the plane. Both read the `height` and `window` of a Landscape, and a click sets the start."""
+"""Draw a point as a ball on its landscape, which is the graph of its energy, on a line or in the plane.
+
+Both plots read the `height` and `window` of a Landscape, and a click on either sets the start.
+"""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -20,9 +23,9 @@ from .base import SolutionPlot, frame_energies, has_blown_up
 
 _PALE_PURPLE = "#e8c4d8"
 _MOST_PARABOLAS = 6  # more would hide the landscape, so then only the chosen stage's is drawn
-_SAMPLES = 400  # of a smooth landscape
+_SAMPLES = 400  # the points that draw a smooth landscape
 _REFINEMENT = 3  # a landscape with fine detail, such as a staircase, gets this many times the samples
-_VISIBLE_DETAIL = 1e-3  # of the landscape's depth, which is about half a pixel
+_VISIBLE_DETAIL = 1e-3  # This share of the landscape's depth is about half a pixel.
 _SKETCH_SAMPLES = 900
 _TIE_DECIMALS = 9  # moves that agree to so many decimals count as equal, and the first of them is shown
 
@@ -34,12 +37,12 @@ class _LandscapePlot(SolutionPlot):
 
 
 def _started_at(flow: Flow, *point: float) -> Flow:
-    """A click is good for three digits, and they read well in the Start field."""
+    """Return `flow` started at `point`, in three digits. A click is no more exact, and they read well under Start."""
     return replace(flow, start=tuple(float(f"{coordinate:.3g}") for coordinate in point))
 
 
 class LinePlot(_LandscapePlot):
-    """The ball on the graph of the energy, with the parabolas of its next step."""
+    """This plot draws the ball on the graph of the energy, with the parabolas of its next step."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -96,7 +99,7 @@ class LinePlot(_LandscapePlot):
             self._all_parabolas.hide()
 
     def _step_after(self, index: int, scheme: Scheme) -> Step | None:
-        """A run keeps no stages, so the step that follows this frame is taken again."""
+        """Take the step that follows this frame again, since a run keeps no stages. Return None if there is none."""
         n = self.run.frame_steps[index]
         if n >= self.run.steps:
             return None
@@ -111,7 +114,7 @@ class LinePlot(_LandscapePlot):
 
     @classmethod
     def opening_frame(cls, run: Run) -> int:
-        """The frame before the longest move, whose stages lie furthest apart."""
+        """Return the index of the frame before the longest move, whose stages lie furthest apart."""
         if has_blown_up(run) or len(run.frames) == 1:
             return super().opening_frame(run)
         moves = np.abs(np.diff(np.concatenate(run.frames)))
@@ -136,7 +139,7 @@ class LinePlot(_LandscapePlot):
 
 
 def _sampled(profile: Profile, low: float, high: float) -> tuple[np.ndarray, np.ndarray]:
-    """Points and their heights: few, since every edit may send them, unless that would lose detail."""
+    """Return points and their heights. They are few, since every edit may send them, unless detail would be lost."""
     u = np.linspace(low, high, (_SAMPLES - 1) * _REFINEMENT + 1)
     heights = profile.drawable_heights(u)
     coarse_u, coarse_heights = u[::_REFINEMENT], heights[::_REFINEMENT]
@@ -147,7 +150,7 @@ def _sampled(profile: Profile, low: float, high: float) -> tuple[np.ndarray, np.
 
 
 def _depth(heights: np.ndarray) -> float:
-    """The range of the heights, or 1 if they have none."""
+    """Return the range of the finite heights, or 1 if there are none or they are all equal."""
     defined = heights[np.isfinite(heights)]
     if not defined.size:
         return 1.0
@@ -155,7 +158,7 @@ def _depth(heights: np.ndarray) -> float:
 
 
 class PlanePlot(_LandscapePlot):
-    """The ball's path from above, over bands of equal energy."""
+    """This plot draws the ball's path from above, over bands of equal energy."""
 
     heading = "Solution (darker is lower)"
     y_label = "y"

@@ -1,4 +1,4 @@
-"""The arrays of a recording, each stored once and in a form that compresses well. replay.js undoes this exactly.
+"""Store each array of a recording once, in a form that compresses well. replay.js undoes this exactly.
 
 Neighbours in a smooth curve or image are nearly equal, and so are their bit patterns when read as whole numbers.
 Differences of those are small, and the high bytes of all the differences make long runs.
@@ -9,14 +9,14 @@ from typing import Any
 
 import numpy as np
 
-_MOST_DIFFERENCES = 3  # which is what a parabola needs
+_MOST_DIFFERENCES = 3  # The third differences of a parabola are zero.
 _FEWEST_FOR_A_TABLE = 2048  # values; a shorter array would gain less than its table of distinct values takes
 _LONGEST_TABLE = 256  # An index into it is then one byte.
 _MIDDLE_OF_A_BYTE = 0x80
 
 
 class ArrayStore:
-    """`layouts[n]` says where array n lies in `content`, and how it was packed."""
+    """This store keeps packed arrays in `content`. `layouts[n]` says where array n lies, and how it was packed."""
 
     def __init__(self) -> None:
         self.content = bytearray()
@@ -27,7 +27,7 @@ class ArrayStore:
         return _digest(array) in self._numbers
 
     def add(self, array: np.ndarray) -> int:
-        """The number under which the bytes of `array` are kept."""
+        """Keep the bytes of `array` unless they are kept already, and return their number."""
         digest = _digest(array)
         if digest not in self._numbers:
             layout = self._pack(array)
@@ -55,7 +55,7 @@ def _digest(array: np.ndarray) -> bytes:
 
 
 def _smallest_differences(patterns: np.ndarray) -> tuple[np.ndarray, int]:
-    """The repeated differences that need the fewest bits, and how often they were taken. They wrap round."""
+    """Return the repeated differences that need the fewest bits, and their order. Overflow wraps round."""
     tries = [patterns]
     for _ in range(_MOST_DIFFERENCES):
         tries.append(np.diff(tries[-1], prepend=patterns.dtype.type(0)))
@@ -65,6 +65,6 @@ def _smallest_differences(patterns: np.ndarray) -> tuple[np.ndarray, int]:
 
 
 def _byte_planes(numbers: np.ndarray) -> bytes:
-    """All the lowest bytes, then all the next, and so on. The bias gives 1 and −1 the same high bytes."""
+    """Return all the lowest bytes, then all the next, and so on. A bias gives 1 and −1 the same high bytes."""
     bias = np.full(numbers.itemsize, _MIDDLE_OF_A_BYTE, np.uint8).view(numbers.dtype)
     return (numbers + bias).view(np.uint8).reshape(-1, numbers.itemsize).T.tobytes()

@@ -1,4 +1,4 @@
-"""What is kept of a plot: its figure as it was first drawn, and the patches that the live page would be sent.
+"""Record a plot as its figure when first drawn, and the patches that the live page would be sent.
 
 At each value of the slider the numbers are exact. Play's other frames are far more, and keep only what can be seen.
 """
@@ -15,8 +15,8 @@ from ...kit.canvas import Drawing
 from .arrays import ArrayStore
 from .parts import Parts
 
-_UNSEEN = 1e-5  # of an array's range, which is a hundredth of a pixel
-_KEPT_BITS = 19  # of the 23 in the fraction of a float32. They are six digits, and a tooltip shows five.
+_UNSEEN = 1e-5  # This share of an array's range is a hundredth of a pixel.
+_KEPT_BITS = 19  # This many of the 23 bits in a float32's fraction are six digits, and a tooltip shows five.
 
 
 class Drawings:
@@ -26,7 +26,10 @@ class Drawings:
         self._patches: dict[tuple[str, str], _Patch] = {}  # the latest for each attribute of each model
 
     def describe(self, drawing: Drawing, exact: bool) -> dict[str, Any]:
-        """`drawing` as numbers of parts. Its `coarse` says that an image holds only colours, and no true values."""
+        """Store `drawing`, and return the numbers of its parts.
+
+        In the result, `coarse` says that an image holds only its colours, and no true values.
+        """
         figure = drawing.figure
         if figure.id not in self._documents:
             self._documents[figure.id] = self._parts.add(json.loads(serialize_json(drawing.document)))
@@ -46,7 +49,7 @@ class Drawings:
 
 
 class _Patch(Serializer):
-    """One change as a part. Bokeh writes it, except that its arrays go to the store."""
+    """A patch stores one change as a part. Bokeh writes it, except that its arrays go to the store."""
 
     def __init__(self, change: Any, figure: Any, exact: bool, parts: Parts) -> None:
         super().__init__(references=figure.document.models.synced_references)
@@ -79,14 +82,14 @@ class _Patch(Serializer):
 
 
 def in_colours(image: np.ndarray, low: float, high: float, colours: int) -> np.ndarray:
-    """Each value moved to the middle of those that get its colour, if `colours` share the range `low` to `high`."""
+    """Move each value to the middle of its colour's interval, where `colours` divide the range `low` to `high`."""
     width = (high - low) / colours
     colour = np.clip(np.floor((image.astype(float) - low) / width), 0, colours - 1)
     return np.asarray(low + (colour + 0.5) * width, dtype=image.dtype)
 
 
 def in_six_digits(values: np.ndarray) -> np.ndarray:
-    """`values` in fewer bits, unless the loss could be seen, as in a curve that varies only in its seventh digit."""
+    """Return `values` in fewer bits, unless the loss would show, as in a curve that varies in its seventh digit."""
     finite = np.isfinite(values)
     if not finite.any():
         return values

@@ -1,4 +1,4 @@
-"""Widgets as HTML elements, with the class names that ipywidgets gives them, so that our style sheets apply.
+"""Record widgets as HTML elements, with the class names that ipywidgets gives them, so that our style sheets apply.
 
 A control that nothing would answer is left out if it is a button, and is disabled if it shows a value.
 """
@@ -15,7 +15,7 @@ from .drawings import Drawings
 from .formulas import with_mathml
 from .parts import Parts
 
-# It has a key, a tag and attributes, and one of: html, the keys of its children, a widget's script, or a drawing.
+# An element has a key, a tag and attributes, and one of: html, its children's keys, a widget's script, or a drawing.
 Element = dict[str, Any]
 
 _CONTROL = "widget-inline-hbox"
@@ -23,12 +23,12 @@ _EVERY_WIDGETS_TRAITS = {*BrowserWidget.class_trait_names(), "_esm", "_css", "_a
 
 
 def is_figure(widget: widgets.Widget) -> bool:
-    """Whether it stands alone, with a slider of its own. A lesson is one, and so is each figure in it."""
+    """Tell whether `widget` stands alone, with a slider of its own. A lesson does, and so does each figure in it."""
     return "gf-root" in widget._dom_classes
 
 
 class Elements:
-    """Describes widgets as they are now. A widget has the same key in every picture."""
+    """This describes widgets as they are now. A widget has the same key in every picture."""
 
     def __init__(self, parts: Parts) -> None:
         self._parts = parts
@@ -36,8 +36,8 @@ class Elements:
         self._keys: dict[widgets.Widget, str] = {}
         self._found: list[Element] = []
         self._exact = True
-        self.figures: list[widgets.Widget] = []  # those that have been met inside another
-        self.scripts: list[str] = []  # those of the BrowserWidgets that have been met
+        self.figures: list[widgets.Widget] = []  # the figures that have been met inside another
+        self.scripts: list[str] = []  # the scripts of the BrowserWidgets that have been met
 
     def key(self, widget: widgets.Widget) -> str:
         return self._keys.setdefault(widget, f"w{len(self._keys)}")
@@ -46,7 +46,7 @@ class Elements:
         return f"{self.key(widget)}.{index}"
 
     def picture(self, figure: widgets.Widget, exact: bool = True) -> list[int]:
-        """The parts for all that is on show in `figure`, but for the figures inside it."""
+        """Return the numbers of the parts for all that is on show in `figure`, except for the figures inside it."""
         self._found = []
         self._exact = exact
         self._describe(figure)
@@ -62,7 +62,7 @@ class Elements:
         return self._describe(widget)
 
     def _describe(self, widget: Any) -> str | None:
-        """Note the elements of `widget`, and return its key. With None it is left out."""
+        """Note the elements of `widget`, and return its key, or None if the widget is left out."""
         if isinstance(widget, Canvas):
             drawing = widget.drawn()
             if drawing is None:
@@ -116,7 +116,10 @@ class Elements:
         return self._outer(widget, "widget-toggle-buttons", children=[row])
 
     def _slider(self, slider: widgets.IntSlider) -> str:
-        """Its input is an element by itself, since one that was written anew would slip from under the pointer."""
+        """Note the elements of `slider`, and return its key.
+
+        The input is an element by itself, since an input that was written anew would slip from under the pointer.
+        """
         key = self.key(slider)
         attributes = {"type": "range", "min": slider.min, "max": slider.max, "value": slider.value}
         children = [
@@ -131,7 +134,7 @@ def _inside(css_class: str, html: str) -> str:
 
 
 def _fixed_field(widget: Any) -> tuple[str, str]:
-    """The class and the HTML of a control that only shows its value."""
+    """Return the CSS class and the HTML of a control that only shows its value."""
     name = escape(getattr(widget, "description", ""))
     label = f"<span class='widget-label'>{name}</span>"
     if isinstance(widget, widgets.Checkbox):

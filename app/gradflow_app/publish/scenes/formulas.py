@@ -1,4 +1,4 @@
-"""LaTeX as MathML, which browsers draw by themselves. MathJax would be larger than all the rest of a page."""
+"""Convert LaTeX to MathML, which browsers draw by themselves. MathJax would be larger than all the rest of a page."""
 
 import re
 from functools import cache
@@ -19,7 +19,7 @@ _THIN = 0.17
 
 @cache
 def with_mathml(html: str) -> str:
-    """`html`, with each formula that MathJax would find in it typeset.
+    """Return `html`, with MathML in place of each formula that MathJax would find in it.
 
     >>> with_mathml("If $k &lt; 2$")
     'If <math display="inline"><mrow><mi>k</mi><mo>&lt;</mo><mn>2</mn></mrow></math>'

@@ -1,4 +1,4 @@
-"""The pieces that a recording's pictures are made of. Most recur in many pictures, so each is stored once."""
+"""A recording's pictures are made of parts. Most parts recur in many pictures, so each is stored once."""
 
 import json
 import zlib
@@ -31,7 +31,7 @@ class Parts:
         return json.loads(self.texts[number])
 
     def weight(self) -> int:
-        """About how many bytes all the parts take when they are compressed."""
+        """Estimate how many bytes all the parts take when they are compressed."""
         new_texts = "".join(self.texts[self._weighed_texts :]).encode()
         new_bytes = self.arrays.content[self._weighed_bytes :]
         self._weight += len(zlib.compress(new_texts)) + len(zlib.compress(new_bytes, _QUICK_COMPRESSION))

@@ -1,1 +1,1 @@
-"""The Break it tab: ways to look for a rise."""
+"""The Break it tab offers ways to look for a rise, which is a step that raises the energy."""

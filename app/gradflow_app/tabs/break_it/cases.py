@@ -1,4 +1,4 @@
-"""Ready cases for the rivals: for each, one in which it raises the energy and ours does not, and one that suits it."""
+"""Each rival has two ready cases: one where it raises the energy and our scheme does not, and one that suits it."""
 
 from dataclasses import dataclass
 

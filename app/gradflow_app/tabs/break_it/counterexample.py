@@ -1,4 +1,4 @@
-"""One step of the worst case up close: each stage with its parabola, beside a certified scheme."""
+"""This view shows one step of the worst case up close: each stage with its parabola, beside a certified scheme."""
 
 import ipywidgets as widgets
 import numpy as np
@@ -19,12 +19,12 @@ from ...state.session import Session
 from ...words.wording import LANDSCAPES, figure_text, guarantee_text
 
 _CERTIFIED = ("order2", "order3", "order4", "backward-euler")
-_STAGES_TOLD = 3  # the story keeps to the latest ones, or it would push the plots off the page
+_STAGES_TOLD = 3  # the story tells only of the latest stages, or it would push the plots off the page
 _SAME_POINT = 1e-12  # a distance below this is rounding, as a worst case is built with moves of about 1
 
 
 class _Overview(Plot):
-    """The stages from above. Beyond two dimensions, projected on the plane that fits them best."""
+    """This plot shows the stages from above. Beyond two dimensions, it projects them on the plane that fits best."""
 
     def __init__(self) -> None:
         super().__init__("", "x", "y", square=True, classes="gf-overview")
@@ -170,7 +170,7 @@ def _stage_story(scheme: Scheme, witness: Witness, m: int) -> str:
 
 
 def _centre_text(scheme: Scheme, stages: np.ndarray, m: int) -> str:
-    """Where the centre of stage `m` lies, seen from the stage before: ahead on the way from the start, or not."""
+    """Say where the centre of stage `m` lies relative to the stage before, and which stages put it there."""
     last = f"U{subscript(m - 1)}"
     offset = stage_centre(scheme, stages, m) - stages[m - 1]
     distance = float(np.linalg.norm(offset))

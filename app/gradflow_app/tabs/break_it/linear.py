@@ -1,4 +1,4 @@
-"""The linear picture: R(z) on the real axis, the stability region, and the Butcher tableau."""
+"""This panel shows the linear picture: R(z) on the real axis, the stability region, and the Butcher tableau."""
 
 from collections.abc import Hashable
 from dataclasses import dataclass
@@ -19,7 +19,7 @@ from ...words.glossary import term
 from ...words.wording import figure_text
 
 _STABLE = "#a9d3ec"
-_REACH = 2.5  # of the picture, in multiples of the furthest pole
+_REACH = 2.5  # how far the picture extends, in multiples of the furthest pole
 _RIGHT_REACH = 1.4  # times further to the right, where the poles and the unstable region lie
 
 

@@ -1,4 +1,4 @@
-"""The stability map over two entries of γ. Click or drag to set them."""
+"""This panel draws the stability map over two entries of γ. A click or a drag sets those entries."""
 
 import math
 from collections.abc import Hashable
@@ -36,7 +36,7 @@ _CLICKS_PER_REACH = 100  # a click is rounded to about this share of the reach
 
 
 class _Window(NamedTuple):
-    """The two entries of γ on the axes, and the values that they run through."""
+    """A window names the two entries of γ on the axes, and the values that they run through."""
 
     cells: tuple[Cell, Cell]
     x: Span
@@ -105,7 +105,7 @@ class Map(Panel):
         return entry - reach, entry + reach
 
     def depends_on(self, experiment: Experiment) -> Hashable:
-        """The map does not depend on the two entries on its axes, so dragging only moves the point."""
+        """Return what the map depends on. That leaves out the two entries on its axes, so a drag only moves the dot."""
         assert self._window
         scheme = experiment.scheme
         others = tuple(scheme.gamma[m - 1][i] for m, i in _cells_of(scheme) if (m, i) not in self._window.cells)
@@ -142,7 +142,7 @@ class Map(Panel):
             self.session.edit(experiment.but(scheme=experiment.scheme.with_entries(entries)), ("map", gesture))
 
     def _entry_text(self, value: float, span: Span) -> str:
-        """A short decimal that stays inside the map, which would otherwise move under the pointer."""
+        """Write `value` as a short decimal inside `span`. Outside it, the map would move under the pointer."""
         decimals = max(0, math.ceil(-math.log10(self._reach / _CLICKS_PER_REACH)))
         last_digit = 10**-decimals
         low, high = span
@@ -162,7 +162,7 @@ def _finest_spacing(stages: int) -> int:
 
 
 def _survey(scheme: Scheme, window: _Window, task: Task[_Picture]) -> _Picture:
-    """The finest map, with each coarser one shown on the way."""
+    """Compute the finest map, and show each coarser one on the way."""
     if scheme.stages == 1:
         raise InputError("A map needs two entries of γ. Add a stage.")
     samples = stability_map(scheme, *window.cells, window.x, window.y, _SIZE)
@@ -172,7 +172,7 @@ def _survey(scheme: Scheme, window: _Window, task: Task[_Picture]) -> _Picture:
 
 
 def _first_order_line(samples: StabilityMap) -> np.ndarray:
-    """The (x, y) pairs along which β₁ = 1, with nan between the pieces."""
+    """Return the (x, y) pairs along which β₁ = 1, with nan between the pieces."""
     contours = contourpy.contour_generator(samples.x, samples.y, samples.beta1, line_type="ChunkCombinedNan")
     chunks = contours.lines(1.0)[0]  # the whole grid is one chunk, which is None if the line misses it
     return np.empty((0, 2)) if chunks[0] is None else np.asarray(chunks[0])

@@ -1,4 +1,4 @@
-"""Why a certified scheme cannot be broken: the chain of falling quantities in the proof, on the current run."""
+"""Show why a certified scheme cannot be broken, by plotting the proof's falling quantities on the current run."""
 
 from functools import partial
 from itertools import islice
@@ -26,14 +26,14 @@ _EXPLANATION = (
 
 
 class _Chain(NamedTuple):
-    """One step's values at each stage."""
+    """A chain holds the energy and the proof's total at each stage of one step."""
 
     energies: np.ndarray
     totals: np.ndarray  # F, the energy plus the reserve
 
 
 def _chains_of(experiment: Experiment, task: Task[list[_Chain]]) -> list[_Chain]:
-    """A run that fails keeps the steps before the failure, if there are any."""
+    """Return the chains of the run's first steps. A run that fails keeps the steps before the failure, if any."""
     scheme = experiment.scheme
     chains: list[_Chain] = []
     steps = stream(experiment.problem, scheme, k=experiment.k, t_end=experiment.t_end, cancelled=task.checkpoint)

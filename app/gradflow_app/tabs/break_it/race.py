@@ -1,4 +1,4 @@
-"""One flow run with the current scheme and with a classical method, on equal terms, and the error of each."""
+"""A race runs one flow with the user's scheme and with a classical method on equal terms, and measures both errors."""
 
 import math
 from dataclasses import dataclass, field, replace
@@ -20,17 +20,17 @@ _MOST_CHECKS_OF_A_FIELD = 100
 _CHECKED_BYTES = 8 * 2**20  # for the states of one run
 _SAMPLE = 16  # Past those bounds, up to so many first steps are checked, and as many more that are evenly spaced.
 _REFERENCE_REFINEMENT = 4  # a reference may take this many steps for each of ours
-_SHARE_OF_RUNS = 2 / 3  # of the work; the rest is the reference's
+_SHARE_OF_RUNS = 2 / 3  # The two runs count as this share of the work, and the reference as the rest.
 
 
 @dataclass(frozen=True)
 class Race:
-    title: str  # the rival's
+    title: str  # the rival's title
     ours: Run
     theirs: Run
     leap: Leap | None  # if the rival is Richardson, and climbs a landscape that can be drawn
     errors: dict[str, str] = field(default_factory=dict)  # by the method's title; empty until they are known
-    footnote: str = ""  # on what they are measured from
+    footnote: str = ""  # says what the errors are measured against
     checked: int = 0  # how many steps the errors are measured at
 
     @property
@@ -44,7 +44,10 @@ class Race:
 
 
 def race(experiment: Experiment, rival: Rival, task: Task[Race]) -> Race:
-    """Both take fixed steps of the experiment's k, even if it has a tolerance, and solve their stages alike."""
+    """Run the experiment's scheme and `rival`, and then measure their errors.
+
+    Both take fixed steps of the experiment's k, even if it has a tolerance, and solve their stages alike.
+    """
     problem = experiment.problem
     checked = _checked_steps(experiment)
     run = partial(
@@ -88,7 +91,10 @@ def _checked_steps(experiment: Experiment) -> list[int]:
 
 
 def _first_leap(experiment: Experiment, step: int) -> Leap:
-    """Richardson's solves in this step. A run keeps no stages, and perhaps not the state before, so both are redone."""
+    """Return Richardson's solves in this step.
+
+    A run keeps no stages, and perhaps not the state before the step, so both are computed again.
+    """
     problem = experiment.problem
     start = problem.initial
     if step > 1:

@@ -1,4 +1,4 @@
-"""One classical method on the same flow, overlaid on the current scheme."""
+"""This panel draws a rival, which is a classical method, over the user's scheme on the same flow."""
 
 from collections.abc import Hashable
 from functools import partial
@@ -36,7 +36,7 @@ class _EnergiesPlot(Plot):
         self._rises = self.points(RED, "rise", size=11, marker="triangle")
 
     def show(self, runs: dict[str, Run], t_end: float) -> None:
-        """The view takes in the fall of our run, and the first rise of each run."""
+        """Draw the energies of both runs. The axes cover the fall of the user's run, and the first rise of each."""
         self.clear()
         all_energies = np.concatenate([run.energies for run in runs.values()])
         first_rises = [run.energies[run.rises[0]] for run in runs.values() if run.rises.size]
@@ -47,7 +47,7 @@ class _EnergiesPlot(Plot):
         for line, (title, run) in zip((self._ours, self._theirs), runs.items(), strict=True):
             kept = thinned(len(run.times))
             line.set(run.times[kept], np.clip(run.energies[kept], top - far, top + far), label=title)
-            line.renderer.name = title  # under the pointer
+            line.renderer.name = title  # The tooltip shows this name.
             risen = run.rises[thinned(run.rises.size)]
             rises += zip(run.times[risen], np.minimum(run.energies[risen], top), strict=True)
         self._rises.set_pairs(rises)

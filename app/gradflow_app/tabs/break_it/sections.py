@@ -1,4 +1,4 @@
-"""The Break it tab: one step up close, the map of all γ, the linear picture, and the classical rivals."""
+"""The Break it tab has four sections: one step up close, the map of γ, the linear picture, and the rivals."""
 
 from collections.abc import Callable
 
@@ -12,7 +12,7 @@ from .rivals import Rivals
 
 
 class ProofOrCounterexample(Switcher):
-    """Shows the proof while the scheme is certified, and its worst case while it is not."""
+    """This view shows the proof while the scheme is certified, and its worst case while it is not."""
 
     def __init__(self, session: Session) -> None:
         super().__init__({"proof": lambda: Proof(session), "counterexample": lambda: Counterexample(session)})

@@ -1,1 +1,3 @@
-"""The Converge tab: error against step size, and the paper's tables computed again."""
+"""The Converge tab plots the error against the step size, and computes the paper's tables again.
+
+The floor is the level below which an error cannot be told from that of the reference, the grid or rounding."""

@@ -1,4 +1,4 @@
-"""Why a study's slopes miss the scheme's order, and a step size with which they would show it. It has no widgets."""
+"""Say why a study's slopes miss the scheme's order, and find a step size that shows it. There are no widgets here."""
 
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
@@ -8,7 +8,7 @@ from gradflow_core.studies.convergence import Point
 
 _LEAST_SLACK = 0.25  # A slope this near its order is read as that order.
 _SLACK_AN_ORDER = 0.1  # High orders reach the floor before their slopes have come as near.
-_MOST_STEPS = 4  # times the flow's own; a longer study is slow, so T is shortened instead
+_MOST_STEPS = 4  # times the flow's own number of steps; a longer study is slow, so T is shortened instead
 _MOST_TRIALS = 12  # each with half the k of the last
 _MOST_TRIALS_ON_A_GRID = 3  # where one study takes seconds
 _WHY = "Until a step is short beside the motion, halving it may even raise the error."
@@ -16,7 +16,7 @@ _WHY = "Until a step is short beside the motion, halving it may even raise the e
 
 class Advice(NamedTuple):
     text: str
-    offer: Experiment | None = None  # the same with a smaller k, whose study has been seen to show the order
+    offer: Experiment | None = None  # the same experiment with a smaller k, whose study has been seen to show the order
 
 
 def _slopes(points: Sequence[Point]) -> list[float]:
@@ -24,14 +24,14 @@ def _slopes(points: Sequence[Point]) -> list[float]:
 
 
 def shows_order(points: Sequence[Point], order: int) -> bool:
-    """Whether the finest slope is near `order`, and the one before it near enough to rule out chance."""
+    """Tell whether the finest slope is near `order`, and the one before it near enough to rule out chance."""
     slack = max(_LEAST_SLACK, _SLACK_AN_ORDER * order)
     misses = [abs(slope - order) for slope in _slopes(points)[-2:]]
     return bool(misses) and misses[-1] <= slack and misses[0] <= 2 * slack
 
 
 def misses_order(experiment: Experiment, points: Sequence[Point]) -> bool:
-    """Whether the scheme has an order that its `points` fail to show."""
+    """Tell whether the scheme has an order that its `points` fail to show."""
     order = experiment.scheme.accuracy.approximate_order
     if order == 0 or shows_order(points, order):
         return False
@@ -44,7 +44,10 @@ def _own_step(experiment: Experiment) -> float:
 
 
 def advise(experiment: Experiment, points_of: Callable[[Experiment], Sequence[Point]]) -> Advice:
-    """For an experiment whose study misses its order. `points_of` runs the study that the page would show."""
+    """Return advice for an experiment whose study misses its order.
+
+    `points_of` runs the study that the page would show for a trial with a smaller k.
+    """
     order = experiment.scheme.accuracy.approximate_order
     if experiment.problem.kinked:
         return Advice(f"Order {order} is promised only for a smooth energy, and this one is not smooth.")
@@ -58,7 +61,7 @@ def advise(experiment: Experiment, points_of: Callable[[Experiment], Sequence[Po
 
 
 def _smaller_steps(experiment: Experiment) -> Iterator[Experiment]:
-    """From the flow's own step down, or from half of k if that is less."""
+    """Yield trials that halve k each time, from the flow's own step or from half the present k if that is less."""
     problem = experiment.problem
     k = min(experiment.t_end / experiment.steps / 2, _own_step(experiment))
     for _ in range(_MOST_TRIALS_ON_A_GRID if problem.coordinates() else _MOST_TRIALS):

@@ -1,4 +1,4 @@
-"""A convergence study on logarithmic axes, where the order of a scheme is the slope of its line."""
+"""Plot a convergence study on logarithmic axes, where the order of a scheme is the slope of its line."""
 
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
@@ -46,7 +46,7 @@ class _ErrorPlot(Plot):
         self._paper = self.points(INK, "the paper's", size=13, marker="x")
 
     def _show_curves(self, points: Points, x_of: Callable[[Point], float]) -> list[Pair]:
-        """Draw each scheme's errors, and return all that were drawn."""
+        """Draw each scheme's errors, and return all the points that were drawn."""
         self.clear()
         drawn: list[Pair] = []
         floored: list[Pair] = []
@@ -89,7 +89,7 @@ def _clear_of_the_floor(points: list[Point]) -> list[Point]:
 
 
 def _guide(points: list[Point], order: int) -> list[Pair]:
-    """A line of slope `order` a little under the points, and then a gap."""
+    """Return a line of slope `order` a little under the points. It ends in nan, so that several can be joined."""
     clear = _clear_of_the_floor(points)
     if len(clear) < 2:
         return []

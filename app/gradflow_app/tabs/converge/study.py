@@ -1,4 +1,4 @@
-"""Error against step size and against work, for several schemes at once."""
+"""This panel runs a convergence study of several schemes, and shows their errors against step size and work."""
 
 import math
 from collections.abc import Callable, Hashable, Iterable, Sequence
@@ -30,7 +30,7 @@ _FLOOR_CAUSES = {"space": "the grid in space", "reference": "the reference's own
 
 
 def step_counts(experiment: Experiment, halvings: int = 0) -> list[int]:
-    """The steps of each run in a study of `experiment`, with `halvings` more runs than it opens with."""
+    """Return the steps of each run in a study of `experiment`, with `halvings` more runs than it opens with."""
     return experiment.problem.study_steps(experiment.steps, experiment.t_end, halvings)
 
 
@@ -47,7 +47,7 @@ def _affordable_counts(experiment: Experiment, compared: Iterable[Scheme], halvi
 def _own_points(
     compared: Iterable[Scheme], along_path: bool, cancelled: Callable[[], bool], experiment: Experiment
 ) -> list[Point]:
-    """The points of the user's scheme in the study that `experiment` would open with. Empty if it is stopped."""
+    """Return the user's scheme's points in the study that `experiment` would open with, or none if it is stopped."""
     counts = _affordable_counts(experiment, compared)
     own = {YOURS: experiment.scheme}
     studies = list(converge(experiment.problem, own, counts, experiment.t_end, cancelled, along_path=along_path))
@@ -184,7 +184,10 @@ class Converge(Panel):
 
 
 def _paper_points(experiment: Experiment, compared: Iterable[Scheme], counts: list[int]) -> list[Pair]:
-    """The printed errors, where the flow, its start and its end time are the paper's. Misprints are left out."""
+    """Return the errors that the paper prints, if the flow, its start and its end time are the paper's.
+
+    Misprints are left out.
+    """
     flow = experiment.flow
     if flow != Flow(flow.name, flow.options) or experiment.t_end != experiment.problem.t_end:
         return []

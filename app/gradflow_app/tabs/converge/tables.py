@@ -1,4 +1,4 @@
-"""One of the paper's ten tables, computed here, beside the printed figures."""
+"""Compute one of the paper's ten tables again, and show it beside the printed figures."""
 
 from collections.abc import Callable
 from html import escape

@@ -1,1 +1,1 @@
-"""The Design tab: search for a scheme, or repair one."""
+"""The Design tab searches for a scheme, or repairs one."""

@@ -1,4 +1,4 @@
-"""The searches that the Design tab asks for, with what each has to show while it runs."""
+"""Run the searches that the Design tab asks for, and report on each while it runs."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ _STARTS_FOR_COMPARISON = 6  # searches with fewer stages than were asked for mos
 
 @dataclass(frozen=True)
 class Request:
-    """The form as it stood when its button was pressed."""
+    """A request holds the form's values as they stood when its button was pressed."""
 
     order: int
     favour: str
@@ -33,11 +33,11 @@ class Outcome:
     note: str
     scheme: Scheme | None = None
     ended: bool = False
-    least_miss: float = 0.0  # of the order conditions, in a search that found nothing
+    least_miss: float = 0.0  # the closest that a failed search came to the order conditions
 
 
 def search(request: Request, stage_counts: Sequence[int], task: Task[list[Outcome]]) -> list[Outcome]:
-    """One outcome for each of the `stage_counts`, of which the last is the one that was asked for."""
+    """Search with each of the `stage_counts`, and return the outcomes. The last count is the one in the form."""
     asked = stage_counts[-1]
     if any(not 0 <= i < m <= asked for m, i in parse_fixed(request.fixed_text)):
         stage_counts = [asked]  # That search refuses the entry, and names the stages of the form.

@@ -1,4 +1,4 @@
-"""The nearest certified scheme of a chosen order, with the changed cells shown."""
+"""This panel offers the nearest certified scheme of a chosen order, and shows which cells change."""
 
 from collections.abc import Hashable
 
@@ -30,7 +30,7 @@ class Repair(Panel):
         self.children = [box("gf-card gf-column", box("gf-row", self._order), self.job, self.results)]
 
     def update(self) -> None:
-        """With a new number of stages, aim for the highest order that so many usually reach."""
+        """Redraw the panel. If the number of stages has changed, aim for the highest order that they usually reach."""
         stages = self.session.experiment.scheme.stages
         if stages != self._stages:
             self._stages = stages

@@ -1,4 +1,4 @@
-"""A scheme that is on offer, as a read-only table with its figures."""
+"""Show a scheme that is on offer as a read-only table, with its order, margin and leading error."""
 
 from collections.abc import Collection
 
@@ -11,7 +11,7 @@ from ...words.wording import figure_text
 
 
 def scheme_card(scheme: Scheme, changed: Collection[tuple[int, int]] = ()) -> str:
-    """HTML for `scheme`, with the `changed` cells (m, i) shaded."""
+    """Return the HTML for `scheme`, with the `changed` cells (m, i) shaded."""
     rows = []
     for m, row in enumerate(scheme.gamma, 1):
         cells = []

@@ -1,4 +1,4 @@
-"""The Design tab: search for a scheme, compare numbers of stages, and repair the current one."""
+"""This panel searches for a scheme, and compares numbers of stages. The Design tab shows it beside Repair."""
 
 import math
 from collections.abc import Callable
@@ -23,7 +23,7 @@ from .scheme_card import scheme_card
 _FEWER_STAGES = 3  # a comparison goes this far below the chosen number
 _MOST_STAGES_UNASKED = 10  # a search with more takes too long to start by itself
 
-_Question = tuple[Request, list[int]]  # with the numbers of stages to try
+_Question = tuple[Request, list[int]]  # a request, with the numbers of stages to try
 
 
 class Design(Panel):
@@ -101,7 +101,7 @@ class Design(Panel):
 
     @property
     def asked(self) -> _Question | None:
-        """The last search, since which the form may have changed. Setting this starts another."""
+        """Return the last search, which the form may no longer show. Setting this starts another search."""
         return self._asked
 
     @asked.setter
@@ -144,7 +144,7 @@ def _miss_text(outcome: Outcome) -> str:
 
 
 def _comparison(outcomes: list[Outcome]) -> str:
-    """What became of each number of stages, where several were tried."""
+    """Return a table of the outcome for each number of stages, or nothing if only one was tried."""
     ended = [outcome for outcome in outcomes if outcome.ended]
     if len(outcomes) < 2:
         return ""

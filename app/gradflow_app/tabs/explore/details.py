@@ -1,4 +1,4 @@
-"""What experts ask for: each step's drop against the theorem's promise, and the order conditions."""
+"""Show the details for experts: each step's drop beside the drop that is proved, and the order conditions."""
 
 from fractions import Fraction
 from html import escape

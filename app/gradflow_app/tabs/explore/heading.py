@@ -1,4 +1,4 @@
-"""The line over a pair of plots: what it shows, with its equation and step size, and the other pair in miniature."""
+"""The heading of a pair of plots gives its title, equation and step size, and shows the other pair in miniature."""
 
 from collections.abc import Callable
 from html import escape
@@ -12,7 +12,7 @@ from ...plots.sparkline import sparkline
 
 
 class Miniature(View):
-    """The pair that does not lead, as the graph of its energy. A click anywhere on it calls `lead`."""
+    """A miniature shows the pair that does not lead, as the graph of its energy. A click on it calls `lead`."""
 
     def __init__(self, name: str, lead: Callable[[], object]) -> None:
         super().__init__("gf-miniature")
@@ -40,7 +40,7 @@ class Heading(View):
         self.children = [text, *beside]
 
     def show(self, title: str, steps: str, equation: str) -> None:
-        """All three are HTML, and `equation` may hold LaTeX."""
+        """Set the heading's three texts. All are HTML, and `equation` may hold LaTeX."""
         self._title.value = title
         self._steps.value = steps
         self._equation.value = equation

@@ -1,4 +1,4 @@
-"""A run against time: its energy, and under that the step sizes where it chose them."""
+"""Show a run against time: its energy, and under that its step sizes if they were adaptive."""
 
 import ipywidgets as widgets
 
@@ -13,7 +13,7 @@ _LEAST_ENERGY_ON_LOG_AXIS = 1e-6  # of the largest; an energy that falls further
 
 
 class History(View):
-    """`log_time` is the button for the time axis, which the owner places.
+    """This view stacks the plots of energy and step size. Its owner places `log_time`, the button for the time axis.
 
     A plot's axes cannot change their kind, so there is one plot for each kind that has been needed. The plots are
     kept by the names of their logarithmic axes: "", "x", "y" or "xy".
@@ -38,14 +38,17 @@ class History(View):
         self._wants_log_time = None
 
     def show(self, results: Results, limit: float | None) -> None:
-        """`limit` is the longest step that is proved safe. The energy reaches the page with the next `point_at`."""
+        """Draw `results`, where `limit` is the longest step that is proved safe.
+
+        The plot of the energy reaches the page only with the next `point_at`.
+        """
         self._results = results
         self._set_time_axis(results)
         self._show_energies(results)
         self.show_limit(limit)
 
     def show_limit(self, limit: float | None) -> None:
-        """Draw the step sizes under this `limit`, if the run chose them."""
+        """Draw the step sizes with a line at `limit`, if the run was adaptive."""
         self._limit = limit
         self._sizes = None
         if self._results and self._results.experiment.adaptive:
@@ -103,7 +106,10 @@ def _is_long(results: Results) -> bool:
 
 
 def _suits_log_energy(results: Results) -> bool:
-    """On a grid the energy may fall as a power of t, which two logarithmic axes show as a line."""
+    """Tell whether the energy should get a logarithmic axis as well as the time.
+
+    On a grid the energy may fall as a power of t, which two logarithmic axes show as a line.
+    """
     if not results.experiment.problem.coordinates():
         return False
     energies = results.run.energies

@@ -1,4 +1,4 @@
-"""Which of Explore's two pairs of plots is the large one: the user's run, or the worst case for their γ."""
+"""Decide which of Explore's two pairs of plots leads, and so is shown large: the user's run, or the worst case."""
 
 from enum import Enum
 
@@ -11,7 +11,11 @@ class Pair(Enum):
 
 
 def has_worst_case(session: Session) -> bool:
-    """True from when the certificate fails, unless it turns out that nothing rises, or that the run is the same."""
+    """Tell whether there is a worst case to show, or may be one soon.
+
+    That holds from the moment the certificate fails, unless it turns out that no energy rises, or that the user's run
+    is the worst case itself.
+    """
     experiment = session.experiment
     if session.exhibit:
         return not session.exhibit.is_run_of(experiment)
@@ -21,7 +25,7 @@ def has_worst_case(session: Session) -> bool:
 
 
 def leader(session: Session, chosen: Pair | None, so_far: Pair) -> Pair:
-    """The pair to show large, given the one that the user has `chosen` and the one that has led `so_far`."""
+    """Return the pair to show large, given the one that the user has `chosen` and the one that has led `so_far`."""
     if not has_worst_case(session):
         return Pair.RUN
     if chosen:
@@ -32,4 +36,4 @@ def leader(session: Session, chosen: Pair | None, so_far: Pair) -> Pair:
         return Pair.RUN
     if run and session.exhibit:
         return Pair.WORST_CASE
-    return so_far  # One of them is still being computed, and a drag must not make the two flicker.
+    return so_far  # One pair is still being computed, and a drag must not make the two flicker.

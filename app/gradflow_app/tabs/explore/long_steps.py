@@ -1,4 +1,4 @@
-"""A quiet word under the plots when a run is stable but not accurate, with one click to shorter steps."""
+"""Show a note under the plots when a run is stable but not accurate, with a button that shortens the steps."""
 
 from gradflow_core import Run
 from gradflow_core.stepping.audit import TOO_LONG
@@ -8,7 +8,7 @@ from ...kit.panel import View
 from ...kit.widgets import Notice, button, html, set_visible
 from ...state.session import Session
 
-_SHORTER = 4  # Where Auto is not to be had, a click divides k by this.
+_SHORTER = 4  # Where Auto is not available, a click divides k by this.
 _TEXT = (
     "<span role='status'><b>Stable does not mean accurate.</b> These steps are too long to follow the flow, so "
     "the run may be far from the true one.</span>"
@@ -16,7 +16,7 @@ _TEXT = (
 
 
 class LongSteps(View):
-    """The note and its button. `notice` says why a click was refused, as when k would need too many steps."""
+    """This view holds the note and its button. `notice` says why a click was refused, as for too many steps."""
 
     def __init__(self, session: Session, notice: Notice) -> None:
         super().__init__("gf-row gf-long-steps gf-hidden")

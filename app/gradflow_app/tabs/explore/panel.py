@@ -1,4 +1,4 @@
-"""Explore: one large pair of plots, of the user's run or of the worst case, with the other in miniature."""
+"""Explore shows one large pair of plots, of the user's run or of the worst case, with the other in miniature."""
 
 from collections.abc import Callable
 from functools import partial
@@ -19,7 +19,10 @@ class Explore(View):
     remembered = ("_chosen",)
 
     def __init__(self, session: Session, details: bool = True, explain: Callable[[], object] | None = None) -> None:
-        """`details` adds the worst case, which `explain` opens, and a button for the drops and order conditions."""
+        """Build the tab. `details` adds the worst case, and a button for the drops and order conditions.
+
+        `explain` opens the worst case stage by stage.
+        """
         super().__init__("gf-column gf-fills gf-explore")
         self.session = session
         self._explain = explain
@@ -31,7 +34,7 @@ class Explore(View):
         self._small_worst_case = Miniature("Worst case", partial(self._choose, Pair.WORST_CASE))
         set_visible(self._small_worst_case, False)
         self._run = RunView(session, self._small_worst_case, details)
-        self._worst_case: WorstCaseView | None = None  # until it first leads
+        self._worst_case: WorstCaseView | None = None  # It is built when it first leads.
         self.children = [self._run]
         session.watch(self.update, findings=True)
 
@@ -44,14 +47,14 @@ class Explore(View):
         self._run.sleep()
 
     def open_at(self, moment: float | None = None, lead: Pair | None = None) -> None:
-        """Forget what the user chose, and show this share of the way through the run, with this pair in the `lead`."""
+        """Forget what the user chose. Show the run at the share `moment` of its frames, with the pair `lead` large."""
         self._run.open_at(moment)
         self._chosen = lead
         self._plays_next = False
         self.update()
 
     def play_worst_case(self) -> None:
-        """Play it now, or as soon as it leads."""
+        """Play the worst case now, or as soon as it leads."""
         self._plays_next = True
         self.update()
 
@@ -70,7 +73,7 @@ class Explore(View):
         set_visible(self._run, self._leader is Pair.RUN)
 
     def _choose(self, pair: Pair) -> None:
-        """Going back to the pair that would lead anyway withdraws the choice."""
+        """Let `pair` lead. If it would lead anyway, withdraw the user's choice instead."""
         would_lead = leader(self.session, None, self._leader)
         self._chosen = None if pair is would_lead else pair
         self.update()
@@ -97,7 +100,7 @@ class Explore(View):
             self._small_worst_case.show(exhibit.case.climb.step_energies, True, "E rises")
         else:
             self._small_worst_case.mark_out_of_date()
-        if exhibit or not has_worst_case(self.session):  # While the next one is sought, it stays as it was.
+        if exhibit or not has_worst_case(self.session):  # During a search, the miniature stays as it was.
             set_visible(self._small_worst_case, has_worst_case(self.session))
 
 

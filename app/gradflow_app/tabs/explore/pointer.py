@@ -1,4 +1,4 @@
-"""What the pointer does on the solution: a click moves the start of a point, and a drag paints on a field."""
+"""Answer the pointer on the solution's plot: a click moves the start of a point, and a drag paints on a field."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -13,7 +13,10 @@ from ...state.session import Session
 
 
 class PointerTools:
-    """`hint`, `paint` and `palette` are for the owner to place. `toggled` is called when Paint goes on or off."""
+    """These tools turn clicks and drags into edits of the flow.
+
+    The owner places the widgets `hint`, `paint` and `palette`. `toggled` is called when Paint goes on or off.
+    """
 
     def __init__(self, session: Session, notice: Notice, toggled: Callable[[], None]) -> None:
         self._session = session
@@ -43,7 +46,7 @@ class PointerTools:
     def touch(self, plot: SolutionPlot, x: float, y: float, gesture: int) -> None:
         """Edit the flow for the pointer at (x, y) on `plot`. All the points of one drag have the same `gesture`."""
         experiment = self._session.experiment
-        if type(plot) is not plot_kind(experiment.problem):  # It still shows the flow before this one.
+        if type(plot) is not plot_kind(experiment.problem):  # The plot still shows the flow before this one.
             return
         if not (plot.moves_start or self.is_painting):
             return
@@ -53,7 +56,7 @@ class PointerTools:
             self._session.edit(experiment.but(flow=flow), ("touch", id(plot), gesture))
 
     def _ink_value(self, plot: SolutionPlot, x: float, y: float, gesture: int) -> float:
-        """The typed value, or with none one that contrasts with the place where this drag began."""
+        """Return the typed value to paint. If none is typed, return one that contrasts with where this drag began."""
         if not self._ink.value.strip():
             if self._contrast is None or self._contrast[0] != gesture:
                 self._contrast = gesture, plot.contrast_at(x, y)

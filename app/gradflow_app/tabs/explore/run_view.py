@@ -1,4 +1,4 @@
-"""The run of the current experiment, streamed in behind the verdict."""
+"""This panel shows the run of the current experiment. The verdict comes first, and the run streams in after it."""
 
 from collections.abc import Hashable
 from functools import partial
@@ -30,11 +30,11 @@ _FIRST_FIVE_DIGIT_TIME = 9999.5  # From here on, four digits would need an expon
 
 class RunView(Panel):
     def __init__(self, session: Session, worst_case: Miniature, details: bool) -> None:
-        """`worst_case` stands in the heading. `details` adds a button for the drops and order conditions."""
+        """Put the miniature `worst_case` in the heading. `details` adds a button for the drops and order conditions."""
         super().__init__(session, "gf-run")
         self._runner = Runner()
         self._shown: Results | None = None
-        self._flow_name = ""  # of the flow for which the user last set the player and the time axis
+        self._flow_name = ""  # the name of the flow for which the user last set the player and the time axis
         self._history = History()
         self._solutions: dict[type[SolutionPlot], SolutionPlot] = {}  # one of each kind that has been needed
         self._plots = box("gf-plots gf-tall", self._history)
@@ -44,7 +44,7 @@ class RunView(Panel):
         self._pointer = PointerTools(session, self.job.notice, self._toggle_painting)
         self._heading = Heading(self._pointer.palette, worst_case)
         tools = [self._pointer.hint, self._pointer.paint, self._history.log_time]
-        self._details: Details | None = None  # until they are first asked for
+        self._details: Details | None = None  # It is built when it is first asked for.
         self._details_button = control(
             widgets.ToggleButton, "Details", self._show_details, tooltip="Drops and order conditions"
         )
@@ -81,7 +81,7 @@ class RunView(Panel):
             self.session.report_run(self._shown.run)
 
     def open_at(self, moment: float | None) -> None:
-        """From now on show this share of the way through the run, or with None the frame with most to show."""
+        """From now on open a run at the share `moment` of its frames, or with None at its most telling frame."""
         self._player.held = moment
         self._flow_name = self.session.experiment.flow.name
         if self._shown:
@@ -157,7 +157,7 @@ class RunView(Panel):
             self._history.show_limit(self._safe_step)
 
     def _toggle_painting(self) -> None:
-        """Paint goes on the initial state, so that is shown meanwhile."""
+        """Follow the Paint button. Paint goes on the initial state, so that state is shown while the button is on."""
         if self._shown:
             self._pointer.offer_for(self._solution_plot(self._shown))
             self._player.held = None

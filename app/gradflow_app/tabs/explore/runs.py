@@ -1,4 +1,4 @@
-"""What Explore computes for an experiment, and what it remembers from one edit to the next. There are no widgets here.
+"""Compute what Explore shows for an experiment, and remember it from one edit to the next. There are no widgets here.
 
 `Runner.request` and `Runner.keep` are called on the kernel's loop. In between, `Request.compute` may run on a worker,
 since it reads only its own request and changes nothing else.
@@ -16,7 +16,7 @@ from ...kit.background.scheduler import QUICK, Task
 from ...state.session import run_key
 from .truth import Truth, has_truth, true_solution
 
-_MOST_FRAMES = 100  # that the player can show
+_MOST_FRAMES = 100  # the most frames that a run keeps for the player
 # A first run within these two sizes is waited for, so that the page opens already solved.
 _MOST_VALUES_AT_OPENING = 99
 _MOST_STEPS_AT_OPENING = 200
@@ -25,18 +25,18 @@ _MOST_VALUES_OF_A_POINT = 2  # A stage on a line or in the plane costs about the
 
 @dataclass(frozen=True)
 class Results:
-    """A run, which may be unfinished, and what is drawn beside it. Each of those is None until it is known."""
+    """Results hold a run, which may be unfinished, and what is drawn beside it, which is None until it is known."""
 
     experiment: Experiment
     run: Run
     pinned_run: Run | None = None
     truth: Truth | None = None
-    seconds: float = math.inf  # of processor time, once the run has ended
+    seconds: float = math.inf  # the run's processor time, once the run has ended
 
 
 @dataclass(frozen=True)
 class Request:
-    """The work for one experiment, with the parts of it that are known already."""
+    """A request is the work for one experiment, with the parts of it that are known already."""
 
     experiment: Experiment
     budget: Budget
@@ -70,7 +70,10 @@ class Request:
         return self.truth is None and has_truth(self.experiment.problem, self.experiment.t_end)
 
     def _run_within_budget(self, task: Task[Results]) -> Run:
-        """The session has checked the number of fixed steps, but adaptive ones can only be counted as they come."""
+        """Run the experiment, and stop it at the budget's limit on steps.
+
+        The session has checked the number of fixed steps, but adaptive ones can only be counted as they come.
+        """
         experiment = self.experiment
         planned = experiment.steps
         most = experiment.most_steps(self.budget)
@@ -93,7 +96,7 @@ class Request:
 
 
 class Runner:
-    """Makes each request, and spares it whatever the last one found that still holds."""
+    """A runner makes each request, and fills in whatever the last one found that still holds."""
 
     def __init__(self, budget: Budget = PAGE_BUDGET) -> None:
         self._budget = budget
@@ -110,7 +113,7 @@ class Runner:
         self._last_pinned = request.pinned
 
     def is_quick(self, request: Request) -> bool:
-        """Whether `request` may run on the kernel's loop, where nothing can stop it."""
+        """Tell whether `request` may run on the kernel's loop, where nothing can stop it."""
         experiment = request.experiment
         problem = experiment.problem
         if experiment.adaptive or experiment.flow.given:  # Nothing bounds the cost of these.
@@ -137,5 +140,5 @@ class Runner:
 
 
 def _workload(experiment: Experiment) -> Hashable:
-    """Runs for which this is equal solve the same number of stages on the same flow."""
+    """Return a key that is equal for runs that solve the same number of stages on the same flow."""
     return experiment.flow, experiment.t_end, experiment.k, experiment.adaptive, experiment.scheme.stages

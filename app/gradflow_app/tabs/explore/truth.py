@@ -1,4 +1,4 @@
-"""The true solution, to draw beside a run."""
+"""Compute the true solution, to draw beside a run."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -15,19 +15,19 @@ _SHARES_OF_T = np.union1d(np.linspace(0, 1, 90), np.geomspace(1e-6, 0.1, 40))
 
 @dataclass(frozen=True)
 class Truth:
-    """The true state at any time, and the true energy as rows of times and values. Both are None if not known."""
+    """This holds the true state at any time, and the true energy as rows of times and values. Both may be None."""
 
     path: Path | None = None
     curve: np.ndarray | None = None
 
 
 def has_truth(problem: Problem, t_end: float) -> bool:
-    """False for a field with no formula, whose reference would cost many runs."""
+    """Tell whether the true solution is cheap enough to draw. For a field with no formula it would cost many runs."""
     return has_exact(problem, t_end) or problem.suits_radau
 
 
 def true_solution(problem: Problem, t_end: float, cancelled: Callable[[], bool]) -> Truth:
-    """From the problem's formula or from SciPy's Radau, and good enough for a picture."""
+    """Return the true solution from the problem's formula or from SciPy's Radau, accurate enough for a picture."""
     path = _true_path(problem, t_end, cancelled)
     if path is None:
         return Truth()

@@ -1,4 +1,4 @@
-"""The most ordinary energy on which this γ climbs: the whole climb, and one step of it up close."""
+"""Show the worst case, which is the most ordinary energy that this γ raises: all its steps, and one up close."""
 
 from collections.abc import Callable
 
@@ -21,7 +21,10 @@ _SECONDS_A_LATER_STEP = 0.6
 
 
 class WorstCaseView(View):
-    """`run` is the miniature of the user's run, and `explain` opens the step beside a certified scheme's."""
+    """This view is the worst case's pair of plots.
+
+    `run` is the miniature of the user's run, and `explain` opens the step beside a certified scheme's.
+    """
 
     def __init__(self, session: Session, run: Miniature, explain: Callable[[], object] | None) -> None:
         super().__init__("gf-column gf-fills worst-case")
@@ -59,7 +62,7 @@ class WorstCaseView(View):
         self._player.plays += 1
 
     def _show_stage(self, index: int) -> str:
-        """Show the walk after `index` stages, counted through all its steps."""
+        """Show the worst case after `index` stages, counted through all its steps."""
         assert self._shown
         case = self._shown.case
         stages = stage_count(case.climb)
