@@ -2,8 +2,9 @@
 """Set Gradflow up in .venv and start it.
 
 python run.py              the dashboard; any arguments go to `gradflow`, such as lab or --port 9000
-python run.py test         every test; any further arguments go to pytest
-python run.py test-lowest  the same in .venv-lowest, with the lowest versions that requirements.txt allows
+python run.py test         all but the slow tests; any further arguments go to pytest
+python run.py test --all   every test
+python run.py test-lowest  like test, in .venv-lowest, with the lowest versions that requirements.txt allows
 """
 
 from __future__ import annotations
@@ -110,9 +111,8 @@ def hand_over(*arguments: str) -> int:
 
 def fetch_browser() -> None:
     """Playwright's own Chromium, unless there is one already. If this fails, the tests say what to do."""
-    if not os.environ.get("GRADFLOW_BROWSER") and not any(
-        map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))
-    ):
+    names = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
+    if not os.environ.get("GRADFLOW_BROWSER") and not any(map(shutil.which, names)):
         subprocess.call([PYTHON, "-m", "playwright", "install", "chromium"])
 
 
@@ -125,6 +125,7 @@ def main(arguments: list[str]) -> int:
     install("test")
     fetch_browser()
     os.chdir(ROOT)
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # Otherwise each of the tests' kernels would compile Gradflow.
     return hand_over("-m", "pytest", "--numprocesses=2", "--dist=loadfile", "--no-loadscope-reorder", *arguments[1:])
 
 

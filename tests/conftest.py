@@ -1,6 +1,17 @@
+import gc
+import os
+
 from hypothesis import HealthCheck, settings
 
-import gradflow_app.serve  # noqa: F401 - first, as it spares Jupyter's imports seconds
+# This must come before NumPy. A second thread of BLAS would only spin on the other process's core.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+import gradflow_app.serve  # noqa: F401 - before Jupyter, as it spares its imports seconds
+
+# ipywidgets keeps every page that a test has built, and at Python's usual pace the collector would spend a fifth of
+# the time looking through them.
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
+gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
 
 settings.register_profile(
     "seeded",

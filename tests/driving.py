@@ -36,9 +36,12 @@ AS_OLD_SAFARI = """{
 }"""
 _ADDRESS = r"http://127\.0\.0\.1:[1-9]\d+/\S*"
 _AT_WORK = ".gf-working, .gf-opening .gf-page"
+# The headless shell is Chromium without its windows and menus, and opens a tab for half the work.
+_CHROMIUMS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
 _QUIET = [
     "--disable-background-networking",
     "--disable-component-update",
+    "--disable-gpu",  # Without a graphics card, imitating one costs more than drawing directly.
     "--disable-sync",
     "--disable-quic",
     "--no-first-run",
@@ -46,7 +49,7 @@ _QUIET = [
 
 
 def find_browser(playwright):
-    candidates = [os.environ.get("GRADFLOW_BROWSER"), "chromium", "chromium-browser", "google-chrome"]
+    candidates = [os.environ.get("GRADFLOW_BROWSER"), *_CHROMIUMS]
     return next(filter(None, map(shutil.which, filter(None, [*candidates, playwright.chromium.executable_path]))), None)
 
 

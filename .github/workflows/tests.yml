@@ -34,4 +34,4 @@ jobs:
         with:
           python-version: ${{ matrix.python }}
           check-latest: true
-      - run: python run.py test tests/core tests/conformance gradflow_core
+      - run: python run.py test --all tests/core tests/conformance gradflow_core

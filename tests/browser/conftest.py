@@ -11,9 +11,9 @@ from gradflow_core import Experiment, storage
 _CLICK_ALL = "(selector) => document.querySelectorAll(selector).forEach((element) => element.click())"
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="package")
 def browser():
-    """For one module only: while Playwright's loop runs, it would pass for a kernel's in the other tests."""
+    """It ends with this folder's tests: while Playwright's loop runs, it would pass for a kernel's in the other tests."""
     with sync_playwright() as playwright:
         if not find_browser(playwright):
             (pytest.fail if os.environ.get("CI") else pytest.skip)(HOW_TO_GET_A_BROWSER)
@@ -22,7 +22,7 @@ def browser():
         chromium.close()
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="package")
 def server():
     with Server("--port", "0", "--no-browser") as running:
         yield running

@@ -15,6 +15,8 @@ from driving import Server, needs, wait_until
 from gradflow_app.cli import main
 from network import fetch, free_port
 
+pytestmark = pytest.mark.slow
+
 ROOT = Path(__file__).parents[2]
 # The limit on open files is too low for even one seat, and scripts have the type that some Windows machines give them.
 ON_A_POOR_LAPTOP = """

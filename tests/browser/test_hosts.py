@@ -13,6 +13,8 @@ from driving import Server, wait_until
 from firefox import Firefox
 from network import Relay, free_port, is_marked, kernel_of
 
+pytestmark = pytest.mark.slow
+
 ROOT = Path(__file__).parents[2]
 PATH = {"PATH": os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])}
 

@@ -10,6 +10,8 @@ import pytest
 
 from driving import Server
 
+pytestmark = pytest.mark.slow
+
 ROOT = Path(__file__).parents[2]
 SHIPPED = {"gradflow_core": "gradflow_core", "app/gradflow_app": "gradflow_app", "notebooks": "gradflow_lessons"}
 

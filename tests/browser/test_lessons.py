@@ -2,6 +2,8 @@ import json
 import re
 from functools import partial
 
+import pytest
+
 from driving import Server
 from gradflow_app.serve.environment import lesson_files
 from gradflow_app.tabs.lessons.questions import EXERCISES
@@ -80,6 +82,7 @@ PALE_TEXT = """() => [...document.querySelectorAll(".gf-root *")].filter((elemen
 }).map((element) => element.outerHTML.slice(0, 80))"""
 
 
+@pytest.mark.slow
 def test_the_panel_and_a_lesson_in_jupyterlab(open_tab, tmp_path):
     notebook = json.loads(lesson_files()[0].read_text(encoding="utf-8"))
     notebook["cells"] = [notebook["cells"][1] | {"source": WATCHED_PANEL}]

@@ -8,6 +8,8 @@ from driving import wait_until
 from gradflow_core import Experiment, schemes, storage
 from network import Classroom, fetch, is_marked, kernel_of
 
+pytestmark = pytest.mark.slow
+
 # Holds back the page's messages from the one that opens its address, and counts the frames with a false verdict.
 HOLD_THE_OPENING = """{
   const send = WebSocket.prototype.send;

@@ -349,6 +349,7 @@ def test_next_sends_a_platforms_login_only_with_the_right_that_the_guide_names(o
     assert answer.value.request.header_value("cookie") == ("login=1" if right else None)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("engine", [Firefox, WebKit])
 def test_from_a_disk_and_in_a_sandboxed_frame_in_other_browsers(engine, site, address):
     with engine() as browser:
@@ -407,6 +408,7 @@ def test_a_lesson_has_its_formulas_its_figure_and_its_answers(open_tab, tmp_path
     assert tab.find(".gf-exercise details p").count() == 1
 
 
+@pytest.mark.slow
 def test_every_page_of_the_site_opens_and_next_leads_through_them(open_tab, tmp_path, monkeypatch, caplog):
     """With each slider left where it opens, since the whole site takes minutes. benchmarks/published.py builds that."""
     monkeypatch.setattr(stops.Stops, "record_all", lambda self: self._record_each([self._dial.here]))

@@ -1,7 +1,10 @@
+import pytest
+
 from driving import Server
 from visits import Meter, two_visits
 
 
+@pytest.mark.slow
 def test_a_first_visit_is_small_and_a_second_far_smaller(browser):
     flags = "--port", "0", "--no-browser", "--token", "0123456789abcdef", "--base-path", "/gradflow"
     with Server(*flags) as server, Meter(server.url) as meter:

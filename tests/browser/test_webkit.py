@@ -11,6 +11,8 @@ from gradflow_app.tabs.lessons.questions import EXERCISES
 from gradflow_core import Experiment, schemes
 from webkit import WebKit
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def window(server):
