@@ -7,20 +7,20 @@ and Otto's scheme is an ordinary backward Euler step for the places of the masse
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
 from ...errors import Cause, StageError, no_minimum, not_converged
 from ...solvers.base import EPS, Stage, StageSolver, proximal_change
+from ...solvers.line_search import Trial, first_sufficient, halvings
 from .kinks import Creases, Function
 
 _SETTLED = 1e-7  # of the gaps; Newton's method squares the error, so one more step this small leaves only rounding
 _SETTLED_SLOWLY = 1e-12  # the same for a step with an altered Hessian, which does not square it
 _ULPS = 16  # by which rounding may move a place or an energy
 _MOST_SHRINKING = 0.9  # of a gap in one iteration, so that the masses stay in order
-_SUFFICIENT = 1e-4  # Armijo's share of the fall that the slope predicts
-_MOST_HALVINGS = 200  # A Hessian that is nearly singular gives a step that is too long by many powers of ten.
 _MOST_ITERATIONS = 1000  # and one more for each mass, as they may have to cross a barrier in turn
 _CONCAVE_SHARES = (1, 0.99, 0.9, 0.5, 0)  # Of a negative V″, the Hessian keeps the first that leaves it definite.
 _FAR_AWAY = 1e120  # Beyond this squares soon overflow. A stage that gets here is falling for ever.
@@ -116,6 +116,8 @@ class DensitySolver(StageSolver):
                 self.work.iterations += 1
                 move = self._newton(places, v, tau)
                 places, energy = self._descend(places, energy, move, v, tau)
+                if energy == -math.inf:
+                    raise no_minimum()
                 if move.is_last:
                     return Stage(places, energy, proximal_change(places, previous, v, tau) / places.size)
                 if np.abs(places).max() > _FAR_AWAY:
@@ -175,25 +177,25 @@ class DensitySolver(StageSolver):
         self, places: np.ndarray, energy: float, move: _Move, v: np.ndarray, tau: float
     ) -> tuple[np.ndarray, float]:
         """The places and the energy after as much of `move` as keeps the order and lowers the objective."""
-        shrinking = float((-np.diff(move.step) / np.diff(places)).max())
-        length = _MOST_SHRINKING / max(shrinking, _MOST_SHRINKING)
-        rounding = _ULPS * EPS * abs(energy)
-        for halvings in range(_MOST_HALVINGS):
-            for trial in self._trials(places, length * move.step):
-                trial_energy = self._energy(trial)
-                if trial_energy == -math.inf:
-                    raise no_minimum()
-                change = trial_energy - energy + proximal_change(trial, places, v, tau) / places.size
-                predicted = min(0.0, float(move.residual @ (trial - places)) / places.size)
-                excess = change - _SUFFICIENT * predicted
-                if halvings == 0 and excess > rounding:  # The full bound on rounding is too slow to work out always.
-                    rounding = _ULPS * EPS * self._energy.size(places)
-                if excess <= rounding:
-                    return trial, trial_energy
-            length /= 2
-        raise self._stalled(places)
 
-    def _trials(self, places: np.ndarray, step: np.ndarray) -> list[np.ndarray]:
+        def attempt(there: np.ndarray) -> Trial[tuple[np.ndarray, float]]:
+            energy_there = self._energy(there)
+            change = energy_there - energy + proximal_change(there, places, v, tau) / places.size
+            predicted = min(0.0, float(move.residual @ (there - places)) / places.size)
+            return Trial((there, energy_there), change, predicted)
+
+        shrinking = float((-np.diff(move.step) / np.diff(places)).max())
+        longest = _MOST_SHRINKING / max(shrinking, _MOST_SHRINKING)
+        trials = (attempt(end) for length in halvings(longest) for end in self._ends(places, length * move.step))
+        first = next(trials)
+        found = first_sufficient([first], rounding=_ULPS * EPS * abs(energy))
+        if found is None:  # The full bound on rounding would slow a run by a third, if it were always worked out.
+            found = first_sufficient(chain([first], trials), rounding=_ULPS * EPS * self._energy.size(places))
+        if found is None:
+            raise self._stalled(places)
+        return found.point
+
+    def _ends(self, places: np.ndarray, step: np.ndarray) -> list[np.ndarray]:
         """The places after `step`. If it crosses a crease, stopping there is tried first."""
         moved = places + step
         if self._energy.creases:

@@ -6,12 +6,11 @@ import numpy as np
 
 from ...errors import Cause, StageError, no_minimum, not_converged
 from ...solvers.base import EPS, StageSolver
+from ...solvers.line_search import Trial, first_sufficient, halvings
 from .solver import PointEnergy, check_no_pole
 
 _MOST_STEPS = 1000
-_MOST_HALVINGS = 100  # of one step
 _LEAST_BEND = 1e-3  # against 1/τ, so that a flat direction gets a finite step
-_SUFFICIENT_GAIN = 1e-4  # Armijo's share of what the slope promises
 _FAR = 1e10  # against the window and the start, past which the energy is taken to fall without bound
 
 # Newton's step squares the error, so one this short against the point's size leaves only rounding.
@@ -76,9 +75,10 @@ class _Descent:
                 point = point + move
                 continue
 
-            share, value = self._line_search(point, value, slope, move)
-            if not share:
+            found = self._line_search(point, value, slope, move)
+            if found is None:
                 return point, is_level
+            share, value = found.point
             point = point + share * move
             if value == -math.inf or math.hypot(*point) > _FAR * self._reach:
                 raise no_minimum()
@@ -109,12 +109,14 @@ class _Descent:
         bends, axes = np.linalg.eigh(np.where(np.isfinite(hessian), hessian, 0.0))
         return bends + 1 / self._tau, axes
 
-    def _line_search(self, point: np.ndarray, value: float, slope: np.ndarray, move: np.ndarray) -> tuple[float, float]:
-        """The share of `move` that gains enough, or 0, and the objective there."""
-        share = 1.0
-        for _ in range(_MOST_HALVINGS):
-            trial = self._objective(point + share * move)
-            if trial < value + _SUFFICIENT_GAIN * share * (slope @ move):
-                return share, trial
-            share /= 2
-        return 0.0, value
+    def _line_search(
+        self, point: np.ndarray, value: float, slope: np.ndarray, move: np.ndarray
+    ) -> Trial[tuple[float, float]] | None:
+        """Find a share of `move` that lowers the objective enough from its `value`, and the objective there."""
+
+        def attempt(share: float) -> Trial[tuple[float, float]]:
+            there = self._objective(point + share * move)
+            # On a saddle the slope predicts no fall, and a step that gains nothing must still fail.
+            return Trial((share, there), there - value if there < value else math.inf, share * (slope @ move))
+
+        return first_sufficient(map(attempt, halvings()))

@@ -8,6 +8,7 @@ from scipy.linalg import null_space
 
 from gradflow_core import problems
 from gradflow_core.solvers.conjugate_gradients import conjugate_gradients
+from gradflow_core.solvers.line_search import Trial, first_sufficient, halvings
 
 
 def model_step(hessian, residual, longest=math.inf, **options):
@@ -36,3 +37,17 @@ def test_conjugate_gradients_solve_a_definite_system_with_or_without_a_constrain
 def test_conjugate_gradients_stop_where_the_caller_says(curvature):
     step = model_step(curvature * np.eye(2), np.array([1.0, 2.0]), longest=3)
     assert (step.is_converged, step.move.tolist()) == (False, [3, 6])
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_line_search_takes_the_first_halving_that_gains_enough(seed):
+    """On the parabola (x − 1)², Armijo's condition holds from 0 for steps of up to 2 (1 − 1e-4)."""
+    for first in (10 ** np.random.default_rng(seed).uniform(1, 40), 1.9999, 3.9994):
+        found = first_sufficient(Trial(x, (x - 1) ** 2 - 1, -2 * x) for x in halvings(first))
+        assert 0.9999 < found.point <= 1.9998
+
+
+def test_a_line_search_lets_rounding_pass_and_nothing_more():
+    trials = [Trial("undefined", math.nan, 0), Trial("higher", 1e-9, 0), Trial("level", 1e-16, 0)]
+    assert first_sufficient(trials) is None
+    assert first_sufficient(trials, rounding=1e-15).point == "level"

@@ -5,12 +5,14 @@ A large step can carry interfaces far along a curved valley, where this takes a 
 
 import math
 from collections import deque
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
 from ....errors import Cause, StageError, no_minimum, not_converged
 from ....solvers.base import StageSolver
+from ....solvers.line_search import Trial, first_sufficient, halvings
 from .newton import newton
 from .spectral import FAR, ROUNDING, SpectralFlow
 
@@ -21,9 +23,7 @@ _SURVEY_EVERY = 10  # iterations
 _UNEVEN = 30  # the mean of |W″| against its median, past which one number cannot stand for it
 _PATIENCE = 200  # iterations that do not lower the residual, and either creep or reach no new low
 _CREEP = 1e-5  # against the state; steps this short zigzag along a kink for ever
-_SUFFICIENT_GAIN = 1e-2  # Armijo's share of what the slope promises
 _LONGEST_STEP = 1000
-_MOST_HALVINGS = 60
 
 
 class _Secant(NamedTuple):
@@ -42,10 +42,8 @@ class _Survey(NamedTuple):
 
 
 class _LineStep(NamedTuple):
-    length: float  # 0 if none gains
-    change: float  # of the objective
-    rounding: float  # of that change
-    bulk: np.ndarray  # W at its end
+    length: float
+    bulk: np.ndarray  # These are the values of W at the step's end.
 
 
 def descend(
@@ -97,18 +95,21 @@ def descend(
         direction = _direction(gradient, survey.inverse, history)
         shift = flow.inverse(direction)
         bend = float((diagonal * direction) @ direction)
-        step = _line_search(flow, u, bulk, shift, float(linear @ direction), bend, float(gradient @ direction))
-        if not step.length:
+        rounding = ROUNDING * (flow.energy_scale + flow.cell * float(np.abs(bulk).sum()))
+        slope, downhill = float(linear @ direction), float(gradient @ direction)
+        found = _line_search(flow, u, bulk, shift, slope, bend, downhill, rounding)
+        if found is None:
             if not history:
                 break
             history.clear()
+            continue
 
-        move = step.length * direction
+        length, bulk = found.point
+        move = length * direction
         state = state + move
-        u = u + step.length * shift
-        bulk = step.bulk
-        objective += step.change
-        if objective < least_objective - step.rounding:
+        u = u + length * shift
+        objective += found.change
+        if objective < least_objective - rounding:
             least_objective = objective
             if norm(move) > _CREEP * norm(state):
                 idle = 0
@@ -159,29 +160,31 @@ def _direction(gradient: np.ndarray, inverse: np.ndarray, history: deque[_Secant
 
 
 def _line_search(
-    flow: SpectralFlow, u: np.ndarray, bulk: np.ndarray, shift: np.ndarray, slope: float, bend: float, downhill: float
-) -> _LineStep:
-    """A step along `shift` that lowers the objective.
+    flow: SpectralFlow,
+    u: np.ndarray,
+    bulk: np.ndarray,
+    shift: np.ndarray,
+    slope: float,
+    bend: float,
+    downhill: float,
+    rounding: float,
+) -> Trial[_LineStep] | None:
+    """Return a step from the values `u` along `shift` that lowers the objective, if there is one.
 
     No FFT is needed: apart from the potential, the objective changes by slope · length + bend · length²/2.
-    `bulk` is W(u), and `downhill` the objective's whole slope.
+    `bulk` is W(u), `downhill` is the objective's whole slope, and `rounding` is the objective's.
     """
-    rounding = ROUNDING * (flow.energy_scale + flow.cell * float(np.abs(bulk).sum()))
 
-    def attempt(length: float) -> _LineStep:
+    def attempt(length: float) -> Trial[_LineStep]:
         there = flow.potential.value(u + length * shift)
         change = length * (slope + bend * length / 2) + flow.cell * float((there - bulk).sum())
-        return _LineStep(length, change, rounding, there)
+        return Trial(_LineStep(length, there), change, length * downhill)
 
-    step = attempt(1.0)
-    if step.change < 0.75 * downhill < -rounding:  # it has hardly begun to level off
-        while step.length < _LONGEST_STEP:
-            further = attempt(2 * step.length)
-            if not further.change < step.change:
+    best = attempt(1.0)
+    if best.change < 0.75 * downhill < -rounding:  # The objective has hardly begun to level off, so go further.
+        while best.point.length < _LONGEST_STEP:
+            further = attempt(2 * best.point.length)
+            if not further.change < best.change:
                 break
-            step = further
-    for _ in range(_MOST_HALVINGS):
-        if step.change <= _SUFFICIENT_GAIN * step.length * downhill + rounding:
-            return step
-        step = attempt(step.length / 2)
-    return _LineStep(0.0, 0.0, rounding, bulk)
+            best = further
+    return first_sufficient(chain([best], map(attempt, halvings(best.point.length / 2))), rounding)

@@ -14,6 +14,7 @@ import numpy as np
 from ....errors import Cause, StageError, no_minimum, not_converged
 from ....solvers.base import EPS, Stage, StageSolver
 from ....solvers.conjugate_gradients import Ray, conjugate_gradients
+from ....solvers.line_search import Trial, first_sufficient, halvings
 from .spectral import FAR, ROUNDING, SpectralFlow
 
 _SOLVED = 1e-9  # the last Newton step of each value, against its room
@@ -24,8 +25,6 @@ _MOST_PINNED_ROUNDS = 100  # in a row, in which some value is as close to an edg
 _MOST_SEARCHES = 500  # of conjugate gradients
 _FORCING = math.sqrt(1e-5)  # They leave this share of the residual.
 _LONGEST_CONCAVE_STEP = 100  # A direction of negative curvature is followed for at most this many plain steps.
-_SUFFICIENT_GAIN = 1e-4  # Armijo's share of what the slope promises
-_SHARES = 0.5 ** np.arange(60)  # of a Newton step, tried in turn
 _MOST_E_FOLDS = 2  # by which a value may approach an edge in one step
 _TINY = 1e-300  # keeps a divisor from 0
 _HUGE = 1e200  # stands in for an infinite curvature
@@ -101,11 +100,11 @@ def newton(flow: SpectralFlow, v: np.ndarray, tau: float, state: np.ndarray, sol
         if pinned_rounds > _MOST_PINNED_ROUNDS or (is_solved and pinned_rounds):
             break
 
-        shift = _line_search(flow, diagonal, u, linear, gradient, direction, solver)
-        if shift is None:
+        found = _line_search(flow, diagonal, u, linear, gradient, direction, solver)
+        if found is None:
             break
-        state = state + shift.modes
-        u = u + shift.values
+        state = state + found.point.modes
+        u = u + found.point.values
         if is_solved:
             return state
     if room.min() < 4 * _CLOSEST * size:
@@ -127,7 +126,7 @@ def _line_search(
     gradient: np.ndarray,
     direction: _Direction,
     solver: StageSolver,
-) -> _Shift | None:
+) -> Trial[_Shift] | None:
     """A shift along the direction that stays inside the domain and lowers the objective, if there is one.
 
     `linear` is the objective's `gradient` without W′(u).
@@ -137,7 +136,8 @@ def _line_search(
     bulk = flow.potential.value(u)
     rounding = ROUNDING * (flow.energy_scale / flow.cell + float(np.abs(bulk).sum()))
     downhill = float(np.vdot(gradient, direction.move))
-    for share in _SHARES:
+
+    def attempt(share: float) -> Trial[_Shift]:
         shift = _kept_inside(u, share * direction.move, low + margin, high - margin)
         if flow.conserves_mass:  # bending the step has changed the mass, and the softest values make up for it
             shift -= direction.give * (shift.sum() / direction.give.sum())
@@ -146,9 +146,10 @@ def _line_search(
         there = u + shift
         change = np.vdot(linear, shift) + (flow.potential.value(there) - bulk).sum()
         change += (flow.weights * diagonal * modes) @ modes / (2 * flow.cell)
-        if change <= _SUFFICIENT_GAIN * share * downhill + rounding and low < there.min() and there.max() < high:
-            return _Shift(shift, modes)
-    return None
+        is_inside = low < there.min() and there.max() < high
+        return Trial(_Shift(shift, modes), change if is_inside else math.inf, share * downhill)
+
+    return first_sufficient(map(attempt, halvings()), rounding)
 
 
 def _kept_inside(u: np.ndarray, move: np.ndarray, low: float, high: float) -> np.ndarray:
