@@ -51,6 +51,10 @@ class SolutionPlot(Plot):
         Whether a drag paints the initial state, through `touched`.
     needs_ink : bool
         Whether painting needs a value, as the pointer gives none. It is typed, or comes from `contrast_at`.
+    title_term : str
+        The entry of the glossary that explains the flow's title, as its tooltip.
+    reports_mass : bool
+        Whether Details reports how well a run kept the mass, if its flow conserves that.
     first_frame_after : float
         The seconds after which a run that is still going is shown unfinished.
     problem : Problem
@@ -87,6 +91,8 @@ class SolutionPlot(Plot):
     moves_start = False
     paints = False
     needs_ink = False
+    title_term = "flow"
+    reports_mass = False
     first_frame_after = 0.4
     true: Path | None = None
     scheme: Scheme | None = None

@@ -26,6 +26,8 @@ _FLAT = 1e-3  # A field that varies by less than this share of its size has no o
 class _FieldPlot(SolutionPlot):
     problem: Field
     paints = True
+    title_term = "W"
+    reports_mass = True
     brushes_across: int  # the width of the domain, in radii of the brush
 
     def _dabbed(self, flow: Flow, at: tuple[float, ...], value: float) -> Flow:

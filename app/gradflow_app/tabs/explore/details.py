@@ -5,12 +5,13 @@ from html import escape
 
 from gradflow_core import Experiment, Run, Scheme
 from gradflow_core.notation import short_text, subscript, to_float
-from gradflow_core.problems import Field, Problem
+from gradflow_core.problems import Problem
 from gradflow_core.schemes.accuracy import MAX_ORDER
 
 from ...kit.panel import View
 from ...kit.widgets import html, mark, table
 from ...plots.energy import DropPlot
+from ...plots.solution import plot_kind
 from ...words.glossary import term
 from ...words.wording import figure_text
 
@@ -39,7 +40,7 @@ def _miss(miss: Fraction) -> str:
 
 
 def _mass_html(problem: Problem, run: Run) -> str:
-    if not (isinstance(problem, Field) and problem.conserves_mass):
+    if not (plot_kind(problem).reports_mass and problem.conserves_mass):
         return ""
     masses = [problem.mass(frame) for frame in run.frames]
     drift = max(masses) - min(masses)

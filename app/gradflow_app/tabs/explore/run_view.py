@@ -7,7 +7,6 @@ from html import escape
 import ipywidgets as widgets
 
 from gradflow_core import Experiment
-from gradflow_core.problems import Field
 from gradflow_core.stepping.audit import TOO_LONG
 
 from ...controls.flow.equation import equation_html
@@ -64,13 +63,13 @@ class RunView(Panel):
             self._player.held = None
             self._history.forget_chosen_axis()
         problem = experiment.problem
-        title = term("W" if isinstance(problem, Field) else "flow", escape(problem.title.removesuffix(" (paper)")))
+        title = term(plot_kind(problem).title_term, escape(problem.title.removesuffix(" (paper)")))
         self._heading.show(f"<b>{title}</b>", _steps_text(experiment), equation_html(problem))
         request = self._runner.request(experiment, self.session.pinned)
         self.job.start(
             request.compute,
             partial(self._receive, request),
-            first_after=plot_kind(experiment.problem).first_frame_after,
+            first_after=plot_kind(problem).first_frame_after,
             inline=self._runner.is_quick(request),
         )
 
