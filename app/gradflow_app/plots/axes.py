@@ -78,6 +78,13 @@ def log_ticks(low: float, high: float, most: int) -> list[float]:
     return [10.0**power for power in powers if power % stride == 0]
 
 
+def frames_to_first_rise(run: Run) -> int:
+    """Count the frames of `run` up to and including the first that follows a rise. With no rise, count them all."""
+    if not run.rises.size:
+        return len(run.frames)
+    return int(np.searchsorted(run.frame_steps, run.rises[0])) + 1
+
+
 def calm_extremes(run: Run) -> Span:
     """Return the least and the greatest value in the frames of `run` before its energy first rose."""
     first_rise = run.rises[0] if run.rises.size else math.inf

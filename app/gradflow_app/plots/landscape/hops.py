@@ -10,6 +10,7 @@ import numpy as np
 
 from gradflow_core import Run
 
+from ..axes import frames_to_first_rise
 from ..pictures.base import frame_energies
 from ..plot import BLUE, GREY, INK, ORANGE, RED, Plot
 from .terrain import Profile
@@ -28,9 +29,7 @@ def ground_under(profile: Profile, runs: Iterable[Run], also: Iterable[float] = 
     reached = np.array([*profile.window, *also])
     for run in runs:
         u, _ = landings(run)
-        if run.rises.size:
-            u = u[: np.searchsorted(run.frame_steps, run.rises[0]) + 1]
-        reached = np.append(reached, u)
+        reached = np.append(reached, u[: frames_to_first_rise(run)])
     room = 0.02 * np.ptp(reached)
     u = np.linspace(reached.min() - room, reached.max() + room, _SAMPLES)
     return u, profile.drawable_heights(u)

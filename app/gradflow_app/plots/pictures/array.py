@@ -39,11 +39,7 @@ class ArrayPlot(SolutionPlot):
         trail_y = _end_to_end(self._y[: index + 1])
         self._trails.set_if(trail_x.size + trail_y.size < _MOST_TRAIL_VALUES, trail_x, trail_y)
         self._now.set(self._x[index], self._y[index])
-        exact = self.true_state(index)
-        if exact is None:
-            self._exact.hide()
-        else:
-            self._exact.set(*entry_dots(exact))
+        self.draw_true_state(self._exact, index, entry_dots)
         self.flush()
 
 

@@ -1,9 +1,10 @@
 """Every plot of a run's state derives from SolutionPlot, which lists what the app asks of it."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 import ipywidgets as widgets
 import numpy as np
+from numpy.typing import ArrayLike
 
 from gradflow_core import Flow, Run, Scheme
 from gradflow_core.problems import Problem
@@ -12,6 +13,7 @@ from gradflow_core.studies.reference import Path
 from ..axes import Span
 from ..landscape.terrain import Profile
 from ..plot import Plot
+from ..series import Series
 from ..sketch import Size, Sketch
 from .entries import sketch_entries
 
@@ -124,6 +126,14 @@ class SolutionPlot(Plot):
         if self.true is None:
             return None
         return self.true(self.run.frame_times[index])
+
+    def draw_true_state(self, series: Series, index: int, place: Callable[[np.ndarray], Iterable[ArrayLike]]) -> None:
+        """Draw the true state `u` of the frame `index` at the x and y of `place(u)`. Hide `series` if it is unknown."""
+        exact = self.true_state(index)
+        if exact is None:
+            series.hide()
+        else:
+            series.set(*place(exact))
 
     def contrast_at(self, x: float, y: float) -> float:
         """Return a value that would show if it were painted at `x` and `y`, for a plot that `needs_ink`."""

@@ -9,7 +9,7 @@ import numpy as np
 from gradflow_core import Run
 from gradflow_core.problems import Density, Problem
 
-from ..axes import Span
+from ..axes import Span, frames_to_first_rise
 from ..plot import BLUE, FAINT, INK, SKY
 from ..sketch import Size, Sketch, padded
 from .base import SolutionPlot
@@ -90,9 +90,7 @@ def _dots(places: np.ndarray, floor: float) -> tuple[np.ndarray, np.ndarray]:
 
 def _window(problem: Density, run: Run) -> tuple[Span, Span]:
     """Return the spans of x and ρ for a whole run. If its energy rose, they cover only the frames up to that rise."""
-    frames = run.frames
-    if run.rises.size:
-        frames = frames[: np.searchsorted(run.frame_steps, run.rises[0]) + 1]
+    frames = run.frames[: frames_to_first_rise(run)]
     left = min(float(places[0]) for places in frames)
     right = max(float(places[-1]) for places in frames)
     margin = _MARGIN * (right - left)

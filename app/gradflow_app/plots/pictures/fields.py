@@ -68,11 +68,7 @@ class CurvePlot(_FieldPlot):
     def show(self, index: int) -> None:
         x = self.problem.grid.axes[0]
         self._curve.set(x, self.run.frames[index])
-        exact = self.true_state(index)
-        if exact is None:
-            self._exact.hide()
-        else:
-            self._exact.set(x, exact)
+        self.draw_true_state(self._exact, index, lambda u: (x, u))
         self.flush()
 
     def touched(self, flow: Flow, x: float, y: float, ink: float) -> Flow:

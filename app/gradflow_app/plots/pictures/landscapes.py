@@ -74,11 +74,7 @@ class LinePlot(_LandscapePlot):
         self._show_next_step(index)
         place = f"{self.problem.variable} = {figure_text(self._path[index], 4)}"
         self._ball.set(self._path[index], energies[index], label=place)
-        exact = self.true_state(index)
-        if exact is None:
-            self._exact.hide()
-        else:
-            self._exact.set(exact, self.problem.energy(exact))
+        self.draw_true_state(self._exact, index, lambda u: (u, self.problem.energy(u)))
         self.flush()
 
     def _show_next_step(self, index: int) -> None:
@@ -186,11 +182,7 @@ class PlanePlot(_LandscapePlot):
         self._path.set(x, y)
         self._trail.set(x[:-1], y[:-1])
         self._ball.set(x[-1], y[-1], label=f"u = ({figure_text(x[-1])}, {figure_text(y[-1])})")
-        exact = self.true_state(index)
-        if exact is None:
-            self._exact.hide()
-        else:
-            self._exact.set(*exact)
+        self.draw_true_state(self._exact, index, lambda u: (u[0], u[1]))
         self.flush()
 
     def touched(self, flow: Flow, x: float, y: float, ink: float) -> Flow:
