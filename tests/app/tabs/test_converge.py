@@ -3,7 +3,8 @@ import pytest
 
 from figures import drawn, having, press, words
 from gradflow_app.state.session import Session
-from gradflow_app.tabs.converge.study import Converge, step_counts
+from gradflow_app.tabs.converge.step_counts import step_counts
+from gradflow_app.tabs.converge.study import Converge
 from gradflow_core import Experiment, Flow, problems
 from gradflow_core.studies.convergence import converge
 from samples import coarse

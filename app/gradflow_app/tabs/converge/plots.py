@@ -1,11 +1,13 @@
 """Plot a convergence study on logarithmic axes, where the order of a scheme is the slope of its line."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple
 
 import numpy as np
 
+from gradflow_core import Experiment, Flow, Scheme, schemes
 from gradflow_core.studies.convergence import Point
+from gradflow_core.studies.paper import MISPRINTS, table_for
 
 from ...plots.plot import BLUE, FAINT, INK, ORANGE, Plot
 
@@ -82,6 +84,24 @@ class ErrorByWorkPlot(_ErrorPlot):
         drawn = self._show_curves(points, lambda point: point.work.solves)
         self.frame(x=[solves for solves, _ in drawn], y=[error for _, error in drawn])
         self.flush()
+
+
+def paper_points(experiment: Experiment, compared: Iterable[Scheme], counts: list[int]) -> list[Pair]:
+    """Return the errors that the paper prints, if the flow, its start and its end time are the paper's.
+
+    Misprints are left out.
+    """
+    flow = experiment.flow
+    if flow != Flow(flow.name, flow.options) or experiment.t_end != experiment.problem.t_end:
+        return []
+    pairs = []
+    for found in {table_for(flow.name, schemes.name_of(scheme)) for scheme in compared}:
+        if found is None:
+            continue
+        for steps, error in zip(found.steps, found.printed, strict=True):
+            if counts[0] <= steps <= counts[-1] and (found.number, steps) not in MISPRINTS:
+                pairs.append((experiment.t_end / steps, error))
+    return pairs
 
 
 def _clear_of_the_floor(points: list[Point]) -> list[Point]:
