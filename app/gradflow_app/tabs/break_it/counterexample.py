@@ -3,63 +3,20 @@
 import ipywidgets as widgets
 import numpy as np
 
-from gradflow_core import Scheme, schemes
-from gradflow_core.notation import subscript
+from gradflow_core import schemes
 from gradflow_core.safety.counterexample import Witness, replay
 
 from ...kit.panel import View
 from ...kit.player import Player
 from ...kit.widgets import box, control, html, set_class, set_visible
-from ...plots.landscape.pulls import pulls_on_centre
-from ...plots.landscape.stages import StagePlot, stage_centre
-from ...plots.landscape.terrain import TERRAIN, terrain_bands
-from ...plots.plot import BLUE, PURPLE, SKY, Plot
+from ...plots.landscape.stages import StagePlot
 from ...state.exhibit import Exhibit
 from ...state.session import Session
 from ...words.wording import LANDSCAPES, figure_text, guarantee_text
+from .overview import OverviewPlot
+from .story import story_up_to
 
 _CERTIFIED = ("order2", "order3", "order4", "backward-euler")
-_STAGES_TOLD = 3  # the story tells only of the latest stages, or it would push the plots off the page
-_SAME_POINT = 1e-12  # a distance below this is rounding, as a worst case is built with moves of about 1
-
-
-class _Overview(Plot):
-    """This plot shows the stages from above. Beyond two dimensions, it projects them on the plane that fits best."""
-
-    def __init__(self) -> None:
-        super().__init__("", "x", "y", square=True, classes="gf-overview")
-        self._terrain = self.image(TERRAIN)
-        self._path = self.line(SKY, width=2)
-        self._section = self.line(PURPLE, "the section", width=3)
-        self._dots = self.points(BLUE)
-        self._names = self.labels()
-
-    def load(self, witness: Witness) -> None:
-        # The plane that fits best in least squares is spanned by the first two right singular vectors.
-        middle = witness.stages.mean(axis=0)
-        _, _, directions = np.linalg.svd(witness.stages - middle)
-        plane = directions[:2]
-        self._projected = (witness.stages - middle) @ plane.T
-
-        def height(x: np.ndarray, y: np.ndarray) -> np.ndarray:
-            return witness.problem.heights(middle + np.stack([x, y], axis=-1) @ plane)
-
-        reaches = np.abs(self._projected).max(axis=0)
-        window = [(-side, side) for side in reaches + 0.3 * reaches.max()]
-        self._terrain.set_image(terrain_bands(height, window), *window)
-        if witness.dimension == 2:
-            self.title = "From above (darker is lower)"
-        else:
-            self.title = f"A plane through the {witness.dimension} dimensions"
-
-    def show(self, m: int) -> None:
-        x, y = self._projected[: m + 1].T
-        self._path.set(x, y)
-        self._dots.set(x, y)
-        arrival = max(m, 1)  # the start is drawn along the first move
-        self._section.set_pairs(self._projected[arrival - 1 : arrival + 1])
-        self._names.set(x, y, text=[f"U{subscript(j)}" for j in range(m + 1)])
-        self.flush()
 
 
 class Counterexample(View):
@@ -70,7 +27,7 @@ class Counterexample(View):
         self._story = html("gf-summary gf-story")
         self._main = StagePlot("Your scheme", "gf-witness")
         self._beside = StagePlot("", "gf-beside")
-        self._overview = _Overview()
+        self._overview = OverviewPlot()
         self._player = Player(self._show_stage, seconds_per_frame=2.0)
         choices = [("nothing", ""), *((schemes.preset(name).title, name) for name in _CERTIFIED)]
         self._certified = control(
@@ -146,8 +103,7 @@ class Counterexample(View):
             self._beside.show(witness.problem.heights, certified, witness.k, self._replay.stages, as_far, around)
         if witness.dimension > 1:
             self._overview.show(m)
-        told = range(1, m + 1)[-_STAGES_TOLD:]
-        self._story.value = "".join(_stage_story(self._scheme, witness, j) for j in told)
+        self._story.value = story_up_to(self._scheme, witness, m)
         return f"stage {m} of {last}" if m else "start"
 
 
@@ -156,31 +112,3 @@ def _fall_text(step: Witness) -> str:
     if fall > step.problem.rounding(step.stages[0]):
         return f"falls by {figure_text(fall)}"
     return "does not change"
-
-
-def _stage_story(scheme: Scheme, witness: Witness, m: int) -> str:
-    change = witness.energies[m] - witness.energies[m - 1]
-    so_far = witness.energies[m] - witness.energies[0]
-    way = "<b class='gf-bad'>up</b>" if change > 0 else "down"
-    side = "above" if so_far > 0 else "below"
-    return (
-        f"<p>Stage {m}: {_centre_text(scheme, witness.stages, m)}. E goes {way} by {figure_text(abs(change))}, "
-        f"to {figure_text(abs(so_far))} {side} the start.</p>"
-    )
-
-
-def _centre_text(scheme: Scheme, stages: np.ndarray, m: int) -> str:
-    """Say where the centre of stage `m` lies relative to the stage before, and which stages put it there."""
-    last = f"U{subscript(m - 1)}"
-    offset = stage_centre(scheme, stages, m) - stages[m - 1]
-    distance = float(np.linalg.norm(offset))
-    if distance <= _SAME_POINT:
-        return f"v is {last}"
-    causes = " and ".join(pull.words for pull in pulls_on_centre(scheme, stages, m))
-    if len(offset) > 1:
-        where = "away from"
-    elif offset @ (stages[m - 1] - stages[0]) > 0:
-        where = "beyond"
-    else:
-        where = "short of"
-    return f"{causes}, which puts v {figure_text(distance, 2)} {where} {last}"
