@@ -12,9 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...errors import Cause, StageError, no_minimum, not_converged
+from ...errors import Cause, StageError, not_converged
 from ...solvers.base import EPS, Stage, StageSolver, proximal_change
 from ...solvers.line_search import Trial, first_sufficient, halvings
+from ...solvers.runaway import check_no_runaway
 from .kinks import Creases, Function
 
 _SETTLED = 1e-7  # of the gaps; Newton's method squares the error, so one more step this small leaves only rounding
@@ -23,7 +24,6 @@ _ULPS = 16  # by which rounding may move a place or an energy
 _MOST_SHRINKING = 0.9  # of a gap in one iteration, so that the masses stay in order
 _MOST_ITERATIONS = 1000  # and one more for each mass, as they may have to cross a barrier in turn
 _CONCAVE_SHARES = (1, 0.99, 0.9, 0.5, 0)  # Of a negative V″, the Hessian keeps the first that leaves it definite.
-_FAR_AWAY = 1e120  # Beyond this squares soon overflow. A stage that gets here is falling for ever.
 _AT_THE_EDGE = 1e-6  # of the density's width; a mass that stalls this near the end of V was stopped by it
 
 
@@ -111,17 +111,16 @@ class DensitySolver(StageSolver):
             if not math.isfinite(energy):  # A lone backward Euler step offers its centre, which may be out of order.
                 places = self._initial
                 energy = self._energy(places)
-            for _ in range(_MOST_ITERATIONS + places.size):
+            for iteration in range(_MOST_ITERATIONS + places.size):
                 self.check_cancelled()
                 self.work.iterations += 1
                 move = self._newton(places, v, tau)
+                if iteration == 0:  # If V is convex, a stage moves no further than an explicit step would.
+                    scale = np.abs(places).max() + tau * np.abs(move.residual).max()
                 places, energy = self._descend(places, energy, move, v, tau)
-                if energy == -math.inf:
-                    raise no_minimum()
+                check_no_runaway(np.abs(places).max(), scale, energy)
                 if move.is_last:
                     return Stage(places, energy, proximal_change(places, previous, v, tau) / places.size)
-                if np.abs(places).max() > _FAR_AWAY:
-                    raise no_minimum()
             raise self._stalled(places)
 
     def _newton(self, places: np.ndarray, v: np.ndarray, tau: float) -> _Move:

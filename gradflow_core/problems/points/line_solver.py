@@ -8,15 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...errors import Cause, StageError, no_minimum, not_converged
+from ...errors import Cause, StageError, not_converged
 from ...solvers.base import EPS, StageSolver, Work
+from ...solvers.runaway import FAR, check_no_runaway
 from .solver import PointEnergy, at_a_pole, check_no_pole
 
 # The sample, in units of its width: finely across the window, and at every scale on both sides of a point.
 _ACROSS = np.linspace(0, 1, 1025)
-_OUTWARD = np.geomspace(1e-9, 1e12, 170)
+_OUTWARD = np.geomspace(1e-9, 10 * FAR, 170)
 _OFFSETS = np.concatenate([-_OUTWARD[::-1], [0.0], _OUTWARD])
-_FAR = 1e11  # a lowest point this far out shows an energy that falls without bound
 _SMALL = 1e-2  # a state this small shows a window that is far too wide for the units in use
 
 _CANDIDATES = 6  # the lowest dips of the sample, which are settled
@@ -103,8 +103,7 @@ class _Sample:
         lowest = int(np.argmin(values))
         if values[lowest] == np.inf:
             raise StageError(Cause.NOT_CONVERGED, f"the energy is undefined near u = {self._v:.4g}. Start elsewhere")
-        if values[lowest] == -np.inf or abs(x[lowest] - self._v) > _FAR * self._width:
-            raise no_minimum()
+        check_no_runaway(abs(x[lowest] - self._v), self._width, values[lowest])
 
         settled = [
             _settle(self._landscape, self._v, self._tau, x[left], x[right], x[left + 1], work)

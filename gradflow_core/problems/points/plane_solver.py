@@ -4,14 +4,14 @@ import math
 
 import numpy as np
 
-from ...errors import Cause, StageError, no_minimum, not_converged
+from ...errors import Cause, StageError, not_converged
 from ...solvers.base import EPS, StageSolver
 from ...solvers.line_search import Trial, first_sufficient, halvings
+from ...solvers.runaway import check_no_runaway
 from .solver import PointEnergy, check_no_pole
 
 _MOST_STEPS = 1000
 _LEAST_BEND = 1e-3  # against 1/τ, so that a flat direction gets a finite step
-_FAR = 1e10  # against the window and the start, past which the energy is taken to fall without bound
 
 # Newton's step squares the error, so one this short against the point's size leaves only rounding.
 _SOLVED = 1e-9
@@ -80,8 +80,7 @@ class _Descent:
                 return point, is_level
             share, value = found.point
             point = point + share * move
-            if value == -math.inf or math.hypot(*point) > _FAR * self._reach:
-                raise no_minimum()
+            check_no_runaway(math.hypot(*point), self._reach, value)
             if share < 1 and share * math.hypot(*move) < _CREEP * size:
                 creeps += 1
             if creeps > _MOST_CREEPS:

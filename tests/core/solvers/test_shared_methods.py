@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.linalg import null_space
 
-from gradflow_core import problems
+from gradflow_core import Cause, problems, solve
 from gradflow_core.solvers.conjugate_gradients import conjugate_gradients
 from gradflow_core.solvers.line_search import Trial, first_sufficient, halvings
 
@@ -51,3 +51,27 @@ def test_a_line_search_lets_rounding_pass_and_nothing_more():
     trials = [Trial("undefined", math.nan, 0), Trial("higher", 1e-9, 0), Trial("level", 1e-16, 0)]
     assert first_sufficient(trials) is None
     assert first_sufficient(trials, rounding=1e-15).point == "level"
+
+
+# In each of these E is −u² far out, so a stage has a minimum exactly if τ < 1/2.
+SUMMITS = {
+    "plane": lambda: problems.landscape(energy="-x^2 - y^2", start=(1, 2)),
+    "field": lambda: problems.phase_field(potential="-u^2", initial="1 + cos(πx)/2", domain=[(-1, 1)], points=8),
+    "field with an edge": lambda: problems.phase_field(potential="-u^2 - ln(u)", initial="1", points=4),
+    "density": lambda: problems.density(potential="-x^2", points=8),
+    "array": lambda: problems.from_energy(lambda u: -u @ u, lambda u: -2 * u, [1, 2, 3]),
+}
+
+
+@pytest.mark.parametrize("kind", SUMMITS)
+def test_a_stage_has_no_minimum_exactly_where_its_objective_falls_without_bound(kind):
+    summit = SUMMITS[kind]()
+    assert solve(summit, "backward-euler", 1, 0.49).failure is None
+    for tau in (0.51, 100):
+        assert solve(summit, "backward-euler", 1, tau).failure.cause is Cause.NO_MINIMUM
+
+
+def test_a_density_that_spreads_enormously_in_one_stage_has_not_run_away():
+    heat = problems.density(potential="0", initial="1", domain=(0, 1e-6), points=4)
+    run = solve(heat, "backward-euler", 1, 1e14)
+    assert run.final.var() == pytest.approx(1e14 * 3 / 4)  # Σ X · ∇E = −(n − 1) for the entropy of n masses.

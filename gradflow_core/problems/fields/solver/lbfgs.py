@@ -10,11 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....errors import Cause, StageError, no_minimum, not_converged
+from ....errors import Cause, StageError, not_converged
 from ....solvers.base import StageSolver
 from ....solvers.line_search import Trial, first_sufficient, halvings
+from ....solvers.runaway import check_no_runaway
 from .newton import newton
-from .spectral import FAR, ROUNDING, SpectralFlow
+from .spectral import ROUNDING, SpectralFlow
 
 _HIDDEN_ROUNDING = 1000  # times that of the state, which is let pass once the iteration can get no further
 _MEMORY = 6  # moves
@@ -53,7 +54,7 @@ def descend(
     potential, weights = flow.potential, flow.weights
     proximal = flow.inverse_mobility / tau
     diagonal = weights * (flow.stiffness + proximal)
-    far = FAR * max(1.0, float(np.abs(u).max()))
+    scale = max(1.0, float(np.abs(u).max()))
     history: deque[_Secant] = deque(maxlen=_MEMORY)
     move = gradient = np.zeros_like(state)
     bulk = potential.value(u)
@@ -69,8 +70,7 @@ def descend(
         solver.work.iterations += 1
         solver.work.transforms += 2
         if iteration % _SURVEY_EVERY == 0:
-            if not np.abs(u).max() < far:
-                raise no_minimum()
+            check_no_runaway(np.abs(u).max(), scale)
             survey = _survey(flow, u, proximal)
             if survey.is_uneven and not potential.kinked:
                 return newton(flow, v, tau, state, solver)
@@ -116,8 +116,7 @@ def descend(
 
     if residual <= _HIDDEN_ROUNDING * survey.rounding:
         return state
-    if not np.abs(u).max() < far:
-        raise no_minimum()
+    check_no_runaway(np.abs(u).max(), scale)
     if not potential.kinked:
         raise not_converged(f"; u spans {u.min():.3g} to {u.max():.3g}. Check that W is smooth there")
     raise StageError(

@@ -11,11 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....errors import Cause, StageError, no_minimum, not_converged
+from ....errors import Cause, StageError, not_converged
 from ....solvers.base import EPS, Stage, StageSolver
 from ....solvers.conjugate_gradients import Ray, conjugate_gradients
 from ....solvers.line_search import Trial, first_sufficient, halvings
-from .spectral import FAR, ROUNDING, SpectralFlow
+from ....solvers.runaway import check_no_runaway
+from .spectral import ROUNDING, SpectralFlow
 
 _SOLVED = 1e-9  # the last Newton step of each value, against its room
 _NEARLY_SOLVED = 0.03  # the same on adaptive steps, if it is within their allowance too; it leaves about its square
@@ -77,12 +78,11 @@ def newton(flow: SpectralFlow, v: np.ndarray, tau: float, state: np.ndarray, sol
     proximal = flow.inverse_mobility / tau
     diagonal = flow.stiffness + proximal
     u = flow.to_values(state)
-    far = FAR * max(1.0, float(np.abs(u).max()))
+    scale = max(1.0, float(np.abs(u).max()))
     pinned_rounds = 0
     for _ in range(_MOST_ROUNDS):
         size = float(np.abs(u).max()) or 1.0
-        if not size < far:
-            raise no_minimum()
+        check_no_runaway(size, scale)
         room = np.minimum(np.minimum(u - low, high - u), size)
         solver.work.transforms += 1
         linear = flow.inverse(flow.stiffness * state + proximal * (state - v))

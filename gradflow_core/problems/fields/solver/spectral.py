@@ -13,7 +13,6 @@ from ....solvers.base import EPS
 Pointwise = Callable[[np.ndarray], np.ndarray]
 
 ROUNDING = 8 * EPS  # of an energy, relative to |E| and the flow's energy scale
-FAR = 1e8  # against a stage's first state, past which the energy is taken to fall without bound
 
 
 @dataclass(frozen=True)

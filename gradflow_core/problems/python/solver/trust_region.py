@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....errors import no_minimum
 from ....solvers.base import EPS, StageSolver, euclidean, proximal_change
 from ....solvers.conjugate_gradients import Ray, conjugate_gradients
+from ....solvers.runaway import check_no_runaway
 from .equation import StageEquation
 
 _MOST_STEPS = 5000
@@ -25,7 +25,6 @@ _GOOD = 0.75  # and one that gains more than this widens it
 _PLAIN = 1e4  # roundings of the energy
 _SHRUNK = 100  # square roots of the precision, against the largest state of the run
 _LEAST_RADIUS = EPS / 1000  # against the state, since a value near an edge may be far smaller than the rest
-_FAR = 1e12  # against the size of the state and of the first step
 _HIDDEN_ROUNDING = 100  # how much more than is measured, where the iteration can get no further
 
 
@@ -55,7 +54,7 @@ def descend(equation: StageEquation, solver: StageSolver) -> Descent:
         return Descent(here.u, here.length <= equation.error)
     bend = _bend(equation, here, here.residual, math.inf) @ here.residual / here.length**2
     radius = 2 * here.length / max(1.0, abs(bend))
-    far = _FAR * (equation.size + radius)
+    scale = equation.size + radius
     least = here.length
     idle = 0
     for _ in range(_MOST_STEPS):
@@ -77,8 +76,7 @@ def descend(equation: StageEquation, solver: StageSolver) -> Descent:
             return Descent(here.u, True)
         if idle and equation.is_down_to_rounding(here.u, here.slope, here.length):
             return Descent(here.u, True)
-        if euclidean(here.u) > far or there.level == -math.inf:
-            raise no_minimum()
+        check_no_runaway(euclidean(here.u), scale, there.level)
         if idle > _PATIENCE or not radius > _LEAST_RADIUS * equation.size:
             break
     return Descent(here.u, here.length <= _HIDDEN_ROUNDING * equation.rounding(here.u, here.slope))
