@@ -15,7 +15,7 @@ from gradflow_core.stepping.stepper import Step
 
 from ...words.wording import figure_text
 from ..axes import readable
-from ..landscape.stages import Making
+from ..landscape.parabola import Making
 from ..landscape.terrain import TERRAIN, Profile, terrain_bands
 from ..plot import BLUE, GREY, INK, PURPLE, SKY
 from ..sketch import Size, Sketch, padded

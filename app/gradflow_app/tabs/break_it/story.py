@@ -6,8 +6,8 @@ from gradflow_core import Scheme
 from gradflow_core.notation import subscript
 from gradflow_core.safety.counterexample import Witness
 
+from ...plots.landscape.parabola import stage_centre
 from ...plots.landscape.pulls import pulls_on_centre
-from ...plots.landscape.stages import stage_centre
 from ...words.wording import figure_text
 
 _STAGES_TOLD = 3  # the story tells only of the latest stages, or it would push the plots off the page
