@@ -12,7 +12,7 @@ from ..kit.browser import Bridge
 from ..kit.panel import View
 from ..kit.widgets import box, button, control, html, set_visible
 from ..plots import animation
-from ..state.session import Session
+from ..state.session import MOST_FRAMES, Session
 from .inputs import CopyField, PlotSaver
 
 _SCHEME_TEXTS = {**export.GAMMA_FORMATS, "Tableau": export.tableau_latex}
@@ -29,7 +29,6 @@ _RUN_FILES: dict[str, tuple[str, Callable[[Experiment, Run], str | bytes]]] = {
     "Animation (GIF)": ("animation.gif", animation.gif),
     "Animation (HTML)": ("animation.html", animation.page),
 }
-_MOST_FRAMES = 100  # as in Explore, so that a file is the same whether or not the run was on show
 
 
 class Export(View):
@@ -86,7 +85,7 @@ class Export(View):
         def work(task: Task[str | bytes]) -> str | bytes:
             if experiment.scheme.obstacle:
                 raise InputError(experiment.scheme.obstacle)
-            run = known_run or experiment.run(max_frames=_MOST_FRAMES, cancelled=task.checkpoint)
+            run = known_run or experiment.run(max_frames=MOST_FRAMES, cancelled=task.checkpoint)
             return write(experiment, run)
 
         self._job.start(work, lambda content, _: self._bridge.download(name, content))

@@ -12,6 +12,7 @@ from gradflow_core.safety.guarantee import Guarantee
 from .exhibit import Exhibit
 
 UNDO_DEPTH = 100
+MOST_FRAMES = 100  # A run keeps this many frames at most, so that Explore, Export and the Gallery show the same ones.
 
 
 class Entry(NamedTuple):

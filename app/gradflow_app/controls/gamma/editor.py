@@ -46,7 +46,7 @@ class _PivotView(NamedTuple):
 class Matrix(BrowserWidget):
     _esm = beside(__file__, "editor.js")
     view = traitlets.Dict().tag(sync=True)
-    tips = traitlets.Dict({key: TIPS[key] for key in ("γ", "stage", "check")}).tag(sync=True)
+    tips = traitlets.Dict({key: TIPS[key] for key in ("γ", "check")}).tag(sync=True)
     slider = traitlets.Dict().tag(sync=True)
     remembered = ("scale",)
 

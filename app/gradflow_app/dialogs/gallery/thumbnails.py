@@ -14,11 +14,11 @@ from ...plots.legend import SAFETY_PALETTE
 from ...plots.plot import BLUE, FAINT, GREY, ORANGE, RED
 from ...plots.sketch import Sketch, padded
 from ...plots.solution import opening_frame, plot_kind
+from ...state.session import MOST_FRAMES
 
 _WIDE = (440, 220)
 _SQUARE = (220, 220)
 _DOT_RADIUS = 9
-_MOST_FRAMES = 100  # as in Explore, so that a moment is the same frame in both
 _LEAST_DECADES = 2  # on an axis of errors, so that an error that stops falling looks flat
 _MAP_REACH = 8  # on each side of the scheme's own entries, as the Map opens
 
@@ -26,7 +26,7 @@ _MAP_REACH = 8  # on each side of the scheme's own entries, as the Map opens
 def solution(experiment: Experiment, moment: float | None) -> Sketch:
     """The frame on which Explore opens."""
     problem = experiment.problem
-    run = experiment.run(max_frames=_MOST_FRAMES)
+    run = experiment.run(max_frames=MOST_FRAMES)
     kind = plot_kind(problem)
     (sketch,) = kind.sketches(problem, run, [opening_frame(problem, run, moment)], _SQUARE if kind.square else _WIDE)
     return sketch

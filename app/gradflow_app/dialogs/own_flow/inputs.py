@@ -43,7 +43,7 @@ class Inputs:
 
     def fill_sides(self, sides: Sequence[Sequence[float]], variables: Sequence[str]) -> None:
         for field, side, variable in zip(self.sides, sides, variables, strict=False):
-            assign(field, value=listed(side), description=f"{variable} from, to")
+            assign(field, value=numbers_text(side), description=f"{variable} from, to")
         set_visible(self.sides[1], len(sides) == 2)
 
     def read_sides(self, variables: Sequence[str]) -> list[list[float]]:
@@ -55,7 +55,7 @@ class Inputs:
         for name, widget in self.settings.items():
             set_visible(widget, name in settings)
         for name, value in settings.items():
-            assign(self.settings[name], value=value if isinstance(value, str) else listed(value))
+            assign(self.settings[name], value=value if isinstance(value, str) else numbers_text(value))
 
     def read_setting(self, name: str) -> object:
         text = self.settings[name].value
@@ -69,6 +69,6 @@ class Inputs:
         return int(number) if number.is_integer() else number
 
 
-def listed(numbers: object) -> str:
+def numbers_text(numbers: object) -> str:
     """One number or several, with all their digits."""
     return ", ".join(repr(float(number)).removesuffix(".0") for number in np.ravel(np.asarray(numbers)))

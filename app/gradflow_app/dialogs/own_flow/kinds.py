@@ -8,7 +8,7 @@ from gradflow_core import Flow, InputError
 from gradflow_core.problems import Field, Landscape, Problem
 
 from ...kit.widgets import assign, numbers_in
-from .inputs import Inputs, listed
+from .inputs import Inputs, numbers_text
 
 Options = dict[str, Any]
 Built = TypeVar("Built", bound=Problem)  # the class of problem that a kind's recipe builds
@@ -46,7 +46,7 @@ class Kind(ABC, Generic[Built]):
 
     @abstractmethod
     def as_built(self, problem: Built) -> Options:
-        """Return, as `problem` has them, the options that a flow may have left to their defaults, or given in another form."""
+        """Read from `problem` the options that its flow may have left to their defaults, or given in another form."""
 
     @abstractmethod
     def fill(self, inputs: Inputs, options: Options) -> None: ...
@@ -65,7 +65,7 @@ class _Point(Kind[Landscape]):
     def fill(self, inputs: Inputs, options: Options) -> None:
         variables = ", ".join(self.variables)
         assign(inputs.formula, description=f"E({variables}) =", value=str(options["energy"]))
-        assign(inputs.initial, description=f"Start {variables} =", value=listed(options["start"]))
+        assign(inputs.initial, description=f"Start {variables} =", value=numbers_text(options["start"]))
         inputs.fill_sides(options["window"], self.variables)
 
     def read(self, inputs: Inputs) -> Options:
