@@ -10,7 +10,7 @@ from dataclasses import replace
 from gradflow_core import InputError
 from gradflow_core.errors import quoted
 
-from ..publish.files import name_of, request_for
+from ..publish.experiment_files import name_of, request_for
 from ..publish.folder import check_folder, write_site
 from ..publish.site import INDEX, sequence, whole_site
 from ..recording.process import record

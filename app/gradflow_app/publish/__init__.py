@@ -6,7 +6,8 @@
     scenes/                             keeps the widgets, formulas and plots that the view shows
     document.py  replay.js              are the HTML file, and the script in it
     about.py                            writes the line that says the page is a recording
-    files.py  site.py  folder.py        choose the pages of `gradflow publish`, and put them on the disk
+    experiment_files.py  site.py        choose the pages of `gradflow publish`, and link them
+    folder.py                           puts those pages on the disk
 
 No drawing, wording or mathematics has a second copy here.
 """

@@ -8,7 +8,7 @@ from figures import having, words
 from gradflow_app.cli import main
 from gradflow_app.commands import publish
 from gradflow_app.publish.build import view_for
-from gradflow_app.publish.files import request_for
+from gradflow_app.publish.experiment_files import request_for
 from gradflow_app.publish.recorder import chosen_dial
 from gradflow_app.publish.site import sequence
 from gradflow_app.recording.request import OfLesson, Request
