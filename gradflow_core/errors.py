@@ -1,5 +1,6 @@
 """Two things can go wrong: input is bad (InputError), or a run stops early (StageError, Failure)."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum
 
@@ -73,6 +74,12 @@ class StageError(RuntimeError):
         super().__init__(message)
         self.cause = cause
         self.blames_the_step = blames_the_step
+
+
+def check_cancelled(cancelled: Callable[[], bool]) -> None:
+    """Raise StageError if a search for a scheme, a proof or a witness has been asked to stop."""
+    if cancelled():
+        raise StageError(Cause.CANCELLED, "The search was stopped.")
 
 
 def not_converged(detail: str) -> StageError:

@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from ..errors import Cause, InputError, StageError
+from ..errors import InputError, check_cancelled
 from ..solvers.base import never
 from .conditions import error_weights, margin_of, misses, t_of, triangle
 from .stiff import stiff_errors
@@ -82,8 +82,7 @@ class Goal:
     cancelled: Callable[[], bool] = never
 
     def report_or_stop(self, phase: str, start: int, residual: float) -> None:
-        if self.cancelled():
-            raise StageError(Cause.CANCELLED, "The search was stopped.")
+        check_cancelled(self.cancelled)
         if self.progress:
             self.progress(Progress(phase, start, residual))
 

@@ -7,11 +7,12 @@ from itertools import pairwise, product
 
 import numpy as np
 
+from ..errors import check_cancelled
 from ..schemes.scheme import Scheme
 from ..solvers.base import never
 from ..studies.stability_map import Cell, Region, StabilityMap
 from .inequalities import Inequalities
-from .programme import Programme, check_cancelled
+from .programme import Programme
 from .quadratic import growing_mode
 
 _HALVINGS = 3  # A map starts from a lattice this many halvings coarser than its last, so that it shows at once.

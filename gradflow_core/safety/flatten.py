@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..errors import check_cancelled
 from .inequalities import Inequalities
 from .layout import Layout
-from .programme import Solution, check_cancelled
+from .programme import Solution
 
 _GOOD_AS_IT_IS = 0.9  # A start with this share of the programme's rise is not worth improving.
 _NARROW_GAP = 1e-3  # This stands in for GAP where the stages of a convex step crowd into a corner.

@@ -21,7 +21,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..errors import Cause, StageError
+from ..errors import check_cancelled
 from ..solvers.base import never
 from .conic import Affine, maximise, packed
 from .inequalities import Inequalities
@@ -40,11 +40,6 @@ class Solution:
     weights: np.ndarray  # for each pair
     points: np.ndarray  # x_1 … x_M as rows, with the widest axis first
     energies: np.ndarray  # e_1 … e_M
-
-
-def check_cancelled(cancelled: Callable[[], bool]) -> None:
-    if cancelled():
-        raise StageError(Cause.CANCELLED, "The search was stopped.")
 
 
 class Programme:

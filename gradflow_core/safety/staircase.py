@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..errors import InputError, StageError
+from ..errors import InputError, StageError, check_cancelled
 from ..problems.points.envelope import Envelope, envelope
 from ..schemes.presets import as_scheme
 from ..schemes.scheme import Scheme
@@ -17,7 +17,7 @@ from .counterexample import FEW_STAGES, Witness, follows_plan
 from .flatten import Effort, flattened
 from .inequalities import Inequalities
 from .layout import Layout
-from .programme import Programme, check_cancelled
+from .programme import Programme
 
 STEPS = 12
 _ALL_COPIES = STEPS + 4  # A layout is checked against this many copies each way, which is more than the climb spans.
