@@ -6,6 +6,7 @@ With positive curvatures E is convex. With negative ones it is a range of hills,
 """
 
 from collections.abc import Callable, Sequence
+from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,8 +15,9 @@ from ...errors import InputError, quoted
 from ...limits import MAX_PERIODS, MAX_STAGES, finite_numbers, positive_number, whole_number
 from ...solvers.base import EPS, StageSolver, never
 from ..base import ENERGY_ULPS
-from .envelope_solver import SampledSolver
+from .envelope_solver import minimise_from_sample
 from .landscape import Landscape
+from .solver import PointSolver
 
 Table = Sequence[Sequence[float]]
 _SPARE_PERIODS = 2  # laid before the start and after the end
@@ -132,7 +134,17 @@ class Envelope(Landscape):
         sample = self._points
         if self.initial.size == 1 and not self.convex:
             sample = np.vstack([sample, np.linspace(*self.window[0], 200)[:, None]])
-        return SampledSolver(self.heights, self._derivatives, sample, cancelled)
+        # Newton's method asks several things about each point in turn, so the latest answers are kept.
+        height = lru_cache(1)(lambda *at: self.heights(np.array(at)))
+        derivatives = lru_cache(1)(lambda *at: self._derivatives(np.array(at)))
+        highest = float(np.abs(self._heights).max())
+        energy = self._stage_energy._replace(
+            height=height,
+            slope=lambda *at: derivatives(*at)[0],
+            curvature=lambda *at: derivatives(*at)[1],
+            magnitude=lambda *at: abs(height(*at)) + highest,
+        )
+        return PointSolver(energy, partial(minimise_from_sample, sample, self.heights(sample)), cancelled)
 
 
 def envelope(

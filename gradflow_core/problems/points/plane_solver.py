@@ -1,32 +1,18 @@
-"""A minimiser of E(p) + |p − v|²/2τ in the plane, by Newton steps that only ever descend."""
-
-import math
+"""A stage in the plane is solved by Newton's method from the stage before. If that fails, the cause is named."""
 
 import numpy as np
 
 from ...errors import Cause, StageError, not_converged
-from ...solvers.base import EPS, StageSolver
-from ...solvers.line_search import Trial, first_sufficient, halvings
-from ...solvers.runaway import check_no_runaway
+from ...solvers.base import StageSolver
+from .newton import NewtonDescent
 from .solver import PointEnergy, check_no_pole
-
-_MOST_STEPS = 1000
-_LEAST_BEND = 1e-3  # against 1/τ, so that a flat direction gets a finite step
-
-# Newton's step squares the error, so one this short against the point's size leaves only rounding.
-_SOLVED = 1e-9
-_SOLVED_IF_LEVEL = 1e-7  # where the objective can show no more gain
-
-# Along a kink every step overshoots and is cut, until it creeps: it is this short against the point's size.
-_CREEP = 1e-4
-_MOST_CREEPS = 30
 
 
 def minimise_in_plane(
     landscape: PointEnergy, v: np.ndarray, tau: float, previous: np.ndarray, solver: StageSolver
 ) -> np.ndarray:
-    """Starts at `previous`, so the result keeps the theorem's guarantee though it may be only local."""
-    point, is_solved = _Descent(landscape, v, tau, previous).run(solver)
+    """Return a minimiser that lies downhill from `previous`. It may be only local, which is enough for the theorem."""
+    point, is_solved = NewtonDescent(landscape, v, tau, previous).run(solver.work)
     if is_solved:
         check_no_pole(landscape, previous, point)
         return point
@@ -38,84 +24,3 @@ def minimise_in_plane(
         Cause.NOT_CONVERGED,
         f"the stage did not converge{where} has a kink or an edge. Smooth it there: sqrt(x^2 + 0.001) for |x|, say",
     )
-
-
-class _Descent:
-    def __init__(self, landscape: PointEnergy, v: np.ndarray, tau: float, start: np.ndarray) -> None:
-        self._landscape = landscape
-        self._v = v
-        self._tau = tau
-        self._start = start
-        self._size = max(math.hypot(*v), math.hypot(*start))
-        self._reach = max(self._size, *(high - low for low, high in landscape.window))
-
-    def run(self, solver: StageSolver) -> tuple[np.ndarray, bool]:
-        """The last point, and whether it is a minimiser."""
-        point = self._start
-        value = self._objective(point)
-        creeps = 0
-        for _ in range(_MOST_STEPS):
-            solver.work.iterations += 1
-            slope = np.array(self._landscape.slope(*point), dtype=float) + (point - self._v) / self._tau
-            if not np.isfinite(slope).all():
-                break
-            bends, axes = self._principal_bends(point)
-            move = -axes @ (axes.T @ slope / np.maximum(np.abs(bends), _LEAST_BEND / self._tau))
-            size = max(self._size, math.hypot(*point))
-            if bends[0] > 0 and math.hypot(*move) <= _SOLVED * size:
-                return self._polished(point, move), True
-
-            rounding = self._rounding(point)
-            is_level = -(slope @ move) <= rounding  # too small a gain for the objective to show
-            if is_level and bends[0] < 0:  # a saddle or a summit: leave along the way down
-                move = math.copysign(self._reach / 4, -(slope @ axes[:, 0])) * axes[:, 0]
-            elif is_level and math.hypot(*move) <= _SOLVED_IF_LEVEL * size:
-                return self._polished(point, move), True
-            elif is_level and self._objective(point + move) <= value + rounding:
-                point = point + move
-                continue
-
-            found = self._line_search(point, value, slope, move)
-            if found is None:
-                return point, is_level
-            share, value = found.point
-            point = point + share * move
-            check_no_runaway(math.hypot(*point), self._reach, value)
-            if share < 1 and share * math.hypot(*move) < _CREEP * size:
-                creeps += 1
-            if creeps > _MOST_CREEPS:
-                break
-        return point, False
-
-    def _polished(self, point: np.ndarray, move: np.ndarray) -> np.ndarray:
-        """After a last Newton step. However short that is, it may climb the far side of a kink."""
-        if self._landscape.kinked and self._objective(point + move) > self._objective(point) + self._rounding(point):
-            return point
-        return point + move
-
-    def _objective(self, point: np.ndarray) -> float:
-        away = point - self._v
-        return float(self._landscape.height(*point) + away @ away / (2 * self._tau))
-
-    def _rounding(self, point: np.ndarray) -> float:
-        """Of the objective."""
-        away = math.hypot(*(point - self._v))
-        return 16 * EPS * float(self._landscape.magnitude(*point) + away * (away + self._size) / self._tau)
-
-    def _principal_bends(self, point: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The eigenvalues of the objective's Hessian, least first, and their axes as columns."""
-        hessian = np.array(self._landscape.curvature(*point), dtype=float)
-        bends, axes = np.linalg.eigh(np.where(np.isfinite(hessian), hessian, 0.0))
-        return bends + 1 / self._tau, axes
-
-    def _line_search(
-        self, point: np.ndarray, value: float, slope: np.ndarray, move: np.ndarray
-    ) -> Trial[tuple[float, float]] | None:
-        """Find a share of `move` that lowers the objective enough from its `value`, and the objective there."""
-
-        def attempt(share: float) -> Trial[tuple[float, float]]:
-            there = self._objective(point + share * move)
-            # On a saddle the slope predicts no fall, and a step that gains nothing must still fail.
-            return Trial((share, there), there - value if there < value else math.inf, share * (slope @ move))
-
-        return first_sufficient(map(attempt, halvings()))

@@ -1,12 +1,15 @@
 """The rules in StageSolver's docstring, for every solver."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 from scipy.optimize import rosen, rosen_der
 
 from gradflow_core import Cause, InputError, StageError, problems, schemes, solve, stream
 from gradflow_core.problems.fields.solver.splitting import Splitting
-from gradflow_core.problems.points.envelope_solver import SampledSolver
+from gradflow_core.problems.points.envelope_solver import minimise_from_sample
+from gradflow_core.problems.points.solver import PointEnergy, PointSolver
 from gradflow_core.problems.python.solver.energy import VectorEnergy
 from gradflow_core.solvers.anderson import Anderson
 from gradflow_core.solvers.predictor import Predictor
@@ -189,13 +192,13 @@ def test_a_kink_does_not_pass_for_rounding():
 
 
 def test_a_sampled_stage_leaps_to_a_deeper_well_unless_it_stays_near():
-    def derivatives(u):
-        return 4 * u * (u**2 - 1) + 0.5, np.array([12 * u**2 - 4])
+    def height(u):
+        return (u**2 - 1) ** 2 + u / 2
 
-    def heights(u):
-        return ((u**2 - 1) ** 2 + u / 2)[..., 0]
-
-    solver, start = SampledSolver(heights, derivatives, np.array([[-1.0]]), lambda: False), np.ones(1)
+    derivatives = (lambda u: [4 * u * (u**2 - 1) + 0.5], lambda u: [[12 * u**2 - 4]])
+    wells = PointEnergy(height, *derivatives, -4, [(-2, 2)], lambda u: abs(height(u)), False, None)
+    solver = PointSolver(wells, partial(minimise_from_sample, np.array([[-1.0]]), [height(-1)]), lambda: False)
+    start = np.ones(1)
     assert solver.minimise(start, 100, start).state < -1
     solver.stays_near = True
     assert solver.minimise(start, 100, start).state > 0.9
