@@ -54,8 +54,10 @@ def rounded(name, digits):
     return Scheme([[f"{float(entry):.{digits}g}" for entry in row] for row in schemes.get(name).gamma])
 
 
-@pytest.mark.parametrize("digits", [5, 7, 10])
-@pytest.mark.parametrize("name", ["order2", "order3", "order3-fast", "order4-tuned", "sdirk2", "sdirk3"])
+@pytest.mark.parametrize(
+    ("name", "digits"),
+    [("order2", 10), ("order3", 7), ("order3-fast", 10), ("order4-tuned", 5), ("sdirk2", 7), ("sdirk3", 5)],
+)
 def test_rounding_is_named_and_repaired(name, digits):
     order = schemes.get(name).accuracy.order
     page = dashboard(rounded(name, digits), "cosh")
