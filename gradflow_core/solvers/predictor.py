@@ -41,11 +41,6 @@ class Predictor:
         self._weights = np.empty(0)
         self._fitted_to: object = None
 
-    @property
-    def stages_left(self) -> int:
-        """Of the present step, that have not been recorded."""
-        return len(self._values) - len(self._states)
-
     def begin_step(self, k: float, noise: float) -> None:
         """`noise` is the stages' error against the length of a step."""
         steps_remembered = math.ceil(DEPTH / self._scheme.stages)

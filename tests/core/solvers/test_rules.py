@@ -45,6 +45,7 @@ def test_the_promise_is_the_theorems_and_is_kept(problem, steps):
         assert taken.promised_drop == pytest.approx(np.vdot(ORDER3.stability.matrix, taken.gram) / (2 * taken.k))
         assert taken.stage_energies[0] - taken.energy >= taken.promised_drop - rounding
         assert taken.energy == pytest.approx(problem.energy(taken.state), abs=rounding)
+        assert taken.stage_energies == pytest.approx([problem.energy(u) for u in taken.stages], abs=rounding)
 
 
 @each_problem

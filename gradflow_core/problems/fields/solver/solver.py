@@ -1,52 +1,67 @@
-"""The stages of a phase-field run: predicted sweeps where they settle and descend, and L-BFGS elsewhere."""
+"""This module solves the stages of a phase field.
+
+It first tries the cheap fixed-point iteration of splitting.py, from a predicted start. If that does not converge, or
+ends higher than the stage before, L-BFGS goes downhill from the stage before.
+"""
 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from ....schemes.scheme import Scheme
 from ....solvers.base import Stage, StageSolver
 from ....solvers.predictor import Predictor
-from .descent import Descent
 from .lbfgs import descend
-from .spectral import SpectralFlow
+from .spectral import ROUNDING, SpectralFlow
 from .splitting import Splitting
 from .tolerance import Motion, StageTolerance
 
-_LEAST_NOISE = 0.1  # of the predicted force, against the stages' error
+_LEAST_NOISE = 0.1  # The noise in the predicted force is taken to be at least this share of the stages' error.
+
+
+class _Evaluated(NamedTuple):
+    """This holds a state with its grid values and its energy, which cost a transform to compute."""
+
+    state: np.ndarray
+    values: np.ndarray
+    energy: float
 
 
 @dataclass
 class _Memory:
-    """What one step hands on to the next."""
+    """Each step hands these on to the next."""
 
     splitting: Splitting
-    predictor: Predictor  # of the splitting's force
+    predictor: Predictor  # It predicts the splitting's force.
     motion: Motion
 
 
 class FieldSolver(StageSolver):
-    """Its states are modes. `tol` is the error in L² that a stage may have, or None to let the motion set it."""
+    """This solver's states are a field's modes.
+
+    `tol` is the error in L² that a stage of a fixed step may have. If it is None, the field's motion sets that error.
+    """
 
     def __init__(self, flow: SpectralFlow, tol: float | None, cancelled: Callable[[], bool]) -> None:
         super().__init__(cancelled)
         self._flow = flow
         self._given_tol = tol
-        self._descent = Descent(flow, self.work)
+        # States are never changed in place, so the latest one is known again by its identity.
+        self._latest = _Evaluated(np.empty(0), np.empty(0), math.nan)
         self._memory: _Memory | None = None
-        self._step_tolerance: StageTolerance | None = None  # None outside a step
+        self._step_tolerance: StageTolerance | None = None  # It is None outside a step.
 
     def encode(self, u: np.ndarray) -> np.ndarray:
         self.work.transforms += 1
         state = self._flow.to_modes(u)
-        self._descent.start_at(state, u)
+        self._latest = _Evaluated(state, u, self._flow.energy_of(state, u))
         return state
 
     def decode(self, state: np.ndarray) -> np.ndarray:
-        known = self._descent.known_values(state)
-        return self._flow.to_values(state) if known is None else known.copy()
+        return self._latest.values.copy() if state is self._latest.state else self._flow.to_values(state)
 
     def decode_error(self, error: np.ndarray, state: np.ndarray, tau: float) -> np.ndarray:
         low = self._memory.splitting.least_curvature if self._memory else -math.inf
@@ -54,8 +69,7 @@ class FieldSolver(StageSolver):
         return self._flow.damped_values(error, tau, low)
 
     def energy(self, state: np.ndarray) -> float:
-        self._descent.stand_at(state)
-        return self._descent.energy
+        return self._evaluate(state).energy
 
     def gram(self, differences: np.ndarray) -> np.ndarray:
         return self._flow.gram(differences)
@@ -63,11 +77,11 @@ class FieldSolver(StageSolver):
     @np.errstate(all="ignore")
     def begin_step(self, scheme: Scheme, k: float, state: np.ndarray) -> None:
         flow = self._flow
-        u = self._descent.stand_at(state)
+        u = self._evaluate(state).values
         longest = k * scheme.longest_share
         is_adaptive = self.allowance > 0
         if self._memory is None:
-            self._memory = self._first_memory(scheme, k, state)
+            self._memory = self._first_memory(scheme, k, state, u)
         memory = self._memory
 
         old = memory.splitting
@@ -89,7 +103,7 @@ class FieldSolver(StageSolver):
     def accept_step(self) -> None:
         assert self._memory
         self._memory.predictor.accept_step()
-        self._memory.motion.arrive(self._descent.stand_at(self._descent.state))
+        self._memory.motion.arrive(self._latest.values)
         self._step_tolerance = None
 
     def reject_step(self) -> None:
@@ -99,43 +113,53 @@ class FieldSolver(StageSolver):
 
     @np.errstate(all="ignore")
     def minimise(self, v: np.ndarray, tau: float, previous: np.ndarray) -> Stage:
-        if self._memory is None or self._step_tolerance is None:
-            return self._stage_on_its_own(v, tau, previous)
-        splitting, predictor = self._memory.splitting, self._memory.predictor
-        swept = splitting.sweep(v, tau, previous, predictor.predict(), self._step_tolerance, self)
+        before = self._evaluate(previous)
+        if self._memory and self._step_tolerance:
+            splitting, predictor, tolerance = self._memory.splitting, self._memory.predictor, self._step_tolerance
+            force = predictor.predict()
+        else:  # Outside a step there is nothing to predict from.
+            splitting, predictor = Splitting.fitted(self._flow, before.values, tau), None
+            tolerance = StageTolerance.near(before.values, self._flow.volume, self._given_tol or 0.0)
+            force = splitting.force(previous, before.values, self)
+
+        swept = splitting.sweep(v, tau, previous, force, tolerance, self)
         if swept:
-            # The last stage's energy is the step's, and is computed in full.
-            stage = self._descent.accept(swept, splitting, v, tau, may_estimate=predictor.stages_left > 1)
-            if stage:
-                predictor.record(stage.state, swept.force)
+            stage = self._stage_at(swept.state, v, tau, previous)
+            rounding = ROUNDING * (self._flow.energy_scale + abs(stage.energy))
+            if stage.energy + stage.proximal_change <= before.energy + rounding:  # The theorem needs this.
+                if predictor:
+                    predictor.record(stage.state, swept.force)
                 return stage
-        stage = self._descend(v, tau, previous, self._step_tolerance)
-        predictor.record(stage.state, splitting.force(stage.state, self._descent.stand_at(stage.state), self))
+
+        state = descend(self._flow, v, tau, previous, before.values, tolerance.error, self)
+        stage = self._stage_at(state, v, tau, previous)
+        if predictor:
+            predictor.record(state, splitting.force(state, self._evaluate(state).values, self))
         return stage
 
-    def _stage_on_its_own(self, v: np.ndarray, tau: float, previous: np.ndarray) -> Stage:
-        u = self._descent.stand_at(previous)
-        splitting = Splitting.fitted(self._flow, u, tau)
-        tolerance = StageTolerance.near(u, self._flow.volume, self._given_tol or 0.0)
-        swept = splitting.sweep(v, tau, previous, splitting.force(previous, u, self), tolerance, self)
-        stage = self._descent.accept(swept, splitting, v, tau, may_estimate=False) if swept else None
-        return stage or self._descend(v, tau, previous, tolerance)
+    def _stage_at(self, state: np.ndarray, v: np.ndarray, tau: float, previous: np.ndarray) -> Stage:
+        return Stage(state, self.energy(state), self._flow.proximal_change(state, previous, v, tau))
 
-    def _descend(self, v: np.ndarray, tau: float, previous: np.ndarray, tolerance: StageTolerance) -> Stage:
-        u = self._descent.stand_at(previous)
-        return self._descent.move_to(descend(self._flow, v, tau, previous, u, tolerance.error, self), v, tau)
+    def _evaluate(self, state: np.ndarray) -> _Evaluated:
+        """Return `state` with its grid values and its energy, and keep them until another state is asked for."""
+        if state is not self._latest.state:
+            values = self._values(state)
+            self._latest = _Evaluated(state, values, self._flow.energy_of(state, values))
+        return self._latest
 
-    def _first_memory(self, scheme: Scheme, k: float, state: np.ndarray) -> _Memory:
-        """With no steps behind it, a rough step stands in for the motion. Fixed steps need two, to see it turn."""
+    def _first_memory(self, scheme: Scheme, k: float, state: np.ndarray, u: np.ndarray) -> _Memory:
+        """Return the memory for a run's first step, from `state`, whose grid values are `u`.
+
+        There is no motion yet, so a rough step stands in for it. Fixed steps need two, to see the motion turn.
+        """
         is_adaptive = self.allowance > 0
-        u = self._descent.stand_at(state)
         splitting = Splitting.fitted(self._flow, u, k * scheme.longest_share, adaptive=is_adaptive)
         force = splitting.force(state, u, self)
 
-        first = splitting.glance(state, force, k)
+        first = splitting.rough_step(state, force, k)
         path = [u, self._values(first)]
         if not is_adaptive:
-            path.append(self._values(splitting.glance(first, splitting.force(first, path[1], self), k)))
+            path.append(self._values(splitting.rough_step(first, splitting.force(first, path[1], self), k)))
         return _Memory(splitting, Predictor(scheme, state, force), Motion(u, list(np.diff(path, axis=0))))
 
     def _values(self, state: np.ndarray) -> np.ndarray:

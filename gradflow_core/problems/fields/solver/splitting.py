@@ -32,9 +32,6 @@ _PESSIMISM = 10  # of the bound on the error, which puts the whole residual into
 class Swept(NamedTuple):
     state: np.ndarray
     force: np.ndarray  # that gives it
-    change: np.ndarray  # since the last state whose values were computed
-    values_before: np.ndarray
-    force_before: np.ndarray
 
 
 class Splitting:
@@ -156,13 +153,13 @@ class Splitting:
                     error_for_change = max(error_for_change, flow.length(change) / length - 1)
             state += change
             if tolerance.is_met(left, error_for_change):
-                return Swept(state, force, change, values, found)
+                return Swept(state, force)
             if solver.cancelled():
                 return None
             last_length = length
         return None
 
-    def glance(self, state: np.ndarray, force: np.ndarray, k: float) -> np.ndarray:
+    def rough_step(self, state: np.ndarray, force: np.ndarray, k: float) -> np.ndarray:
         """One semi-implicit step: a rough look at the motion."""
         mobility = k * self._flow.mobility
         return (state - mobility * force) / (1 + mobility * (self._flow.stiffness + self.shift))
