@@ -1,4 +1,6 @@
-"""High-order schemes for gradient flows whose energy never rises. The mathematics only: no widgets, no plots.
+"""Solve gradient flows with high-order schemes whose energy never rises.
+
+This package is the mathematics only, with no widgets and no plots. To read the method, start with the_paper.py.
 
 Examples
 --------
@@ -51,12 +53,12 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    """Completion and help() find names through this, so it lists those that are not loaded yet too."""
+    """List the package's names for completion and help(), including those that are not loaded yet."""
     return sorted({*globals(), *_LAZY, "__version__"})
 
 
 def _installed_version() -> str:
-    """It is looked up only when asked for, because that searches the disk."""
+    """Return the installed version. Finding it searches the disk, so that is done only on request."""
     from importlib.metadata import PackageNotFoundError, version
 
     try:

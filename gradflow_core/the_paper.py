@@ -127,6 +127,7 @@ def certified(gamma: Gamma) -> bool:
     False
     """
     _, S_tilde = auxiliary_quantities(gamma)
+    # Go from the last row up, since the table ends at the first pivot that fails.
     return all(S_tilde[m, m] > 0 for m in range(len(gamma), 0, -1))
 
 

@@ -1,1 +1,1 @@
-"""The lessons, installed as package data."""
+"""This package holds the lessons' notebooks, so that they are installed with the app."""

@@ -1,4 +1,4 @@
-"""What a γ is and what can be said of it exactly: its stability, its accuracy, and the presets."""
+"""This package holds a scheme's matrix γ, works out its stability and accuracy exactly, and lists the presets."""
 
 from .presets import Preset, get, name_of, names, preset
 

@@ -1,4 +1,12 @@
-"""The order of a scheme, from Φ_m(t) = (Π_children Φ_m(c) + Σ_i γ_mi Φ_i(t)) / S_m over rooted trees t."""
+"""Find a scheme's order of accuracy, up to 6. For the paper's own conditions up to order 3, read the_paper.py first.
+
+Each term of a stage's Taylor series belongs to a rooted tree t. Its coefficient at stage m is the tree's weight,
+
+    Φ_m(t) = (Π_c Φ_m(c) + Σ_i γ_mi Φ_i(t)) / S_m,
+
+where c runs over the children of t. Order p needs Φ_M(t) = 1/t! for every tree with at most p nodes. The paper's
+β₁ … β₄ are the weights of the first four trees, each divided by its tree's symmetry σ.
+"""
 
 import math
 from dataclasses import dataclass
@@ -16,7 +24,7 @@ TOLERANCE = 1e-6  # `approximate_order` lets misses this small pass, as entries 
 
 @dataclass(frozen=True)
 class Condition:
-    """One order condition.
+    """An order condition asks that one coefficient of the scheme's Taylor series equal that of the exact flow.
 
     Attributes
     ----------
@@ -39,12 +47,12 @@ class Condition:
 
     @property
     def miss(self) -> Fraction:
-        """The value less the target."""
+        """Return the value minus the target."""
         return self.value - self.target
 
 
 class Accuracy:
-    """The order conditions of one γ, through order 6. With a zero row sum there are none, and the order is 0.
+    """This class checks the order conditions of one γ, through order 6. If a row sums to zero, the order is 0.
 
     Parameters
     ----------
@@ -65,7 +73,7 @@ class Accuracy:
         self._weights: dict[Tree, Row] = {}
 
     def weights(self, tree: Tree) -> Row:
-        """Φ_0 … Φ_M of a `tree`. Row sums must not be zero."""
+        """Return the weights Φ_0 … Φ_M of a `tree`. No row of γ may sum to zero."""
         if tree not in self._weights:
             children = [self.weights(child) for child in tree]
             phi = [Fraction(0)]
@@ -76,19 +84,19 @@ class Accuracy:
         return self._weights[tree]
 
     def conditions(self, order: int) -> tuple[Condition, ...]:
-        """The conditions that `order` adds to those of the order below."""
+        """Return the conditions that `order` adds to those of the order below, or none if a row sums to zero."""
         if not all(self._sums):
             return ()
         return tuple(Condition(t, self.weights(t)[-1], Fraction(1, density(t))) for t in trees(order))
 
     @cached_property
     def order(self) -> int:
-        """The highest order whose conditions hold exactly."""
+        """Return the highest order whose conditions hold exactly."""
         return self._order_within(Fraction(0))
 
     @cached_property
     def approximate_order(self) -> int:
-        """The highest order whose conditions hold to within 1e-6."""
+        """Return the highest order whose conditions hold to within 1e-6."""
         return self._order_within(Fraction(TOLERANCE))
 
     def _order_within(self, tolerance: Fraction) -> int:
@@ -100,7 +108,7 @@ class Accuracy:
 
     @property
     def within(self) -> float:
-        """The largest miss among the conditions of `approximate_order`."""
+        """Return the largest miss among the conditions of `approximate_order`."""
         conditions = self._conditions_through(self.approximate_order)
         return max((to_float(abs(condition.miss)) for condition in conditions), default=0.0)
 
@@ -109,12 +117,12 @@ class Accuracy:
 
     @cached_property
     def residuals(self) -> dict[Tree, Fraction]:
-        """Φ_M(t) − 1/t! for every tree through order 6, smallest trees first."""
+        """Return Φ_M(t) − 1/t! for every tree through order 6, smallest trees first."""
         return {condition.tree: condition.miss for condition in self._conditions_through(MAX_ORDER)}
 
     @cached_property
     def betas(self) -> tuple[Condition, ...]:
-        """The paper's β₁ … β₄ at the last stage, with targets 1, 1/2, 1/6 and 1/6. Empty if a row sums to zero."""
+        """Return the paper's β₁ … β₄ with their targets 1, 1/2, 1/6 and 1/6, or none if a row sums to zero."""
         if not all(self._sums):
             return ()
         beta = the_paper.betas(self._gamma)
@@ -125,7 +133,7 @@ class Accuracy:
 
     @cached_property
     def leading_error(self) -> float:
-        """The 2-norm of the error coefficients (Φ − 1/t!)/σ one order above `approximate_order`."""
+        """Return the 2-norm of the error coefficients (Φ − 1/t!)/σ one order above `approximate_order`."""
         conditions = self.conditions(self.approximate_order + 1)
         if not conditions:
             return math.nan

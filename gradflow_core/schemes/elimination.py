@@ -1,4 +1,7 @@
-"""Exact Gaussian elimination of a symmetric matrix, given by its lower triangle, from the last row up.
+"""Run exact Gaussian elimination on a symmetric matrix, given by its lower triangle, from the last row up.
+
+On a scheme's matrix Q (see stability.py), this gives the same S̃ as `the_paper.auxiliary_quantities`, which is the
+version to read. This one is several times faster, so that the verdict keeps up with a slider on a large scheme.
 
 A row is kept as whole numbers over one denominator. That costs one gcd for each entry, where Fractions cost two.
 """
@@ -17,7 +20,7 @@ class _Row:
 
 
 def pivots(lower: Sequence[Sequence[Fraction]]) -> Iterator[Fraction]:
-    """The pivots from the last row up, as far as the first that is not positive."""
+    """Yield the pivots from the last row up, and stop after the first that is not positive."""
     below: tuple[_Row, ...] = ()
     for entries in reversed(lower):
         row = _cleared(*_whole(entries), below)
@@ -32,7 +35,7 @@ def is_positive_definite(lower: Iterable[Iterable[Fraction | int]]) -> bool:
 
 
 def eliminate(rows: list[list[Fraction]], keep: int) -> int:
-    """Eliminate in place, and return the index of the row at which that stopped.
+    """Eliminate `rows` in place, and return the index of the row at which the elimination stopped.
 
     It stops at the first pivot that is not positive, or where only the first `keep` rows are left.
     """
@@ -47,15 +50,16 @@ def eliminate(rows: list[list[Fraction]], keep: int) -> int:
 
 
 def _whole(entries: Sequence[Fraction]) -> tuple[tuple[int, ...], int]:
+    """Return the entries as whole numerators, and their common denominator."""
     denominator = math.lcm(*(entry.denominator for entry in entries))
     return tuple(entry.numerator * (denominator // entry.denominator) for entry in entries), denominator
 
 
 @lru_cache(maxsize=128)
 def _cleared(numerators: tuple[int, ...], denominator: int, below: tuple[_Row, ...]) -> _Row:
-    """A row, less the multiples of the pivot rows `below` that clear their columns.
+    """Return a row minus the multiples of the pivot rows `below` that clear their columns.
 
-    It is remembered, since an edit leaves all the rows below it as they were.
+    The result is cached, since an edit of γ leaves all the rows below the edited one as they were.
     """
     entries = list(numerators)
     diagonal = len(numerators) - 1

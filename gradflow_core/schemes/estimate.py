@@ -1,4 +1,4 @@
-"""An error estimate from the stages alone: U_M less a combination of the others that is one order less exact."""
+"""Estimate a step's error from its stages alone, as U_M minus a combination of the others that has a lower order."""
 
 from functools import lru_cache
 from typing import NamedTuple
@@ -16,21 +16,23 @@ _LARGEST_WEIGHTS = 1e3  # Weights with a larger sum would magnify the stages' ow
 
 
 class Estimate(NamedTuple):
-    weights: np.ndarray  # of U_0 … U_M
-    power: int  # the estimate shrinks like this power of k
-    responses: np.ndarray  # to each of _DECAYS
+    weights: np.ndarray  # The estimate is the sum of U_0 … U_M with these weights.
+    power: int  # The estimate shrinks like this power of k.
+    responses: np.ndarray  # These are the values of `response` at _DECAYS.
 
     def response(self, decay: np.ndarray) -> np.ndarray:
-        """Roughly its size for u′ = −λu from u = 1, at kλ = `decay`, once the longest stage has damped it."""
+        """Return the estimate's rough size for u′ = −λu from u = 1 at kλ = `decay`, damped by the longest stage."""
         below = np.minimum(decay / _DECAYS[0], 1) ** self.power
         return np.asarray(np.interp(decay, _DECAYS, self.responses) * below)
 
 
 @lru_cache(maxsize=16)
 def error_estimate(scheme: Scheme) -> Estimate:
-    """The combination is the least in norm that matches U_M on all trees of fewer nodes than the order.
+    """Find the weights of the stages that estimate a step's error. Raise InputError for a scheme below order 2.
 
-    Where the stages are too few or too alike for that, it matches on as many orders as they allow.
+    The earlier stages are combined so that their Taylor series matches that of U_M on all trees with fewer nodes than
+    the scheme's order. Of all such combinations, this is the least in norm. Where the stages are too few or too alike
+    for that, it matches on as many orders as they allow.
 
     >>> error_estimate(Scheme([[5], [-2, 6], [-2, "3/14", "44/7"]])).weights.round(2).tolist()
     [0.88, -0.09, -1.78, 1.0]
@@ -57,7 +59,7 @@ def error_estimate(scheme: Scheme) -> Estimate:
 
 
 def _responses(scheme: Scheme, weights: np.ndarray) -> np.ndarray:
-    """The damped estimate for u′ = −λu from u = 1, whose stages solve (I + kλA) U = 1."""
+    """Return the damped estimate for u′ = −λu from u = 1 at each of _DECAYS. The stages solve (I + kλA) U = 1."""
     systems = np.eye(scheme.stages) + _DECAYS[:, None, None] * scheme.butcher_matrix
     stages = np.linalg.solve(systems, np.ones((1, scheme.stages, 1)))[..., 0]
     return np.abs(weights[0] + stages @ weights[1:]) / (1 + scheme.longest_share * _DECAYS)

@@ -1,4 +1,4 @@
-"""Preset schemes. Each is a matrix in `presets.toml` with a line on what it teaches."""
+"""Look up the preset schemes. Each is a matrix in `presets.toml` with a line on what it teaches."""
 
 import tomllib
 from dataclasses import dataclass, field
@@ -11,7 +11,7 @@ from .scheme import Scheme
 
 @dataclass(frozen=True)
 class Preset:
-    """A named scheme, and what it is there for.
+    """A Preset is a named scheme, with a note on what it teaches.
 
     Attributes
     ----------
@@ -24,7 +24,7 @@ class Preset:
     command : str or None
         The command that finds a designed scheme again.
     flow : str or None
-        The flow on which its lesson shows.
+        The flow that best shows what it teaches.
     source : str or None
         Where a method from elsewhere was published.
     group : str
@@ -47,7 +47,7 @@ class Preset:
 
     @cached_property
     def scheme(self) -> Scheme:
-        """The rows as a Scheme."""
+        """Return the rows as a Scheme."""
         return Scheme([row.split() for row in self.rows])
 
 
@@ -116,7 +116,7 @@ def get(name: str) -> Scheme:
 
 
 def as_scheme(scheme: Scheme | str) -> Scheme:
-    """A scheme as it is, or the preset of this name."""
+    """Return a Scheme unchanged, or look up the preset that a string names."""
     if isinstance(scheme, Scheme):
         return scheme
     if isinstance(scheme, str):
@@ -125,7 +125,7 @@ def as_scheme(scheme: Scheme | str) -> Scheme:
 
 
 def name_of(scheme: Scheme) -> str | None:
-    """Find the preset that a scheme is.
+    """Find the name of the preset that equals a scheme.
 
     Parameters
     ----------

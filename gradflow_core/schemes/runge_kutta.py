@@ -1,4 +1,4 @@
-"""Any Runge–Kutta method, whether or not it is a γ. It is only data, and carries no certificate."""
+"""Hold any Runge–Kutta method, whether or not it can be written as a γ. It is only data, with no certificate."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ from .stability import Row, Rows
 
 @dataclass(frozen=True, init=False)
 class RungeKutta:
-    """A Butcher tableau.
+    """A RungeKutta is a method given by its Butcher tableau.
 
     Parameters
     ----------
@@ -26,6 +26,7 @@ class RungeKutta:
     a : tuple of tuple of Fraction
         The square matrix.
     b : tuple of Fraction
+        The weights.
 
     Examples
     --------
@@ -51,7 +52,7 @@ class RungeKutta:
 
     @property
     def obstacle(self) -> str | None:
-        """Why its stages cannot be taken one by one, each explicit or a backward Euler step. None if they can."""
+        """Say why the stages cannot be taken one by one as explicit or backward Euler steps, or return None."""
         for m, row in enumerate(self.a, 1):
             for j, entry in enumerate(row[m:], m + 1):
                 if entry:

@@ -1,4 +1,7 @@
-"""A scheme: U_m = argmin E(u) + Σ_{i<m} γ_mi ‖u − U_i‖² / 2k for m = 1 … M, from U_0 = uₙ to U_M = uₙ₊₁."""
+"""A Scheme holds the matrix γ, checks it as input, and offers what follows from it. the_paper.py explains γ.
+
+Its stages are U_m = argmin E(u) + Σ_{i<m} γ_mi ‖u − U_i‖² / 2k for m = 1 … M, from U_0 = uₙ to U_M = uₙ₊₁.
+"""
 
 import math
 import os
@@ -27,15 +30,17 @@ _SPARE_DIGITS = 200  # Beside one entry of the most digits allowed, this leaves 
 
 
 class StageRule(NamedTuple):
-    """A stage as a backward Euler step, in floats."""
+    """A StageRule describes one stage as a backward Euler step, in floats."""
 
-    weights: tuple[float, ...]  # of the earlier stages, in the point that it starts from
-    share: float  # of the step
+    weights: tuple[float, ...]  # The stage starts from the earlier stages' sum with these weights, its centre.
+    share: float  # The stage's size τ is this share of the step size k.
 
 
 @dataclass(frozen=True)
 class Tableau:
-    """The Butcher tableau of a stiffly accurate DIRK method.
+    """A Tableau writes a scheme as a diagonally implicit Runge–Kutta (DIRK) method.
+
+    The method is stiffly accurate, which means that its last stage is the result of the step.
 
     Attributes
     ----------
@@ -52,18 +57,18 @@ class Tableau:
 
     @property
     def b(self) -> Row:
-        """The weights, which are the last row."""
+        """Return Butcher's weights, which are the last row."""
         return self.a[-1]
 
     @property
     def c(self) -> Row:
-        """The stages' times as shares of the step, which are the row sums."""
+        """Return the stages' times as shares of the step, which are the row sums."""
         return tuple(sum(row, Fraction(0)) for row in self.a)
 
 
 @dataclass(frozen=True, init=False, repr=False)
 class Scheme:
-    """An immutable lower-triangular γ in exact rationals.
+    """A Scheme is an immutable lower-triangular matrix γ of exact fractions.
 
     Parameters
     ----------
@@ -113,7 +118,7 @@ class Scheme:
         tableau
             Whether the text is instead the Butcher tableau of a stiffly accurate DIRK method.
         variable
-            The name of the one to read, where a .mat file holds several matrices.
+            The name of the matrix to read, where a .mat file holds several matrices.
 
         Returns
         -------
@@ -130,7 +135,7 @@ class Scheme:
 
     @classmethod
     def read(cls, path: str | os.PathLike[str], *, tableau: bool = False, variable: str | None = None) -> "Scheme":
-        """The scheme in the file at `path`. `tableau` and `variable` are those of `parse`."""
+        """Read the scheme in the file at `path`. `tableau` and `variable` are those of `parse`."""
         return cls.parse(read_bytes(path), tableau=tableau, variable=variable)
 
     def __repr__(self) -> str:
@@ -138,22 +143,22 @@ class Scheme:
 
     @property
     def stages(self) -> int:
-        """The number of stages, M."""
+        """Return the number of stages, M."""
         return len(self.gamma)
 
     @property
     def rounded(self) -> bool:
-        """Whether it holds irrational entries, rounded to double precision."""
+        """Tell whether any entry was given as an irrational number, and rounded to double precision."""
         return bool(self.rounded_entries)
 
     @cached_property
     def row_sums(self) -> Row:
-        """S_1 … S_M. Stage m is a backward Euler step of size k / S_m."""
+        """Return the row sums S_1 … S_M. Stage m is a backward Euler step of size k / S_m."""
         return tuple(sum(row, Fraction(0)) for row in self.gamma)
 
     @property
     def obstacle(self) -> str | None:
-        """Why the scheme cannot run, or None if it can."""
+        """Return a message that says why the scheme cannot run, or None if it can."""
         for m, total in enumerate(self.row_sums, 1):
             if total <= 0:
                 value = short_text(total)
@@ -166,7 +171,7 @@ class Scheme:
 
     @cached_property
     def stage_rules(self) -> tuple[StageRule, ...]:
-        """In floats, for each stage: the weights γ_mi/S_m of its centre, and its share 1/S_m of the step."""
+        """Return for each stage, in floats, the weights γ_mi/S_m of its centre and its share 1/S_m of the step."""
         if self.obstacle:
             raise InputError(self.obstacle)
         exact = the_paper.stage_rules(self.gamma)
@@ -174,17 +179,17 @@ class Scheme:
 
     @cached_property
     def stability(self) -> Stability:
-        """The certificate, with its pivots and its margin."""
+        """Return the certificate, with its pivots and its margin."""
         return Stability(self.gamma)
 
     @cached_property
     def accuracy(self) -> Accuracy:
-        """The order, with its conditions and the leading error."""
+        """Return the order, with its conditions and the leading error."""
         return Accuracy(self.gamma)
 
     @cached_property
     def tableau(self) -> Tableau | None:
-        """The scheme as a Runge–Kutta method, or None if a row sums to zero."""
+        """Return the scheme as a Runge–Kutta method, or None if a row sums to zero."""
         if not all(self.row_sums):
             return None
         a: list[Row] = []
@@ -199,12 +204,12 @@ class Scheme:
 
     @cached_property
     def longest_share(self) -> float:
-        """The largest share of the step that one stage takes."""
+        """Return the largest share of the step that one stage takes."""
         return max(rule.share for rule in self.stage_rules)
 
     @cached_property
     def butcher_matrix(self) -> np.ndarray:
-        """The tableau's square matrix in floats, of a scheme that can run."""
+        """Return the tableau's square matrix in floats. The scheme must be able to run."""
         a = np.zeros((self.stages + 1, self.stages))
         with np.errstate(all="ignore"):
             for m, (weights, share) in enumerate(self.stage_rules, 1):
@@ -213,14 +218,14 @@ class Scheme:
         return a[1:]
 
     def marked_rounded(self, places: Iterable[Cell] | None = None) -> "Scheme":
-        """A copy whose rounded entries are those at `places`, by default all. Places outside γ are passed over."""
+        """Return a copy whose rounded entries are those at `places`, by default all. Places outside γ are ignored."""
         inside = {(m, i) for m in range(1, self.stages + 1) for i in range(m)}
         marked = object.__new__(Scheme)
         marked._set_entries(self.gamma, inside if places is None else inside.intersection(places))
         return marked
 
     def with_entries(self, entries: Mapping[Cell, object]) -> "Scheme":
-        """A copy with γ_mi replaced for each key (m, i) of `entries`, where m counts from 1 and i from 0."""
+        """Return a copy with γ_mi replaced for each key (m, i) of `entries`, where m counts from 1 and i from 0."""
         rows = [list(row) for row in self.gamma]
         rounded = set(self.rounded_entries)
         for (m, i), value in entries.items():
@@ -242,7 +247,7 @@ def rounded_places(cells: Iterable[Iterable[Constant]]) -> list[Cell]:
 
 
 def gamma_row(above: Rows, row: Sequence[Fraction]) -> list[Fraction]:
-    """The row of γ for one row of Butcher's matrix, given the Butcher rows above it. Diagonals are non-zero."""
+    """Convert one row of Butcher's matrix to a row of γ, given the Butcher rows `above`. No diagonal may be zero."""
     rest = list(row[:-1])
     # Back substitution writes the row, less its diagonal, as a combination of those above.
     weights = [Fraction(0)] * len(above)

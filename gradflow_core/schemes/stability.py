@@ -1,6 +1,11 @@
-"""The certificate: E(uₙ₊₁) − E(uₙ) ≤ −(1/2k) Σ Q_mj ⟨d_m, d_j⟩, so the energy falls if Q is positive definite.
+"""Check the certificate, the paper's proof that a scheme never raises the energy. Read the_paper.py first.
 
-Q is symmetric with Q_mj = Σ_{i<j} γ_mi for j ≤ m. Eliminating it from the last row up gives the paper's S̃.
+Write d_m = U_m − U_{m−1}, and let Q be the symmetric matrix with Q_mj = Σ_{i<j} γ_mi for j ≤ m. Then
+
+    E(uₙ₊₁) − E(uₙ) ≤ −(1/2k) Σ Q_mj ⟨d_m, d_j⟩,
+
+so the energy falls if Q is positive definite. Eliminating Q from the last row up gives the paper's S̃, and Q is
+positive definite exactly if all the pivots S̃_mm are positive.
 """
 
 import math
@@ -22,12 +27,12 @@ Rows = tuple[Row, ...]
 
 @dataclass(frozen=True)
 class Interval:
-    """An open interval, which answers `value in interval`.
+    """An Interval is open at both ends, and answers `value in interval`.
 
     Attributes
     ----------
     low, high : Fraction or float
-        The ends. One is a Fraction where it is known exactly, and `high` may be inf.
+        The two ends. An end is a Fraction where it is known exactly, and `high` may be inf.
 
     Examples
     --------
@@ -43,7 +48,7 @@ class Interval:
 
 
 class Stability:
-    """What the theorem says about one γ. Everything but `matrix` and `margin` is exact.
+    """This class tells what the theorem says about one γ. Everything but `matrix` and `margin` is exact.
 
     Parameters
     ----------
@@ -63,33 +68,33 @@ class Stability:
         self._lower = tuple(tuple(accumulate(row)) for row in gamma)  # Q's lower triangle
 
     def eliminated(self, down_to: int) -> Rows:
-        """Q's lower triangle once the rows below row `down_to` have cleared their columns."""
+        """Return Q's lower triangle once the rows below row `down_to` have cleared their columns."""
         rows = [list(row) for row in self._lower]
         eliminate(rows, keep=down_to)
         return tuple(map(tuple, rows))
 
     @cached_property
     def s_tilde(self) -> tuple[Row | None, ...]:
-        """Row m is S̃_m1 … S̃_mm. Rows above the first non-positive pivot mean nothing and are None."""
+        """Return the paper's S̃, whose row m is S̃_m1 … S̃_mm. Rows above a pivot that is not positive are None."""
         rows = [list(row) for row in self._lower]
         first = eliminate(rows, keep=0)
         return tuple(tuple(row) if m >= first else None for m, row in enumerate(rows))
 
     @property
     def gamma_tilde(self) -> tuple[Row | None, ...]:
-        """Row m is γ̃_m0 … γ̃_m,m−1, or None as in `s_tilde`."""
+        """Return the paper's γ̃, whose row m is γ̃_m0 … γ̃_m,m−1. Rows above a pivot that is not positive are None."""
         return tuple(None if row is None else _differences(row) for row in self.s_tilde)
 
     @cached_property
     def pivots(self) -> tuple[Fraction | None, ...]:
-        """S̃_11 … S̃_MM, or None as in `s_tilde`."""
+        """Return the pivots S̃_11 … S̃_MM. Those above one that is not positive mean nothing, and are None."""
         found = list(pivots(self._lower))
         not_reached = [None] * (len(self._lower) - len(found))
         return (*not_reached, *reversed(found))
 
     @cached_property
     def failed_stage(self) -> int | None:
-        """The stage, counted from 1, whose pivot is not positive. None if all are."""
+        """Return the stage, counted from 1, whose pivot is not positive, or None if all pivots are positive."""
         for m, pivot in enumerate(self.pivots, 1):
             if pivot is not None and pivot <= 0:
                 return m
@@ -97,12 +102,15 @@ class Stability:
 
     @property
     def certified(self) -> bool:
-        """Whether every pivot is positive, so that the paper's theorem applies."""
+        """Tell whether every pivot is positive, so that the paper's theorem applies."""
         return self.failed_stage is None
 
     @cached_property
     def semidefinite(self) -> bool:
-        """Whether Q has no negative eigenvalue, which is all that the theorem needs. True on the certified boundary."""
+        """Tell whether Q has no negative eigenvalue, which is all that the theorem needs.
+
+        This holds for every certified scheme, and also on the boundary of the certified ones.
+        """
         if self.failed_stage is None:
             return True
         if self.pivots[self.failed_stage - 1] != 0:
@@ -119,7 +127,7 @@ class Stability:
 
     @cached_property
     def matrix(self) -> np.ndarray:
-        """Q in floats."""
+        """Return Q in floats."""
         q = np.zeros((len(self._lower), len(self._lower)))
         for m, row in enumerate(self._lower):
             q[m, : m + 1] = q[: m + 1, m] = [float(entry) for entry in row]
@@ -128,12 +136,12 @@ class Stability:
 
     @cached_property
     def margin(self) -> float:
-        """The least eigenvalue of Q. Rounding never gives it a sign that contradicts `certified`."""
+        """Return the least eigenvalue of Q. Rounding never gives it a sign that contradicts `certified`."""
         least = float(np.linalg.eigvalsh(self.matrix)[0])
         return max(least, 0.0) if self.certified else min(least, 0.0)
 
     def interval(self, m: int, i: int) -> Interval | None:
-        """The values of the entry in row `m` and column `i` that are certified with all others held, or None."""
+        """Return the values of γ_mi that certify the scheme while all other entries stay, or None if no value does."""
         pivot = self._pivot_polynomial(m, i)
         if pivot is None:
             return None
@@ -149,7 +157,7 @@ class Stability:
         return Interval(to_float(value + centre - radius), to_float(value + centre + radius))
 
     def _pivot_polynomial(self, m: int, i: int) -> tuple[Fraction, Fraction, Fraction] | None:
-        """The a, b and c for which Q, with t added to γ_mi, is positive definite exactly if at² + bt + c > 0.
+        """Return a, b and c such that Q, with t added to γ_mi, is positive definite exactly if at² + bt + c > 0.
 
         Only row and column m of Q change with t. So the rest of Q must be positive definite, or else the result is
         None, and the polynomial is its Schur complement. One elimination gives all three coefficients, from the rest

@@ -1,4 +1,4 @@
-"""Rooted trees, which index the order conditions. A tree is the sorted tuple of its children.
+"""List the rooted trees, which index the order conditions. A tree is the sorted tuple of its children.
 
 Density and symmetry are Butcher's, as in NodePy's `rooted_trees`.
 """
@@ -14,7 +14,7 @@ Tree: TypeAlias = tuple["Tree", ...]
 
 @cache
 def trees(nodes: int) -> tuple[Tree, ...]:
-    """All trees of this size, the chain first and the bush last.
+    """Return all trees with this many nodes, from the unbranched chain to the bush, whose root holds every leaf.
 
     >>> [len(trees(n)) for n in range(1, 7)]
     [1, 1, 2, 4, 9, 20]
@@ -30,6 +30,7 @@ def trees_through(order: int) -> tuple[Tree, ...]:
 
 
 def _with_a_leaf(tree: Tree) -> Iterator[Tree]:
+    """Yield each tree that adding one leaf to `tree` can give."""
     yield tuple(sorted((*tree, ())))
     for index, child in enumerate(tree):
         for bigger in _with_a_leaf(child):
@@ -43,18 +44,18 @@ def size(tree: Tree) -> int:
 
 @cache
 def density(tree: Tree) -> int:
-    """The tree factorial t!. The exact flow has weight 1/t!."""
+    """Return the tree factorial t!. In the exact flow, the tree has the weight 1/t!."""
     return size(tree) * math.prod(map(density, tree))
 
 
 @cache
 def symmetry(tree: Tree) -> int:
-    """σ(t), the number of automorphisms."""
+    """Return σ(t), the number of the tree's automorphisms."""
     return math.prod(math.factorial(copies) * symmetry(child) ** copies for child, copies in Counter(tree).items())
 
 
 def brackets(tree: Tree) -> str:
-    """Butcher's notation.
+    """Write a tree in Butcher's bracket notation.
 
     >>> [brackets(tree) for tree in trees(3)]
     ['[[•]]', '[••]']

@@ -1,1 +1,1 @@
-"""Steps of a scheme on a problem, and the Run that records them. Knows neither grids nor equations."""
+"""This package steps a problem with a scheme, and records the steps as a Run. It knows no grids or equations."""

@@ -1,4 +1,8 @@
-"""Steps chosen for a tolerance. The theorem holds step by step, so k may change freely."""
+"""Choose each step's size to meet a tolerance. The theorem holds step by step, so k may change freely.
+
+A length "in tolerances" has been divided by the error that is allowed. A step's "miss" is its estimated error in
+tolerances, and the step is accepted if that is at most 1.
+"""
 
 import math
 from collections.abc import Callable, Iterator
@@ -16,25 +20,25 @@ from .progress import Progress
 from .stepper import Step, Stepper
 from .tolerance import Tolerance, rms, typical
 
-_STAGE_SHARE = 0.01  # of the tolerance, that a stage's error may take
-_MOTION_SHARE = 0.01  # of the last step's move, likewise, so that a motion far below the tolerance still goes on
-_USUAL_MOVE = 30  # a typical step moves the state by this many times the error allowed to it
+_STAGE_SHARE = 0.01  # The solver's error in a stage may take this share of the tolerance.
+_MOTION_SHARE = 0.01  # It is also held to this share of the last move, so that a tiny motion does not stall.
+_USUAL_MOVE = 30  # A typical step moves the state by this many tolerances.
 
 
 class _Measures(NamedTuple):
-    """Of one step. Lengths are root mean squares."""
+    """These numbers describe one step. Lengths are root mean squares."""
 
-    state: np.ndarray  # at its end
+    state: np.ndarray  # the state at the step's end
     size: float  # the largest value at either end
     allowed: float  # the error that a typical value may have
-    distance: float  # that it moved
-    moved: float  # the same in tolerances
-    error: float  # as estimated
-    miss: float  # that error in tolerances; the step stands if it is at most 1
+    distance: float  # how far the state moved
+    moved: float  # that distance in tolerances
+    error: float  # the step's estimated error
+    miss: float  # that error in tolerances
 
 
 class AdaptiveSteps:
-    """Takes steps of `scheme` on `problem` that meet `tolerance`, none of them longer than `max_step`."""
+    """This class takes steps of `scheme` on `problem` that meet `tolerance` and are no longer than `max_step`."""
 
     def __init__(
         self,
@@ -49,7 +53,8 @@ class AdaptiveSteps:
         self._tolerance = tolerance
         self._max_step = max_step
         self._solver = problem.solver(None, cancelled)
-        # The flow never leaps to a deeper well. But an uncertified scheme's proved limit may count on such leaps.
+        # The true flow never leaps over a hill to a deeper well, so stages should not either. But the step limit that
+        # is proved for an uncertified scheme may assume global minimisers, which do leap.
         may_need_leaps = problem.global_stages and max_step < math.inf and not scheme.stability.certified
         self._solver.stays_near = not may_need_leaps
         self._stepper = Stepper(self._solver, scheme, problem.initial)
@@ -68,7 +73,7 @@ class AdaptiveSteps:
         self._last = _Measures(problem.initial, sizes.max(), allowed, distance, moved=0.0, error=0.0, miss=0.0)
 
     def until(self, stop: float) -> Iterator[Step]:
-        """The accepted steps, of which the last lands on `stop`. Raises StageError where the run ends early."""
+        """Yield accepted steps until one lands on the time `stop`. Raise StageError if the run ends early."""
         while self._time < stop:
             with np.errstate(all="ignore"):
                 taken = self._attempt(stop)
@@ -79,7 +84,7 @@ class AdaptiveSteps:
             yield taken
 
     def _attempt(self, stop: float) -> Step | None:
-        """The next step, or None if it has to be taken again."""
+        """Try one step. Return it if it is accepted, and None if it must be tried again with a smaller size."""
         controller = self._controller
         stepper = self._stepper
         self._progress.check(self._time, self._last.state, controller.k, stepper.steps)
@@ -107,13 +112,13 @@ class AdaptiveSteps:
         return taken
 
     def _stage_allowance(self, k: float) -> float:
-        """The stages' errors add up over the run, so they must be the smaller the more steps there are."""
+        """Return the error allowed to each stage. These errors add up, so a run of more steps allows less."""
         allowed, distance = self._last.allowed, self._last.distance
         # The more tolerances a step moves by, the tighter the tolerance is, and the more steps it takes.
         allowance = _STAGE_SHARE * allowed / math.sqrt(max(1.0, distance / allowed))
-        # So do steps that `t_eval` or `max_step` cut short.
+        # There are more steps, too, where `t_eval` or `max_step` cuts them short.
         allowance *= min(1.0, 2 * k / self._controller.k)
-        return max(min(allowance, _MOTION_SHARE * distance), 1e-300)  # 0 would mean fixed steps
+        return max(min(allowance, _MOTION_SHARE * distance), 1e-300)  # To a solver, 0 would mean fixed steps.
 
     def _measure(self, taken: Step) -> _Measures:
         start, end = self._last.state, taken.state
@@ -129,8 +134,8 @@ class AdaptiveSteps:
         return _Measures(end, float(sizes.max()), typical(scale), distance, moved, rms(error), miss)
 
     def _growth_miss(self, start: np.ndarray, move: np.ndarray, k: float) -> float:
-        """A stand-in for the error, which steers k to where a growing motion gains MOST_E_FOLDS a step."""
-        least = MOST_E_FOLDS / (MOST_GROWTH * k)  # a slower rate cannot matter even to the next step
+        """Return an artificial miss that steers k until a growing motion gains MOST_E_FOLDS factors of e a step."""
+        least = MOST_E_FOLDS / (MOST_GROWTH * k)  # A slower rate cannot matter even to the next step.
         if self._problem.concavity is not None and self._problem.concavity <= least:
             return 0.0
         if self._problem.has_gradient:
@@ -156,7 +161,7 @@ def adapt(
     max_step: float,
     cancelled: Callable[[], bool],
 ) -> Iterator[Step]:
-    """The accepted steps, which land on each of the `stops`. Raises StageError where the run ends early."""
+    """Yield accepted steps that land on each of the times in `stops`. Raise StageError if the run ends early."""
     steps = AdaptiveSteps(problem, scheme, stops[-1], tolerance, max_step, cancelled)
     for stop in stops:
         yield from steps.until(stop)

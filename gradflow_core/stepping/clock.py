@@ -1,4 +1,4 @@
-"""The times of fixed steps."""
+"""Work out the times and the sizes of fixed steps."""
 
 import math
 from dataclasses import dataclass
@@ -7,12 +7,12 @@ from ..errors import InputError
 from ..limits import MAX_STEPS, positive_number, whole_number
 from ..problems.base import Problem
 
-_SLIVER = 1e-12  # of the run; a last step this short is only rounding
+_SLIVER = 1e-12  # A last step shorter than this share of the run is only rounding, and is not taken.
 
 
 @dataclass(frozen=True)
 class Clock:
-    """Steps of size k from 0 to `t_end`. The last is short if k does not divide `t_end`."""
+    """A Clock divides the time from 0 to `t_end` into steps of size k. The last is short if k does not fit evenly."""
 
     k: float
     t_end: float
@@ -20,7 +20,8 @@ class Clock:
 
     @classmethod
     def of(cls, t_end: float, *, steps: int | None = None, k: float | None = None) -> "Clock":
-        """
+        """Make a clock from either the number of steps or their size.
+
         >>> Clock.of(1, k=0.1).steps, Clock.of(1, k=0.3).steps
         (10, 4)
         """
@@ -40,11 +41,11 @@ class Clock:
         return cls(k, t_end, max(1, math.ceil(count)))
 
     def time(self, n: int) -> float:
-        """At which step n ends, counted from 1."""
+        """Return the time at which step n ends. Steps are counted from 1."""
         return self.t_end if n == self.steps else n * self.k
 
     def size(self, n: int) -> float:
-        """Of step n, counted from 1."""
+        """Return the size of step n. Steps are counted from 1."""
         rest = self.t_end - (n - 1) * self.k
         if n < self.steps or math.isclose(rest, self.k, rel_tol=_SLIVER * n):
             return self.k
@@ -52,7 +53,7 @@ class Clock:
 
 
 def clock_for(problem: Problem, steps: int | None, k: float | None, t_end: float | None) -> Clock:
-    """Fill in what is not given from the problem's defaults."""
+    """Make a clock, and take whatever is not given from the problem's defaults."""
     if steps is None and k is None:
         steps = problem.steps
     if t_end is None:

@@ -1,7 +1,7 @@
-"""Growing motion, which an estimate of each step's own error cannot judge.
+"""Watch for growing motion, which an estimate of each step's own error cannot judge.
 
-While it is smaller than the tolerance the estimate does not see it, and a long implicit step would damp it away.
-Once it is large, so are the errors that were made in it.
+While such a motion is smaller than the tolerance the estimate does not see it, and a long implicit step would damp
+it away. By the time that the motion is large, the errors that were made in it have grown large too.
 """
 
 import math
@@ -12,16 +12,16 @@ import numpy as np
 from ..problems.base import Problem
 from .tolerance import Tolerance, rms
 
-UNSEEN = 2  # tolerances that a step moves by, below which the error estimate says little about its motion
-MOST_E_FOLDS = 0.5  # that such a motion may grow by in one step
-_LEAST_ROUNDINGS = 100  # of the state, in a move whose direction means anything
-_AGREEMENT = 0.3  # between two measurements of a rate
-_WORTH_A_WARNING = 10  # tolerances
-_SEED = 0.01  # the first speed against the mean, below which a motion is said to grow from almost nothing
+UNSEEN = 2  # If a step moves by fewer tolerances than this, its error estimate says little about the motion.
+MOST_E_FOLDS = 0.5  # Such a motion may grow by this many factors of e, or e-folds, in one step.
+_LEAST_ROUNDINGS = 100  # A move has a meaningful direction only if it exceeds this many roundings of the state.
+_AGREEMENT = 0.3  # Two measurements of a rate must agree to this share.
+_WORTH_A_WARNING = 10  # An error that has grown past this many tolerances gets a warning.
+_SEED = 0.01  # A motion grew "from almost nothing" if its first speed was below this share of its mean speed.
 
 
 def growth_rate(problem: Problem, u: np.ndarray, move: np.ndarray, least: float) -> float:
-    """The rate at which the velocity grows along this move from u, or 0 if it is not surely above `least`."""
+    """Return the rate at which the velocity grows along `move` from u, or 0 if that is not surely above `least`."""
     size = rms(u)
     distance = rms(move)
     if distance <= _LEAST_ROUNDINGS * problem.precision * size or not distance:
@@ -41,13 +41,15 @@ def growth_rate(problem: Problem, u: np.ndarray, move: np.ndarray, least: float)
 
 
 class _Doubt(NamedTuple):
+    """A doubt is an error that may have grown far past the tolerance."""
+
     error: float
-    since: float  # the time that it grew from
-    until: float  # after which it has died down
+    since: float  # the time at which the error began to grow
+    until: float  # the time by which it has died down
 
 
 class Amplification:
-    """Estimates how far errors grow after they are made.
+    """This class estimates how far errors grow after they are made.
 
     The velocity obeys the same linear equation as a small error. So an error made while the flow was slow amounts
     to a lag in time, error / speed, and it grows with the speed. Errors that grow in other directions go unseen.
@@ -60,21 +62,25 @@ class Amplification:
         self._largest_error = 0.0
         self._speed = math.inf
         self._lag = 0.0
-        self._slow_time = 0.0  # of the step that last set the lag
+        self._slow_time = 0.0  # the end of the step that last reset the lag
         self._slow_speed = 0.0
         self._distance_since = 0.0
-        self._doubts: list[_Doubt] = []  # none is both smaller and shorter-lived than another
+        self._doubts: list[_Doubt] = []  # None of these is both smaller and shorter-lived than another.
         self._worst_warned = 0.0
         self.warning = ""
 
     def note_step(self, time: float, k: float, size: float, distance: float, error: float) -> None:
-        """An accepted step that ends at `time` with `size` as its largest value. The others are root mean squares."""
+        """Take note of an accepted step of size k that ends at `time`.
+
+        `size` is the state's largest value. The step's `distance` and its estimated `error` are root mean squares.
+        """
         self._size = max(self._size, size)
         self._largest_error = max(self._largest_error, error)
         speed = distance / k
         if not speed:
             return
-        # The estimate is that of a lower order. The true errors of one e-fold's steps add up to about one such.
+        # The estimate belongs to a lower order, so it is too large. The true errors of all the steps in one e-fold
+        # add up to about one estimate.
         e_folds = math.log(max(1.0, speed / self._speed))
         self._lag += min(1.0, e_folds) * error / speed
         self._speed = speed
@@ -90,9 +96,10 @@ class Amplification:
             self._add(_Doubt(grown, self._slow_time, self._end_of_doubt(time)), time)
 
     def _end_of_doubt(self, time: float) -> float:
-        """The true solution passes through this fast motion at most the lag later.
+        """Return the time by which an error that is large at `time` will have died down.
 
-        But where the motion grew from almost nothing, its errors also chose among the patterns that could have grown.
+        The true solution passes through the same fast motion at most one lag later. But where the motion grew from
+        almost nothing, its errors may have chosen another pattern, and then the doubt never ends.
         """
         grew_from_nothing = self._slow_speed * (time - self._slow_time) < _SEED * self._distance_since
         if grew_from_nothing and self._has_patterns:
@@ -106,7 +113,7 @@ class Amplification:
         self._doubts = [*kept, new]
 
     def note_stop(self, time: float) -> None:
-        """The state at this time was asked for. `warning` speaks of the least certain of such states."""
+        """Note that the user asked for the state at `time`. `warning` describes the least certain of such states."""
         for doubt in self._doubts:
             if time <= doubt.until and doubt.error > self._worst_warned:
                 self._worst_warned = doubt.error

@@ -1,4 +1,7 @@
-"""Whether an adaptive run still gets anywhere. One that does not is stopped, with the cause."""
+"""Stop an adaptive run that no longer gets anywhere, and name the cause.
+
+Failed steps are counted in batches that we call rounds, and accepted steps that hardly move in batches called laps.
+"""
 
 import math
 
@@ -7,16 +10,16 @@ import numpy as np
 from ..errors import Cause, StageError
 from ..limits import MAX_STEPS
 
-_FAILURES_A_ROUND = 16  # each quarters the step, so one round can shorten it 4 × 10⁹-fold
-_LEAST_ADVANCE = 0.01  # of the time that is left, in a round that does not double the time either
+_FAILURES_A_ROUND = 16  # Each failure quarters the step, so one round can shorten it 4 × 10⁹-fold.
+_LEAST_ADVANCE = 0.01  # A round must cover this share of the remaining time, or else double the time reached.
 _STEPS_A_LAP = 20
-_CRAWL = 10_000  # laps to the end at the present pace
-_SHORT_MOVE = 100  # tolerances; a smooth flow that needs so many steps moves much further in each
-_LEAST_ULPS = 16  # of the time, in a step
+_CRAWL = 10_000  # A run is crawling if it would need more laps than this to reach the end.
+_SHORT_MOVE = 100  # A move is short up to this many tolerances. A smooth flow with so many steps moves much further.
+_LEAST_ULPS = 16  # A step must span this many units in the last place of the time.
 
 
 class Progress:
-    """Counts failed stages in rounds. Tiny steps that succeed between them do not start the count again."""
+    """This class counts failures in rounds. Tiny steps that succeed in between do not restart the count."""
 
     def __init__(self, initial: np.ndarray, t_end: float) -> None:
         self._t_end = t_end
@@ -27,7 +30,7 @@ class Progress:
         self._short_moves = 0  # in a row
 
     def note_failure(self, error: StageError, time: float, k: float) -> None:
-        """Raises `error` again, unless a shorter step is worth trying."""
+        """Count a failed step, and raise `error` again unless a shorter step is worth trying."""
         if error.cause is Cause.CANCELLED:
             raise error
         last_word = StageError(error.cause, f"{error} Shorter steps got no further than t = {time:.6g}.")
@@ -44,7 +47,7 @@ class Progress:
         self._failures = 0
 
     def is_chattering(self, time: float, moved: float) -> bool:
-        """After an accepted step that moved by this many tolerances: whether a far longer one should be tried.
+        """Count an accepted step that `moved` by so many tolerances, and tell whether to try a far longer one.
 
         Short steps can hop to and fro across a narrow valley for ever, each with an error that keeps the next one
         short. A long step settles into the valley or, if that is a kink, fails and says so.
@@ -58,7 +61,7 @@ class Progress:
         return self._short_moves == _STEPS_A_LAP and lap < min(self._lap_began, (self._t_end - time) / _CRAWL)
 
     def check(self, time: float, u: np.ndarray, k: float, steps: int) -> None:
-        """Raises StageError if the next step, of size k from the state u, cannot be taken."""
+        """Raise StageError if the next step, of size k from the state u, cannot be taken."""
         if steps >= MAX_STEPS:
             message = f"{MAX_STEPS:,} steps reached only t = {time:.6g}. Loosen the tolerance."
             raise StageError(Cause.NOT_CONVERGED, message)

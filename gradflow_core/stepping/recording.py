@@ -1,4 +1,4 @@
-"""Gather a stream of steps into a Run."""
+"""Gather a stream of steps into a Run. A frame is a state that the Run keeps."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -14,13 +14,13 @@ from ..threads import one_blas_thread
 from .run import Run
 from .stepper import Step
 
-_FRAME_BYTES = 64 * 2**20  # for the frames of a run that has no t_eval
+_FRAME_BYTES = 64 * 2**20  # The frames of a run with no t_eval may take this much memory.
 _MOST_FRAMES = 10**6
-_FIRST_ROOM = 64  # steps, where their number is not known
+_FIRST_ROOM = 64  # If the number of steps is not known, the table starts with room for this many.
 
 
 class _SpacedFrames:
-    """The states at every so many steps. If those outgrow their room, every other one goes."""
+    """This store keeps the state at every `stride`-th step. When it is full, it drops every other frame."""
 
     def __init__(self, initial: np.ndarray, room: int, stride: int) -> None:
         self._room = room
@@ -36,7 +36,7 @@ class _SpacedFrames:
 
 
 class _TimedFrames:
-    """The states at the times of `t_eval`, on which the steps land."""
+    """This store keeps the states at the times of `t_eval`, on which the steps land."""
 
     def __init__(self, initial: np.ndarray, t_eval: Sequence[float]) -> None:
         needed = len(t_eval) * initial.nbytes
@@ -83,7 +83,7 @@ class _Recorder:
         if n == len(self._table):
             self._table = np.concatenate([self._table, np.zeros_like(self._table[: n // 2])])
         rounding = 0.0
-        if taken.energy > self._energy:  # it is dear to measure, and matters only then
+        if taken.energy > self._energy:  # Rounding is costly to measure, and matters only after a rise.
             with np.errstate(all="ignore"):
                 rounding = np.nan_to_num(self._problem.rounding(taken.state), posinf=0.0)
         self._table[n] = (taken.time, taken.energy, taken.promised_drop, rounding, taken.stage_energies[1:])
@@ -115,10 +115,10 @@ class _Recorder:
         )
 
     def finish(self, failure: Failure | None) -> Run:
-        """The run, with the problem's own warnings on its frames."""
+        """Return the finished run, with any warnings that the problem has about its frames."""
         run = self.so_far(failure)
         has_run_off = failure is not None and failure.cause in (Cause.BLOW_UP, Cause.NO_MINIMUM)
-        if run.rises.size or has_run_off:  # noise that a scheme has raised says nothing about the grid
+        if run.rises.size or has_run_off:  # Noise from an unstable scheme says nothing about the grid.
             return run
         states = {0: self._problem.initial, **self._frames.kept, run.steps: run.final}
         return replace(run, warnings=(*run.warnings, *self._problem.warnings(list(states.values()))))
@@ -135,7 +135,10 @@ def record(
     stride: int | None = None,
     t_eval: Sequence[float] | None = None,
 ) -> Run:
-    """A `stride` between frames, or `t_eval`, overrides `max_frames`. A StageError becomes the run's failure."""
+    """Run through the steps `taken`, and return them as a Run. A StageError becomes the run's failure.
+
+    `t_eval`, or else a `stride` of steps between frames, overrides `max_frames`.
+    """
     max_frames = whole_number(max_frames, "max_frames", 2, _MOST_FRAMES)
     frames: _SpacedFrames | _TimedFrames
     if t_eval is not None:

@@ -1,4 +1,4 @@
-"""A whole run: a few numbers for every step, and a bounded number of frames."""
+"""A Run holds a few numbers for every step, and a bounded number of whole states, which we call frames."""
 
 from dataclasses import dataclass
 
@@ -8,13 +8,13 @@ from numpy.typing import ArrayLike
 from ..errors import Failure
 from ..solvers.base import Work
 
-ROUNDING = 1e-12  # an energy change below this, relative to the range covered so far, is not called a rise
+ROUNDING = 1e-12  # A change of energy below this share of the range covered so far is not called a rise.
 
 
 def rounding_levels(energies: np.ndarray, rounding: ArrayLike | None = None) -> np.ndarray:
-    """For each step, the change of energy that rounding can explain. It scales with the energy, and has no unit.
+    """Return for each step the change of energy that rounding can explain. The result scales with the energy's unit.
 
-    `rounding` is the problem's own, where that is known. Without it the energies' size has to stand in.
+    `rounding` is the problem's own measure of that, where it is known. Otherwise it is guessed from the energies' size.
     """
     before = energies[:-1]
     if rounding is None:
@@ -24,20 +24,20 @@ def rounding_levels(energies: np.ndarray, rounding: ArrayLike | None = None) -> 
 
 
 def rises(energies: np.ndarray, rounding: ArrayLike | None = None) -> np.ndarray:
-    """The steps n (from 1) at which energies[n] exceeds energies[n − 1] by more than rounding."""
+    """Return the steps n, counted from 1, at which energies[n] exceeds energies[n − 1] by more than rounding."""
     return 1 + np.flatnonzero(np.diff(energies) > rounding_levels(energies, rounding))
 
 
 @dataclass(frozen=True)
 class Run:
-    """What `solve` computed, in N steps of M stages, up to the end time or to `failure`.
+    """A Run is what `solve` computed, in N steps of M stages, up to the end time or to `failure`.
 
     Attributes
     ----------
     times, energies : ndarray
-        t_0 … t_N, and E(u_0) … E(u_N).
+        The times t_0 … t_N, and the energies E(u_0) … E(u_N).
     stage_energies : ndarray
-        N × M: E(U_1) … E(U_M) of each step.
+        An N × M array, with E(U_1) … E(U_M) for each step.
     promised_drops : ndarray
         For each step, the least drop of energy that the theorem promises. Negative if it promises none.
     frames : tuple of ndarray
@@ -45,13 +45,13 @@ class Run:
     frame_steps : tuple of int
         The number of each frame's step.
     planned_steps : int
-        How many steps reach the end time. With a tolerance, those that were taken.
+        How many steps reach the end time. With a tolerance, this is the number that were taken.
     work : Work
         What the run cost.
     failure : Failure or None
         What stopped the run early.
     warnings : tuple of str
-        Sentences on what it should not be trusted for, such as that the grid is too coarse.
+        Sentences on what the run should not be trusted for, such as that the grid is too coarse.
     rounding : ndarray or None
         For each step whose energy went up at all, how much of that rounding can explain. Otherwise 0.
     last_state : ndarray or None
@@ -80,30 +80,30 @@ class Run:
 
     @property
     def final(self) -> np.ndarray:
-        """The last state that was reached."""
+        """Return the last state that was reached."""
         return self.frames[-1] if self.last_state is None else self.last_state
 
     @property
     def step_sizes(self) -> np.ndarray:
-        """The k of each step."""
+        """Return the size k of each step."""
         return np.diff(self.times)
 
     @property
     def steps(self) -> int:
-        """How many were taken."""
+        """Return the number of steps that were taken."""
         return len(self.times) - 1
 
     @property
     def frame_times(self) -> np.ndarray:
-        """The time of each frame."""
+        """Return the time of each frame."""
         return self.times[list(self.frame_steps)]
 
     @property
     def drops(self) -> np.ndarray:
-        """By how much the energy fell in each step."""
+        """Return the amount by which the energy fell in each step."""
         return -np.diff(self.energies)
 
     @property
     def rises(self) -> np.ndarray:
-        """The steps, counted from 1, in which the energy rose by more than rounding."""
+        """Return the steps, counted from 1, in which the energy rose by more than rounding."""
         return rises(self.energies, self.rounding)

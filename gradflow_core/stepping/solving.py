@@ -1,4 +1,4 @@
-"""`solve` and `stream`: from their arguments to fixed or adaptive steps. Bad ones are refused before any is taken."""
+"""`solve` and `stream` plan fixed or adaptive steps. They refuse bad arguments before any step is taken."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -64,10 +64,10 @@ def solve(
     max_frames
         The most states to keep, if there is no `t_eval`.
     cancelled
-        Is called often, and stops the run by returning True.
+        A function that is called often, and stops the run by returning True.
     progress
-        Is called after each step with a function that returns the run so far. So a watcher pays only for the
-        looks that it takes.
+        A function that is called after each step. Its argument is a function that returns the run so far, so
+        that this Run is built only when it is wanted.
     rtol, atol
         As in SciPy's solve_ivp: each step's error is held to atol + rtol · |u|. Each is a number, or an array of the
         state's shape. The defaults are 1e-3 and 1e-6.
@@ -79,7 +79,7 @@ def solve(
     Returns
     -------
     Run
-        One that stopped early keeps its steps, and says why in `failure`.
+        A run that stopped early keeps its steps, and says why in `failure`.
 
     Raises
     ------
@@ -115,7 +115,7 @@ def stream(
     t_eval: ArrayLike | None = None,
     max_step: float | None = None,
 ) -> Iterator[Step]:
-    """The steps of `solve`, one at a time and in constant memory.
+    """Yield the steps that `solve` would take, one at a time and in constant memory.
 
     Parameters
     ----------
@@ -152,7 +152,7 @@ class _Adaptive(NamedTuple):
 
 class _Plan(NamedTuple):
     taken: Iterator[Step]
-    steps: int | None = None  # if they are fixed
+    steps: int | None = None  # the number of steps, if they are fixed
     t_eval: list[float] | None = None
 
 
@@ -198,7 +198,7 @@ def _adaptive_plan(
         raise InputError(f"max_step = {max_step:g} needs over {MAX_STEPS:,} steps to reach t = {t_end:g}. Raise it.")
     times = None if given.t_eval is None else _checked_times(given.t_eval, t_end)
     if not scheme.obstacle:
-        error_estimate(scheme)  # refuses a low order now, and not at the first step
+        error_estimate(scheme)  # This refuses a low order now, and not at the first step.
     tolerance = Tolerance.of(problem, given.rtol, given.atol)
     stops = [*(times or ()), t_end]
     taken = adapt(problem, scheme, stops, tolerance, max_step, cancelled)
@@ -213,7 +213,7 @@ def _checked_times(t_eval: ArrayLike, t_end: float) -> list[float]:
     if backward.size:
         first = backward[0]
         raise InputError(f"t_eval goes from {times[first]:g} to {times[first + 1]:g}. Give increasing times.")
-    if times[0] < 0 or times[-1] > t_end * (1 + 4 * EPS):  # linspace may overshoot its end by a rounding
+    if times[0] < 0 or times[-1] > t_end * (1 + 4 * EPS):  # linspace may overshoot its end by a rounding.
         outside = times[0] if times[0] < 0 else times[-1]
         raise InputError(f"t_eval holds {outside:g}, and the run goes from 0 to t_end = {t_end:g}. Keep it within.")
     return list(np.minimum(times, t_end).tolist())

@@ -20,12 +20,12 @@ from .clock import Clock
 
 State = TypeVar("State")
 
-BLOW_UP = 1e60  # a run stops at this many times its first energy, while floats still have room
-_LEAST_FIRST_ENERGY = 1e-30  # stands in for one of 0
+BLOW_UP = 1e60  # A run stops at this many times its first energy, before floats overflow.
+_LEAST_FIRST_ENERGY = 1e-30  # This replaces a first energy of 0, so that the ceiling is positive.
 
 
 def step(scheme: Scheme | str, backward_euler: Callable[[State, float], State], u: State, k: float) -> State:
-    """One step of a scheme, by one call of your own solver for each stage.
+    """Take one step of a scheme, by calling your own backward Euler solver once for each stage.
 
     Parameters
     ----------
@@ -69,18 +69,18 @@ def _boxed(state: object) -> np.ndarray:
 
 @dataclass(frozen=True)
 class Step:
-    """One finished step, as `stream` yields it. States are decoded only when asked for.
+    """A Step is one finished step, as `stream` yields it. Its states are decoded only when they are asked for.
 
     Attributes
     ----------
     number : int
-        Counted from 1.
+        The step's number, counted from 1.
     time : float
-        At which it ends.
+        The time at which the step ends.
     k : float
-        Its size.
+        The step's size.
     stage_energies : ndarray
-        E(U_0) … E(U_M).
+        The energies E(U_0) … E(U_M) of the stages.
     promised_drop : float
         E(uₙ) − E(uₙ₊₁) is at least this. It is negative if the theorem promises nothing.
     work : Work
@@ -102,55 +102,56 @@ class Step:
     work: Work
     _states: np.ndarray  # U_0 … U_M in the solver's coordinates
     _solver: StageSolver
-    _last: np.ndarray | None = None  # U_M as the solver gave it, whose values it may still know
+    _last: np.ndarray | None = None  # U_M as the solver returned it; the solver may have its grid values cached
 
     @property
     def energy(self) -> float:
-        """At the end of the step."""
+        """Return the energy at the end of the step."""
         return float(self.stage_energies[-1])
 
     @property
     def state(self) -> np.ndarray:
-        """At the end of the step."""
+        """Return the state at the end of the step."""
         return self._solver.decode(self._states[-1] if self._last is None else self._last)
 
     @property
     def start(self) -> np.ndarray:
-        """The state at which the step began."""
+        """Return the state at which the step began."""
         return self._solver.decode(self._states[0])
 
     @property
     def warnings(self) -> list[str]:
-        """Sentences on what the run so far should not be trusted for."""
+        """Return the warnings so far. Each is a sentence on what the run should not be trusted for."""
         return self._solver.warnings
 
     @property
     def gram(self) -> np.ndarray:
-        """⟨d_m, d_j⟩ of the increments d_m = U_m − U_{m−1}, in the flow's inner product."""
+        """Return the matrix ⟨d_m, d_j⟩ of the increments d_m = U_m − U_{m−1}, in the flow's inner product."""
         return self._solver.gram(np.diff(self._states, axis=0))
 
     @property
     def stages(self) -> np.ndarray:
-        """U_0 … U_M, stacked."""
+        """Return the stages U_0 … U_M, stacked along a first axis."""
         return np.array([self._solver.decode(state) for state in self._states])
 
     def error(self, weights: np.ndarray, share: float) -> np.ndarray:
-        """Return the stages' sum with these `weights` as a change of u, damped by a stage of size `share` · k."""
+        """Return the error estimate Σ weights_m U_m as a change of u, damped by a stage of size `share` · k."""
         last = self._states[-1]
         combined = weights.dot(self._states.reshape(len(weights), -1)).reshape(last.shape)
         return self._solver.decode_error(combined, last, self.k * share)
 
 
 def check_bounded(energy: float, first_energy: float, certified: bool = False) -> None:
+    """Raise StageError if the energy has blown up. Under a `certified` scheme, a rise is the solver's fault."""
     ceiling = BLOW_UP * max(_LEAST_FIRST_ENERGY, abs(first_energy))
-    if certified and not energy <= ceiling:  # no scheme with a certificate gets there
+    if certified and not energy <= ceiling:  # A certified scheme cannot raise the energy.
         raise StageError(Cause.NOT_CONVERGED, "the solver reached a state with no finite energy", blames_the_step=True)
     if not abs(energy) <= ceiling:
         raise StageError(Cause.BLOW_UP, f"the run blew up, with an energy past ±{ceiling:.0e} or undefined")
 
 
 class Stepper:
-    """Takes steps from the last one accepted. Each `attempt` is followed by `accept` or `reject`."""
+    """A Stepper tries steps from the last accepted state. Follow each `attempt` by `accept` or `reject`."""
 
     def __init__(self, solver: StageSolver, scheme: Scheme, initial: np.ndarray) -> None:
         if scheme.obstacle:
@@ -176,7 +177,7 @@ class Stepper:
         def solve_stage(v: np.ndarray, tau: float) -> np.ndarray:
             nonlocal stage, promised_drop
             solver.check_cancelled()
-            stage = Stage(*solver.minimise(v.reshape(shape), tau, stage.state))  # A user's may return a plain tuple.
+            stage = Stage(*solver.minimise(v.reshape(shape), tau, stage.state))  # It may be a plain tuple.
             check_bounded(stage.energy, self._first_energy, self._certified)
             solver.work.solves += 1
             energies.append(stage.energy)
@@ -194,7 +195,7 @@ class Stepper:
         return Step(self.steps + 1, time, k, reported, promised_drop, replace(solver.work), states, solver, stage.state)
 
     def accept(self) -> None:
-        """Go on from the last attempt."""
+        """Make the end of the last attempt the start of the next step."""
         assert self._attempted
         self._solver.accept_step()
         self._state = self._attempted.state
@@ -208,7 +209,7 @@ class Stepper:
 
 
 def march(solver: StageSolver, scheme: Scheme, clock: Clock, initial: np.ndarray) -> Iterator[Step]:
-    """The fixed steps of `clock`. Raises StageError where the run ends early."""
+    """Yield the fixed steps of `clock`. Raise StageError if the run ends early."""
     stepper = Stepper(solver, scheme, initial)
     for n in range(1, clock.steps + 1):
         try:

@@ -1,4 +1,4 @@
-"""`rtol` and `atol`, as in SciPy's solve_ivp."""
+"""Check and apply the tolerances `rtol` and `atol`, which mean what they do in SciPy's solve_ivp."""
 
 import math
 from dataclasses import dataclass
@@ -11,20 +11,20 @@ from ..errors import InputError, quoted
 from ..problems.base import Problem
 from ..solvers.base import EPS
 
-DEFAULT_RTOL = 1e-3  # SciPy's
+DEFAULT_RTOL = 1e-3  # Both defaults are SciPy's.
 DEFAULT_ATOL = 1e-6
-_LEAST_RTOL = 100 * EPS  # SciPy's too
-_LEAST_ROUNDINGS = 10  # of a gradient in less than double precision, that any tolerance leaves room for
-_LEAST_SCALE = 1e-140  # so that its square is still a float
+_LEAST_RTOL = 100 * EPS  # SciPy has the same lower limit.
+_LEAST_ROUNDINGS = 10  # Any tolerance leaves room for this many roundings of a gradient in less than double precision.
+_LEAST_SCALE = 1e-140  # No allowed error is smaller, so that its square does not underflow.
 
 
 @dataclass(frozen=True)
 class Tolerance:
-    """In every step, the root mean square of error / (atol + rtol · |u|) is at most 1."""
+    """A step meets a Tolerance if the root mean square of error / (atol + rtol · |u|) is at most 1."""
 
     rtol: float | np.ndarray
     atol: float | np.ndarray
-    floor: float  # no value is held more exactly than this share of the largest
+    floor: float  # Every value may err by at least this share of the largest value.
 
     @classmethod
     def of(cls, problem: Problem, rtol: ArrayLike | None, atol: ArrayLike | None) -> "Tolerance":
@@ -40,12 +40,12 @@ class Tolerance:
         return cls(relative, absolute, max(_LEAST_RTOL, _LEAST_ROUNDINGS * problem.precision))
 
     def scale(self, sizes: np.ndarray) -> np.ndarray:
-        """The error allowed to values of these sizes."""
+        """Return the error allowed to values of these sizes."""
         least = max(self.floor * sizes.max(), _LEAST_SCALE)
         return np.maximum(self.atol + self.rtol * sizes, least)
 
     def at_size(self, size: float) -> float:
-        """The error allowed, at the most, to a value of this size."""
+        """Return the largest error that is allowed to a value of this size, anywhere in the state."""
         return max(float(np.max(self.atol + self.rtol * size)), self.floor * size)
 
 
@@ -61,11 +61,11 @@ def _checked(given: object, name: str, shape: tuple[int, ...]) -> float | np.nda
 
 
 def rms(values: np.ndarray) -> float:
-    """The root mean square."""
+    """Return the root mean square of the values."""
     flat = values.ravel()
     return math.sqrt(flat.dot(flat) / flat.size)
 
 
 def typical(scale: np.ndarray) -> float:
-    """The size of an error that, spread evenly, just meets the tolerance."""
+    """Return the error that would just meet the tolerance if every value had it. `scale` is each value's allowance."""
     return 1 / rms(1 / scale)

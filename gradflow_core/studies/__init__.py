@@ -1,1 +1,1 @@
-"""Questions asked of schemes and flows: convergence, linear stability, rivals, the paper's tables."""
+"""These modules study schemes on flows: their convergence, their stability, their rivals and the paper's tables."""

@@ -1,4 +1,8 @@
-"""Error against step size, with the floor below which an error says nothing about the scheme."""
+"""Measure the error against the step size.
+
+Rounding, the grid and the reference solution all have errors of their own. We call their level the floor: an error
+below it says nothing about the scheme.
+"""
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -36,15 +40,16 @@ _STEPS_AHEAD = 4  # Where steps are cheap, a reference may take this many times 
 
 @dataclass(frozen=True)
 class Point:
-    """One run of a convergence study.
+    """A Point holds the result of one run in a convergence study.
 
     Attributes
     ----------
     steps : int
+        The number of steps.
     k : float
         The size of each step.
     error : float
-        It is nan if the run failed, or if there is no reference.
+        The run's error. It is nan if the run failed, or if there is no reference.
     work : Work
         What the run cost.
     floor : {"space", "reference", "rounding"} or None
@@ -77,7 +82,7 @@ class Point:
 
 @dataclass(frozen=True)
 class Study:
-    """A convergence study, as far as it has come.
+    """A Study holds the results of a convergence study so far.
 
     Attributes
     ----------
@@ -103,7 +108,7 @@ class Study:
 
 
 class Floor(NamedTuple):
-    """The level below which an error says nothing, and what sets it."""
+    """A Floor is the level below which an error says nothing about the scheme, with the cause of that level."""
 
     level: float
     cause: str
@@ -192,20 +197,20 @@ def converge(
 
 
 def checkpoint_count(step_counts: Sequence[int]) -> int:
-    """How many evenly spaced times all these runs of a field are compared at."""
+    """Return the number of evenly spaced times at which runs of a field with these step counts are all compared."""
     shared = math.gcd(*step_counts)
     return max(count for count in range(1, MOST_CHECKPOINTS + 1) if shared % count == 0)
 
 
 class Errors:
-    """The errors of some runs, against a reference that is refined only as far as the best of them needs.
+    """This class measures the errors of runs, against a reference that it refines only as far as the best run needs.
 
     Parameters
     ----------
     problem
         The flow that was run.
     references
-        Its references.
+        The source of ever finer reference solutions for that flow.
     along_path
         Whether an error is the largest on the way, in place of that at the end.
 
@@ -241,7 +246,7 @@ class Errors:
             self._known.clear()
 
     def of(self, run: Run) -> float:
-        """The error of `run`. It is nan if that failed, or if there is no reference."""
+        """Return the error of `run`, or nan if the run failed or there is no reference."""
         if run.failure or not self.reference:
             return math.nan
         if not self._along_path:
@@ -252,7 +257,7 @@ class Errors:
         return error
 
     def floor_under(self, run: Run) -> Floor:
-        """The level below which the error of `run` says nothing, and what sets it."""
+        """Return the level below which the error of `run` says nothing, and what sets that level."""
         assert self.reference
         size = max(self._problem.norm(self._problem.initial), self._problem.norm(self.reference.state))
         # The solves' rounding errors add up like a random walk.

@@ -1,4 +1,4 @@
-"""Two looks at the energy: the chain in the theorem's proof, and the worst change over many step sizes."""
+"""Follow the chain of inequalities in the theorem's proof, and look for a rise of the energy over many step sizes."""
 
 import math
 from collections.abc import Callable, Iterable, Iterator
@@ -15,7 +15,7 @@ from ..stepping.run import ROUNDING
 from ..stepping.solving import solve
 from ..stepping.stepper import Step
 
-_AGREEMENT = 0.01  # between two ways to work out a promise; rounding in the stages stays far below it
+_AGREEMENT = 0.01  # Two ways to work out the promised drop must agree to this share. Rounding stays far below it.
 
 
 def proof_chain(scheme: Scheme, step: Step) -> np.ndarray:
@@ -64,7 +64,7 @@ def proof_chain(scheme: Scheme, step: Step) -> np.ndarray:
 
 @dataclass(frozen=True)
 class SweepPoint:
-    """What a few steps of one size did to the energy.
+    """A SweepPoint tells what a few steps of one size did to the energy.
 
     Attributes
     ----------

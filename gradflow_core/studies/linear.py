@@ -1,4 +1,4 @@
-"""A scheme on u′ = λu, where a step multiplies u by R(z) with z = kλ. Quadratic energies have z ≤ 0."""
+"""Study a scheme on u′ = λu, where a step multiplies u by R(z) with z = kλ. Quadratic energies have z ≤ 0."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,7 +21,7 @@ def amplification(scheme: Scheme, z: ArrayLike) -> np.ndarray:
     Parameters
     ----------
     scheme
-        One that can run.
+        A scheme whose row sums are all positive.
     z
         A real or complex number, or an array of them.
 
@@ -47,7 +47,7 @@ def worst_mode(scheme: Scheme) -> tuple[float, float]:
     Parameters
     ----------
     scheme
-        One that can run.
+        A scheme whose row sums are all positive.
 
     Returns
     -------

@@ -1,4 +1,4 @@
-"""The ten convergence tables of Zaitzeff, Esedoḡlu and Garikipati (arXiv 1908.10246), and their reproduction."""
+"""Reproduce the ten convergence tables of Zaitzeff, Esedoḡlu and Garikipati (arXiv 1908.10246)."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -16,7 +16,7 @@ from .convergence import observed_order
 
 @dataclass(frozen=True)
 class Table:
-    """One of the paper's convergence tables, as it is printed.
+    """A Table is one of the paper's convergence tables, as it is printed.
 
     Attributes
     ----------
@@ -43,7 +43,7 @@ class Table:
 
     @property
     def steps(self) -> tuple[int, ...]:
-        """The number of steps in each column."""
+        """Return the number of steps in each column."""
         return tuple(self.coarsest * 2**column for column in range(len(self.printed)))
 
 
@@ -81,11 +81,12 @@ _EXACT = 1e-12  # A step that ends on the kink can be exact. A smaller error is 
 
 @dataclass(frozen=True)
 class Entry:
-    """One column of a table, computed again.
+    """An Entry is one column of a table, with our error beside the printed one.
 
     Attributes
     ----------
     steps : int
+        The number of steps.
     error : float
         Our error. It is nan if the run failed.
     order : float or None
@@ -110,7 +111,7 @@ class Entry:
 
     @property
     def brief(self) -> str:
-        """The note, without its pointer to the docs."""
+        """Return the note, without its pointer to the docs."""
         return self.note.removesuffix(_SEE_DOCS)
 
 
@@ -215,13 +216,14 @@ def _note_on_difference(printed: float, error: float) -> str:
 
 @dataclass(frozen=True)
 class NonsmoothStudy:
-    """The errors of one scheme on the paper's energy with kinks.
+    """A NonsmoothStudy holds the errors of one scheme on the paper's energy with kinks.
 
     Attributes
     ----------
     scheme : str
         The name of the preset.
     steps : tuple of int
+        The number of steps in each run.
     errors : tuple of float
         The error at the end time, for each number of steps.
     order : float

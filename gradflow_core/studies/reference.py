@@ -1,4 +1,7 @@
-"""The true solution, to measure errors from. It owes nothing to the steps on trial, and is checked against itself."""
+"""Find a reference, which stands for the true solution when errors are measured.
+
+A reference does not use the runs that are being judged. A computed one is checked against a coarser version of itself.
+"""
 
 import math
 from collections.abc import Callable, Sequence
@@ -42,20 +45,20 @@ Path = Callable[[float], np.ndarray | None]  # It gives None at a time for which
 
 @dataclass(frozen=True)
 class Reference:
-    """A solution to measure errors from.
+    """A Reference is a solution from which errors are measured.
 
     Attributes
     ----------
     state : ndarray
         The state at the end time.
     description : str
-        What it is, for a sentence.
+        A phrase that names the reference, such as "the exact solution".
     floor : float
         The error below which it cannot be trusted.
     cause : {"reference", "space"}
         What sets that floor: its own error in time, or the grid.
     path : callable
-        The state at a time on the way, or None where it has none.
+        A function from a time to the state at that time. It returns None where the reference has no state.
 
     Examples
     --------
@@ -72,7 +75,7 @@ class Reference:
     path: Path = lambda _: None
 
     def largest_error(self, problem: Problem, run: Run) -> float:
-        """The largest error, in the norm of `problem`, of those frames of `run` for which the path has a state."""
+        """Return the largest error, in the norm of `problem`, of the frames of `run` for which `path` has a state."""
         errors = []
         for frame, time in zip(run.frames, run.frame_times, strict=True):
             true = self.path(time)
@@ -107,7 +110,7 @@ def has_exact(problem: Problem, t_end: float) -> bool:
 def point_reference(
     problem: Problem, t_end: float, rtol: float = 1e-11, cancelled: Callable[[], bool] = never
 ) -> Reference | None:
-    """The exact solution, or SciPy's Radau if it agrees with itself at a looser tolerance."""
+    """Return the exact solution, or else that of SciPy's Radau. Return None if two tolerances of Radau disagree."""
     if problem.exact and has_exact(problem, t_end):
         return Reference(problem.exact(t_end), "the exact solution", path=problem.exact)
     loose_rtol = _LOOSER * rtol
@@ -153,7 +156,7 @@ def _radau(problem: Problem, t_end: float, rtol: float, cancelled: Callable[[], 
 
 
 class References:
-    """Ever finer references for one flow, each computed only when it is asked for.
+    """This class computes ever finer references for one flow, each only when it is asked for.
 
     Parameters
     ----------
@@ -193,9 +196,9 @@ class References:
         self._first_steps = max(_FEWEST_STEPS, len(self._times), math.ceil(short_steps))
 
     def at(self, steps: int, enough: float = 0.0) -> Reference | None:
-        """The best reference, or None where none can be trusted.
+        """Return the best reference, or None where none can be trusted.
 
-        A field's is refined until it has converged, and then on to `steps` steps or an error of `enough`.
+        A field's reference is refined until it has converged, and then on to `steps` steps or an error of `enough`.
         """
         if self._problem.suits_radau and not self._exhausted:
             self._best = point_reference(self._problem, self._t_end, cancelled=self._cancelled)
@@ -238,7 +241,7 @@ class References:
         return Reference(self._states[-1], description, self._error, path=_path_through(self._times, self._states))
 
     def _march(self, steps: int) -> list[np.ndarray]:
-        """The states at the times, or an empty list if the run fails."""
+        """Run `order4` in about so many steps, and return its states at the wanted times, or [] if it fails."""
         scheme = schemes.get("order4")
         refinement = steps // self._first_steps
         graded = [share * self._times[0] for share in _GRADING]

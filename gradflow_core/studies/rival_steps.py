@@ -1,7 +1,7 @@
-"""One step of each kind of method in a race: a tableau, a scheme, and semi-implicit BDF2.
+"""Take one step of each kind of method in a race: a Butcher tableau, a scheme, and semi-implicit BDF2.
 
-All of them solve their stages through `_implicit`, outside any step of the solver. So none has the predictor, which
-only a γ could use, and their counts of work can be compared.
+Tableaux and schemes both solve their stages through `_implicit`, and never call the solver's `begin_step`. So neither
+gets the solver's predicted first guess, which only a γ could use, and their counts of work can be compared.
 """
 
 import math
@@ -39,7 +39,10 @@ def _combined(start: np.ndarray, weights: list[float], moves: dict[int, np.ndarr
 
 
 def tableau_steps(tableau: RungeKutta, problem: Problem, solver: StageSolver) -> Advance:
-    """For a tableau with no `obstacle`. Stage m is Uₘ = u + Σⱼ aₘⱼ Kⱼ, where the move Kⱼ is −k ∇E(Uⱼ)."""
+    """Return the function that takes one step of a tableau, which must have no `obstacle`.
+
+    Stage m is Uₘ = u + Σⱼ aₘⱼ Kⱼ, where the move Kⱼ is −k ∇E(Uⱼ).
+    """
     a = [[to_float(entry) for entry in row] for row in tableau.a]
     b = [to_float(weight) for weight in tableau.b]
 
@@ -64,7 +67,10 @@ def tableau_steps(tableau: RungeKutta, problem: Problem, solver: StageSolver) ->
 
 
 def scheme_steps(scheme: Scheme, problem: Problem, solver: StageSolver) -> Advance:
-    """Each stage starts from the one before, as the theorem needs."""
+    """Return the function that takes one step of a scheme.
+
+    The solver starts each stage's search from the stage before, as the theorem needs.
+    """
 
     def advance(state: np.ndarray, k: float) -> np.ndarray:
         if scheme.obstacle:
@@ -89,7 +95,10 @@ class _PastStep(NamedTuple):
 
 
 def bdf2_steps(problem: Problem, solver: StageSolver) -> Advance:
-    """The paper's reference scheme: the linear term implicit, W′ extrapolated. The first step is first order."""
+    """Return the function that takes one step of semi-implicit BDF2, the paper's reference scheme.
+
+    The linear term is implicit, and W′ is extrapolated from the last two states. The first step is first order.
+    """
     assert isinstance(problem, Field)
     past: _PastStep | None = None
 

@@ -1,4 +1,4 @@
-"""Classical methods on the same flows. None of them carries the theorem's guarantee."""
+"""Run classical methods, the rivals, on the same flows. None of them carries the theorem's guarantee."""
 
 import math
 from collections.abc import Callable, Iterable, Iterator
@@ -19,17 +19,17 @@ from ..stepping.run import Run
 from ..stepping.stepper import Step, check_bounded
 from .rival_steps import Advance, bdf2_steps, scheme_steps, tableau_steps
 
-_TOLERANCE = 1e-10  # of the initial state's norm; far below the errors that a race is about
+_TOLERANCE = 1e-10  # A stage may err by this share of the initial state's norm, far below the methods' own errors.
 
 
 @dataclass(frozen=True)
 class Rival:
-    """A classical method.
+    """A Rival is a method that can be raced against a scheme.
 
     Attributes
     ----------
     title : str
-        Its heading.
+        The method's name, as it is shown.
     make : callable
         Given a problem and its solver, it returns a function from a state and a step size to the next state.
     needs_field : bool
@@ -53,7 +53,7 @@ class Rival:
         Parameters
         ----------
         title
-            Its heading.
+            The method's name, as it is shown.
         method
             An explicit or diagonally implicit tableau, or a scheme.
 
@@ -75,7 +75,7 @@ class Rival:
         return cls(title, partial(tableau_steps, method))
 
     def applies_to(self, problem: Problem) -> bool:
-        """Whether it can run on `problem`."""
+        """Tell whether the method can run on `problem`."""
         return isinstance(problem, Field) or not self.needs_field
 
 
@@ -121,7 +121,7 @@ def run_rival(
     Returns
     -------
     Run
-        After a blow-up, it keeps the steps before it.
+        A run that blows up keeps the steps before the blow-up.
 
     Examples
     --------
@@ -141,7 +141,7 @@ def run_rival(
 
 
 def stage_tolerance(problem: Problem) -> float:
-    """The error that `run_rival` allows every stage of every method.
+    """Return the error that `run_rival` allows every stage of every method.
 
     Parameters
     ----------
@@ -151,7 +151,7 @@ def stage_tolerance(problem: Problem) -> float:
     Returns
     -------
     float
-        In its norm. It is 0 on a landscape, whose stages are always solved to rounding.
+        The error in the problem's norm. It is 0 on a landscape, whose stages are always solved to rounding.
 
     Examples
     --------
@@ -166,7 +166,7 @@ def stage_tolerance(problem: Problem) -> float:
 
 def _march(rival: Rival, problem: Problem, clock: Clock, cancelled: Callable[[], bool]) -> Iterator[Step]:
     solver = problem.solver(stage_tolerance(problem) or None, cancelled)
-    meter = problem.solver()  # It measures the energy, which no method needs, and so none is charged for.
+    meter = problem.solver()  # A second solver measures the energy, so that no method is charged for that work.
     advance = rival.make(problem, solver)
     state = solver.encode(problem.initial)
     energy = first_energy = meter.energy(meter.encode(problem.initial))

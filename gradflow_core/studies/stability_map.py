@@ -1,4 +1,4 @@
-"""Stability over a plane of two entries of γ, in vectorised floats. A picture, never a verdict."""
+"""Map stability over a plane of two entries of γ. The map uses floats, so it is a picture and never a proof."""
 
 from dataclasses import dataclass
 from enum import IntEnum
@@ -16,7 +16,7 @@ _MODES = np.geomspace(1e-3, 1e2, 72, dtype=np.float32)
 
 
 class Region(IntEnum):
-    """What a point of a stability map is.
+    """A Region says how stable the scheme at one point of a stability map is.
 
     Attributes
     ----------
@@ -27,7 +27,7 @@ class Region(IntEnum):
     UNCERTIFIED
         The certificate fails, yet no sampled quadratic energy rises. `guarantee` sorts these further.
     QUADRATIC_ONLY
-        Another name for UNCERTIFIED, though most of that is safe for far more.
+        Another name for UNCERTIFIED, though most schemes there are safe for far more than quadratic energies.
     CERTIFIED
         No energy rises.
 
@@ -46,7 +46,7 @@ class Region(IntEnum):
 
 @dataclass(frozen=True)
 class StabilityMap:
-    """Stability over a plane of two entries of γ.
+    """A StabilityMap holds a scheme's stability over a plane of two entries of γ.
 
     Attributes
     ----------
@@ -83,7 +83,7 @@ def stability_map(
     Parameters
     ----------
     scheme
-        It gives all the other entries.
+        The scheme that gives all the other entries.
     x_cell, y_cell
         The places (m, i) of the two entries.
     x_range, y_range
@@ -129,13 +129,13 @@ def stability_map(
 
 
 def _dot(row: list[Any], values: list[Any]) -> Any:
-    """Σ row · values. The scalar terms are added first, which saves array work."""
+    """Return Σ row · values. The scalar terms are added first, which saves array work."""
     terms = [entry * value for entry, value in zip(row, values, strict=True)]
     return sum(sorted(terms, key=np.size))
 
 
 def _certified(gamma: list[list[Any]]) -> Any:
-    """Where all pivots of Q are positive, by the elimination of `schemes.stability` in floats."""
+    """Return a mask of where all pivots of Q are positive, by the elimination of `schemes.stability` in floats."""
     rows = [list(accumulate(row)) for row in gamma]
     positive: Any = True
     while rows:
@@ -149,6 +149,7 @@ def _certified(gamma: list[list[Any]]) -> Any:
 
 
 def _some_mode_grows(gamma: list[list[Any]], sums: list[Any]) -> Any:
+    """Return a mask of where a step on u′ = −λu increases |u|, for some kλ of _MODES."""
     scale = max(float(np.abs(total).max()) for total in sums)
     single = [[np.asarray(entry / scale, dtype=np.float32) for entry in row] for row in gamma]
     totals = [np.asarray(total / scale, dtype=np.float32) for total in sums]

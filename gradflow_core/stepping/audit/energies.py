@@ -1,4 +1,4 @@
-"""These checks hold the energies that a solver reports against the problem's own."""
+"""These checks compare the energies that a solver reports with the problem's own."""
 
 import math
 
@@ -22,11 +22,11 @@ def misreported_energy(problem: Problem, taken: Step) -> str | None:
 
 
 class Promises:
-    """This check holds each drop of the energy against the least one that the theorem promises."""
+    """This check compares each drop of the energy with the least one that the theorem promises."""
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
-        self._rounding = 0.0  # It is dear to measure, so the last value serves until a shortfall exceeds it.
+        self._rounding = 0.0  # Rounding is costly to measure, so the last value serves until a shortfall exceeds it.
 
     def broken_by(self, taken: Step, drop: float, fall: float) -> str | None:
         """Return a warning if `drop` is less than the step `taken` promised. `fall` is the whole run's drop so far."""

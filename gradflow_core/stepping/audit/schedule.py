@@ -14,12 +14,13 @@ from .rest import unexplained_gradient
 from .stages import dissipation_ratio, inexact_stage
 from .step_length import StepLength
 
-_WORK_BETWEEN_LOOKS = 500  # iterations and solves; a look at the state costs about as much as three of them
-_HARD_STEP = 100  # iterations and solves in one step; a solver needs more than these to run into a singularity
+# Work is counted as iterations plus solves. A "look" is a check of the state itself, and costs about three of those.
+_WORK_BETWEEN_LOOKS = 500
+_HARD_STEP = 100  # A step with this much work gets a look. A solver needs more to run into a singularity.
 _SPACING = 4  # A check that goes by a count is made when the count reaches 1, 4, 16 and so on.
 _STEADY = 0.3  # Steps are short if the energy's rate of fall changes by less than this share from one to the next.
-_LEAST_DROP = 1e-4  # of the fall so far; a smaller drop may be mostly the stages' own tolerance
-_IMBALANCE = 0.05  # by which k · drop may differ from ‖move‖², beyond what the length of the step explains
+_LEAST_DROP = 1e-4  # A drop below this share of the fall so far may be mostly the stages' own error.
+_IMBALANCE = 0.05  # k · drop may differ from ‖move‖² by this share, beyond what the step's length explains.
 
 
 def audited(
@@ -44,7 +45,7 @@ def audited(
 
 
 class _Count:
-    """Counts events, and picks out the 1st, the 4th, the 16th and so on."""
+    """This counter counts events, and picks out the 1st, the 4th, the 16th and so on."""
 
     def __init__(self) -> None:
         self._count = 0
@@ -60,7 +61,7 @@ class _Count:
 
 
 class _Audit:
-    """The audit of one run. It gives one warning at most, as a second finding would follow from the first."""
+    """This class audits one run. It gives one warning at most, as a second finding would follow from the first."""
 
     def __init__(self, problem: Problem, t_end: float, scheme: Scheme | None, fixed: bool, first: Step) -> None:
         self._problem = problem
@@ -72,7 +73,7 @@ class _Audit:
         self._step_length = StepLength(problem, scheme) if scheme and fixed and self._follows_the_flow else None
         self._first_energy = float(first.stage_energies[0])
         self._energy = self._first_energy
-        self._rate = math.inf  # at which the energy fell in the step before
+        self._rate = math.inf  # the rate at which the energy fell in the step before
         self._work = 0  # iterations and solves so far
         self._next_look = _WORK_BETWEEN_LOOKS
         self._steps = _Count()

@@ -44,7 +44,7 @@ def inexact_stage(problem: Problem, scheme: Scheme, taken: Step, fall: float) ->
 
 
 class _Objective:
-    """The objective of one stage, seen from the solver's answer `u`, at which the energy is `level`."""
+    """This class probes one stage's objective around the solver's answer `u`, at which the energy is `level`."""
 
     def __init__(self, problem: Problem, u: np.ndarray, level: float, v: np.ndarray, tau: float, fall: float) -> None:
         self.problem = problem
@@ -99,7 +99,11 @@ def _needless_stop(objective: _Objective) -> str | None:
 
 
 def _ways_down(objective: _Objective) -> list[np.ndarray]:
-    """Return the move of a longer step, which keeps the solver's constraints. Failing that, two that keep the sum."""
+    """Return directions in which the energy may fall from a stage that stood still.
+
+    The best is the move of a longer step, which keeps the solver's constraints. If no longer step moves either, the
+    result is a random direction and its opposite, which keep the sum of the values.
+    """
     problem = objective.problem
     start = objective.u
     has_moved = False
@@ -112,7 +116,7 @@ def _ways_down(objective: _Objective) -> list[np.ndarray]:
         if objective.is_above_noise(objective.level - problem.energy(u)):
             return [u - start]
         has_moved = has_moved or not np.array_equal(u, start)
-    if has_moved:  # It gained nothing by that, so it is at rest.
+    if has_moved:  # The longer steps gained nothing, so the state is at rest.
         return []
     way = np.random.default_rng(0).normal(size=start.shape) * (np.abs(start).max() or 1.0)
     if way.size > 1:

@@ -17,13 +17,13 @@ TOO_LONG = (
 )
 
 # These are shares of the distance that the whole run covers. On the ready flows' own steps, order2 reaches 0.06.
-_LARGEST_ERROR = 0.1  # of one step, as adaptive steps would estimate it
-_LARGEST_MOVE = 0.2  # of one step of order 1, whose stages give no such estimate
+_LARGEST_ERROR = 0.1  # This bounds the error of one step, as adaptive steps would estimate it.
+_LARGEST_MOVE = 0.2  # This bounds the move of one step of order 1, whose stages give no such estimate.
 _EVEN_SPEED = 1e-3  # At a speed that is constant to this share, even a long step of order 1 is exact.
 
 
 class StepLength:
-    """Keeps the steps whose error is likely to be largest, and estimates that error once the run has ended.
+    """This check keeps the steps whose error is likely to be largest, and estimates that error once the run has ended.
 
     The stages' energies tell at no cost which step that is. But a rough start can lose much energy with little
     motion, so the first step is kept beside the worst of the others.

@@ -1,1 +1,1 @@
-"""The Lessons tab: the reader, the questions, and the figures that only lessons show."""
+"""The Lessons tab shows the notebooks. This package also holds their questions, and figures that only they use."""

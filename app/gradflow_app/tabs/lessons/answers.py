@@ -1,4 +1,4 @@
-"""Reads a typed answer: a number, alone or in a relation such as "u = 2", "γ > 1" or "up to 0.5"."""
+"""Read a typed answer: a number, alone or in a relation such as "u = 2", "γ > 1" or "up to 0.5"."""
 
 import re
 from enum import Enum
@@ -13,7 +13,7 @@ _PLACE = "Your answer"
 
 
 class Relation(Enum):
-    """What an answer says of its number. Whether a bound is strict is not kept."""
+    """A Relation says whether an answer's number is a value or a bound. Strict bounds are not told from others."""
 
     VALUE = "one value"
     LOWER_BOUND = "a lower bound"
@@ -42,7 +42,7 @@ _MIRRORED = {
 
 
 def read_answer(text: str) -> Answer:
-    """The number in `text`, with the name and the relation that come with it.
+    """Return the number in `text`, with the name and the relation that come with it.
 
     >>> read_answer("u = 6/28 = 3/14").value
     Fraction(3, 14)

@@ -1,4 +1,4 @@
-"""The matrix Q behind the certificate, and its elimination row by row."""
+"""This figure shows the matrix Q behind the certificate, and eliminates it row by row."""
 
 from collections.abc import Hashable, Sequence
 from fractions import Fraction
@@ -29,7 +29,10 @@ class Certificate(Panel):
         self._player.load(len(known) + 1, self._player.index)
 
     def _show_round(self, done: int) -> str:
-        """Round 0 is Q. In round r the pivot of the r-th row from the bottom is looked at."""
+        """Show a round of the elimination, and return its label.
+
+        Round 0 is Q itself. Round r marks the pivot of the r-th row from the bottom.
+        """
         scheme = self.session.experiment.scheme
         current = scheme.stages - done + 1
         triangle = scheme.stability.eliminated(down_to=current)
@@ -47,7 +50,7 @@ class Certificate(Panel):
 
 
 def _cell(triangle: Sequence[Sequence[Fraction]], m: int, j: int, current: int) -> str:
-    """The entry in row m and column j, of a symmetric matrix that is kept as its lower `triangle`."""
+    """Return the HTML for row m and column j of a symmetric matrix that is kept as its lower `triangle`."""
     row, column = max(m, j), min(m, j)
     text = short_text(triangle[row - 1][column - 1], 9)
     if m == j == current:

@@ -1,4 +1,7 @@
-"""Questions, and checks of an answer. A check returns whether the reader's text is right, and a remark."""
+"""Define questions, and build the checks of their answers.
+
+A check returns whether the reader's text is right, and a remark.
+"""
 
 import math
 import re
@@ -13,7 +16,7 @@ from gradflow_core.notation import cell_name, to_float
 
 from .answers import Answer, Relation, read_answer
 
-_NEAR_A_MISTAKE = 0.01  # relative; a wrong answer is often rounded too
+_NEAR_A_MISTAKE = 0.01  # An answer within this share of a known mistake gets its remark, as it may be rounded.
 
 
 class Judgement(NamedTuple):
@@ -22,6 +25,8 @@ class Judgement(NamedTuple):
 
 
 class Demand(NamedTuple):
+    """A Demand is one condition that the scheme in an answer must meet."""
+
     words: str  # what follows “It must”
     is_met: Callable[[Scheme], object]
     instead: Callable[[Scheme], str] | None = None  # a sentence on a scheme that does not meet it
@@ -44,8 +49,8 @@ class Exercise:
     check: Check
     model_answer: str
     solution: str
-    hint: str = ""  # on the likely mistake
-    how_to_type: str = ""  # a last sentence, for where there is a field
+    hint: str = ""  # This is shown after a wrong answer.
+    how_to_type: str = ""  # This sentence follows the text, but only on pages where an answer can be typed.
 
 
 def number(
@@ -54,8 +59,9 @@ def number(
     mistakes: Mapping[float, str] | None = None,
     bounds: Collection[Relation] = (),
 ) -> Check:
-    """Any number `within` a share of the `expected` one, given as a value or as one of these kinds of `bounds`.
+    """Return a check that accepts any number whose relative distance from the `expected` one is at most `within`.
 
+    The number may be given as a value, or as one of the kinds of `bounds`.
     `mistakes` has a remark for each likely wrong value.
     """
 
@@ -75,12 +81,12 @@ def number(
 
 
 def matrix(*demands: Demand) -> Check:
-    """Any γ that meets the demands."""
+    """Return a check that accepts any γ that meets the demands."""
     return lambda text: _judge(Scheme.parse(text), demands)
 
 
 def entry(cell: tuple[int, int], base: Scheme, *demands: Demand) -> Check:
-    """Any value of one entry of `base` that meets the demands."""
+    """Return a check that accepts any value for the entry `cell` with which the scheme `base` meets the demands."""
 
     def check(text: str) -> Judgement:
         given = read_answer(text)
@@ -94,7 +100,7 @@ def entry(cell: tuple[int, int], base: Scheme, *demands: Demand) -> Check:
 
 
 def _indices(name: str) -> str:
-    """The digits in a name, whether or not they are subscripts."""
+    """Return the digits in a name, whether or not they are subscripts."""
     return re.sub(r"\D", "", unicodedata.normalize("NFKC", name))
 
 
@@ -103,7 +109,10 @@ def _wrong_relation(given: Answer, wanted: Relation) -> Judgement:
 
 
 def _judge(scheme: Scheme, demands: tuple[Demand, ...]) -> Judgement:
-    """The remark keeps to the first demand that is missed, so it needs no symbol that the question does not have."""
+    """Judge a scheme by the demands.
+
+    The remark names only the first demand that is missed, so it needs no symbol that the question does not have.
+    """
     for demand in demands:
         if not demand.is_met(scheme):
             instead = demand.instead(scheme) if demand.instead else ""

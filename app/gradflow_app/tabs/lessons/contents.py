@@ -1,4 +1,4 @@
-"""The way from lesson to lesson: one menu, which takes one row however many lessons there are."""
+"""One menu leads from lesson to lesson. It takes one row, however many lessons there are."""
 
 from collections.abc import Callable, Mapping
 from functools import partial
@@ -11,13 +11,16 @@ from ...kit.widgets import assign, beside, box, button, control
 
 
 class _Scroller(BrowserWidget):
-    """Brings into view what the reader has just asked for."""
+    """This widget scrolls into view what the reader has just asked for."""
 
     _esm = beside(__file__, "scroller.js")
 
 
 class Contents(Switcher):
-    """Each of the `lessons` is made from the row of buttons that it is to end with."""
+    """This view shows one lesson at a time, under the menu.
+
+    `lessons` maps each title to a function that builds the lesson, given the row of buttons that it is to end with.
+    """
 
     def __init__(self, lessons: Mapping[str, Callable[[widgets.Widget], View]]) -> None:
         self._lessons = lessons
@@ -37,7 +40,8 @@ class Contents(Switcher):
         return self._lessons[title](box("gf-row gf-prose gf-turns", *turns))
 
     def _turn(self, by: int) -> None:
-        """A quick second click can arrive before the button is disabled, so the ends are checked here too."""
+        """Move `by` lessons forward or back, if there is a lesson there."""
+        # A quick second click can arrive before the button is disabled, so the ends are checked here too.
         wanted = self.names.index(self.bar.value) + by
         if 0 <= wanted < len(self.names):
             self.choose(self.names[wanted])

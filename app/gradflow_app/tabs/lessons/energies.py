@@ -1,4 +1,4 @@
-"""The heat equation twice: as the flow of Dirichlet's energy in L², and of the entropy in the Wasserstein metric."""
+"""Show the heat equation as the flow of Dirichlet's energy in L², and of the entropy in the Wasserstein metric."""
 
 import math
 from collections.abc import Callable
@@ -22,11 +22,11 @@ from ...words.wording import figure_text
 
 _T_END = 0.5
 _STEPS = 50
-_OPENING_STEP = 5  # by which both bumps have plainly spread
-_BOX = (-10.0, 10.0)  # so wide that no heat reaches its ends
+_OPENING_STEP = 5  # The figure opens at this step, by which both bumps have plainly spread.
+_BOX = (-10.0, 10.0)  # The domain is so wide that no heat reaches its ends.
 _GRID_POINTS = 400
 _MASSES = 200
-_WINDOW = (-4.0, 4.0), (-0.1, 1.1)  # of both pictures, in x and in ρ
+_WINDOW = (-4.0, 4.0), (-0.1, 1.1)  # Both pictures show these ranges of x and ρ.
 _BUMPS = ((2 / 3, -1.0), (1 / 3, 1.25))  # the mass and the centre of each
 _FIRST_VARIANCE = 1 / 16
 
@@ -34,7 +34,7 @@ Results = list[tuple[Problem, Run]]
 
 
 def _heat(x: np.ndarray, time: float) -> np.ndarray:
-    """The exact solution: each bump stays a Gaussian, whose variance grows by 2t."""
+    """Return the exact solution. Each bump stays a Gaussian, whose variance grows by 2t."""
     variance = _FIRST_VARIANCE + 2 * time
     bumps = [mass * np.exp(-((x - centre) ** 2) / (2 * variance)) for mass, centre in _BUMPS]
     return np.sum(bumps, axis=0) / math.sqrt(2 * math.pi * variance)
@@ -53,7 +53,7 @@ def _descend_both(cancelled: Callable[[], bool]) -> Results:
 
 
 class _FallPlot(Plot):
-    """One energy against time."""
+    """This plot shows one energy against time."""
 
     def __init__(self, title: str, symbol: str) -> None:
         super().__init__(title, "time t", symbol)
@@ -98,7 +98,7 @@ class TwoEnergies(Panel):
         self._field.label_axes(DensityPlot.x_label, DensityPlot.y_label)
         self._field.frame(*_WINDOW)
         self._density.set_window(*_WINDOW)
-        count = min(len(run.times) for _, run in results)  # they differ if the runs were stopped
+        count = min(len(run.times) for _, run in results)  # The lengths differ if the runs were stopped.
         self._player.load(count, min(_OPENING_STEP, count - 1))
 
     def _show_frame(self, index: int) -> str:

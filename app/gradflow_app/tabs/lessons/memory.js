@@ -1,4 +1,5 @@
-// Keeps one answer in this browser, with no help from the kernel. Where storage is refused, it lasts as long as the page.
+// This widget keeps one answer in the browser, with no help from the kernel.
+// Where storage is refused, the answer lasts only as long as the page.
 
 function render({ model, el }) {
   const key = `gradflow-answer-${model.get("key")}`;

@@ -1,4 +1,4 @@
-"""One energy and one start, descended in L² and in H⁻¹."""
+"""Show the gradient flows of one energy from one start, in the L² and the H⁻¹ metric."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -21,9 +21,9 @@ from ...state.session import Session
 from ...words.wording import figure_text
 
 _STEPS = 50
-_OPENING_STEP = 2  # by which the two flows have begun to differ
-_STAGE_TOLERANCE = 1e-4  # good enough for a picture
-_EDGE_STEEPNESS = 1.4  # about that of a settled edge between the two wells
+_OPENING_STEP = 2  # The figure opens at this step, by which the two flows have begun to differ.
+_STAGE_TOLERANCE = 1e-4  # This is accurate enough for a picture.
+_EDGE_STEEPNESS = 1.4  # An interface between the two wells settles at about this steepness.
 
 
 class _Metric(NamedTuple):
@@ -41,7 +41,7 @@ _METRICS = (
 
 
 def _filled(distance: np.ndarray) -> np.ndarray:
-    """1 inside a shape and 0 outside it, from the distance to its edge, which is negative inside."""
+    """Return about 1 inside a shape and 0 outside it, given the distance to its edge, which is negative inside."""
     return 1 / (1 + np.exp(_EDGE_STEEPNESS * distance))
 
 
@@ -65,7 +65,7 @@ Results = list[tuple[Field, Run]]
 
 
 def descend_both(start: str, cancelled: Callable[[], bool]) -> Results:
-    """The field and its run in each metric, from the one of STARTS that is named `start`."""
+    """Return the field and its run in each metric, from the initial state that `start` names in STARTS."""
     results = []
     for metric in _METRICS:
         grid = Grid([(-20, 20), (-20, 20)], 64)
@@ -76,7 +76,7 @@ def descend_both(start: str, cancelled: Callable[[], bool]) -> Results:
 
 
 class _ComparisonPlot(Plot):
-    """One quantity step by step, with a line for each metric. Both are runs of one scheme, so both are blue."""
+    """This plot shows one quantity step by step, with a line for each metric. Both use one scheme, so both are blue."""
 
     def __init__(self, title: str, y_label: str) -> None:
         super().__init__(title, "step", y_label)
@@ -122,7 +122,7 @@ class TwoMetrics(Panel):
         self.job.start(lambda task: descend_both(start, task.checkpoint), self._load)
 
     def _load(self, results: Results, ended: bool) -> None:
-        count = min(len(run.times) for _, run in results)  # they differ if the runs were stopped
+        count = min(len(run.times) for _, run in results)  # The lengths differ if the runs were stopped.
         energies = []
         masses = []
         for image, (field, run) in zip(self._images, results, strict=True):

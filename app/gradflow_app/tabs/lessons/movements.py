@@ -1,4 +1,4 @@
-"""The first steps of a flow on a line, stage by stage."""
+"""This figure shows the first steps of a flow on a line, stage by stage."""
 
 from dataclasses import dataclass
 
@@ -17,7 +17,7 @@ from ...state.session import Session
 from ...words.wording import figure_text
 
 _MOST_STEPS = 12
-_WINDOW_SHARE = 0.75  # of the landscape's window is always in view; the plot's own margins make up the rest
+_WINDOW_SHARE = 0.75  # This share of the landscape's window is always in view. The plot's margins add the rest.
 
 
 @dataclass(frozen=True)

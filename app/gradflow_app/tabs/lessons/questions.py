@@ -1,4 +1,4 @@
-"""The lessons' questions. They are kept out of the notebooks so that a cell does not give its answer away."""
+"""These are the lessons' questions. They are kept out of the notebooks so that no cell gives its answer away."""
 
 import math
 from fractions import Fraction
@@ -114,7 +114,7 @@ PREDICTIONS = {
 }
 
 _ORDER2 = partial(schemes.get, "order2")
-_EDITED = Scheme([[3], [-2, 6], [-2, "3/14", "44/7"]])  # that of lesson 4's figures
+_EDITED = Scheme([[3], [-2, 6], [-2, "3/14", "44/7"]])  # the scheme in lesson 4's figures
 _RUNS = Demand("have a positive sum in every row", lambda scheme: not scheme.obstacle)
 _CERTIFIED = Demand(
     "be certified",
@@ -126,7 +126,7 @@ _TWO_STAGES = Demand("have two stages", lambda scheme: scheme.stages == 2)
 
 
 def _in_a_bowl(v: float, tau: float) -> float:
-    """Backward Euler for E = u²/2."""
+    """Take a backward Euler step for E = u²/2."""
     return v / (1 + tau)
 
 

@@ -1,4 +1,4 @@
-"""Questions in lessons: a prediction that opens a figure, and exercises that check the answer."""
+"""These widgets ask a lesson's questions. A prediction opens a figure, and an exercise checks a typed answer."""
 
 import zlib
 from collections.abc import Callable
@@ -17,7 +17,7 @@ from .checks import Exercise, Question
 
 
 class Memory(BrowserWidget):
-    """An answer that the browser keeps, under the text of its question."""
+    """This widget keeps an answer in the browser's storage, under a checksum of its question's text."""
 
     _esm = beside(__file__, "memory.js")
     key = traitlets.Unicode().tag(sync=True)
@@ -46,7 +46,7 @@ class Prediction(View):
         self.children = [card]
 
     def _recall(self, choice: str) -> None:
-        """The browser recalls the text of a button, whose spaces need not be those of the choice."""
+        """Restore a stored choice. The browser stored the button's text, whose spaces may differ from the choice's."""
         for known in self._question.choices:
             if known.split() == choice.split():
                 assign(self._choices, value=known)
@@ -105,7 +105,7 @@ def _reply(opening_html: str, text: str) -> str:
 
 
 def exercise_list(exercises: dict[str, Exercise]) -> View:
-    """A card for each of the `exercises`, which starts with its key."""
+    """Return a view with a card for each of the `exercises`. A card's label is its key in the dictionary."""
     view = View()
     view.children = [ExerciseCard(exercise, label) for label, exercise in exercises.items()]
     return view

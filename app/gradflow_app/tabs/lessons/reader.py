@@ -1,4 +1,4 @@
-"""The lesson notebooks, shown inside the dashboard and run in its own kernel."""
+"""Show the lesson notebooks inside the dashboard, and run their cells in the dashboard's own kernel."""
 
 import ast
 import json
@@ -23,7 +23,7 @@ _PLACEHOLDER = "⟦⟧"
 
 
 class Lesson(View):
-    """It runs the cells of a notebook, so it is only ever given those inside the package, and never a user's."""
+    """This view shows one notebook. It runs the cells, so give it only the package's notebooks, and never a user's."""
 
     uses = ()
 
@@ -40,7 +40,7 @@ class Lesson(View):
                 parts.append(_verbatim(source))
             value = _run(source, path.name, names)
             if isinstance(value, widgets.Widget):
-                value.slider = cell["metadata"].get("slider", GAMMA)  # the one that moves in the published book
+                value.slider = cell["metadata"].get("slider", GAMMA)  # This slider moves on a published page.
                 parts.append(value)
             elif value is not None:
                 parts.append(_verbatim(str(value)))
@@ -56,7 +56,7 @@ def _verbatim(text: str) -> widgets.HTML:
 
 
 def _prose(markdown: str) -> str:
-    """Formulas are set aside meanwhile, or Markdown would read their _ and * as emphasis."""
+    """Convert a Markdown cell to HTML. Formulas are set aside meanwhile, or their _ and * would become emphasis."""
     markdown = _ONLY_IN_JUPYTER.sub("", markdown)
     prose = str(mistune.html(_FORMULA.sub(_PLACEHOLDER, markdown)))
     for formula in _FORMULA.findall(markdown):
@@ -65,7 +65,7 @@ def _prose(markdown: str) -> str:
 
 
 def _run(source: str, name: str, names: dict[str, Any]) -> Any:
-    """The value of the cell's last line, as in a notebook."""
+    """Run a code cell, and return the value of its last line, as a notebook would show it."""
     module = ast.parse(source)
     last = module.body[-1]
     if not isinstance(last, ast.Expr):
