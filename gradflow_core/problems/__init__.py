@@ -12,12 +12,12 @@ from ..solvers.base import Stage, StageSolver, Work
 from .base import Problem
 from .densities import ready as ready_densities
 from .densities.density import Density
-from .densities.density import density as _density
+from .densities.from_formulas import density as _density
 from .fields import ready as ready_fields
 from .fields.field import Field, Stroke
 from .fields.from_formulas import phase_field as _phase_field
 from .fields.grid import Grid
-from .fields.solver.spectral import Potential
+from .fields.potential import Potential
 from .points import ready as ready_points
 from .points.envelope import Envelope, envelope
 from .points.from_formula import landscape as _landscape

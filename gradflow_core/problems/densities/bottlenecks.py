@@ -14,8 +14,8 @@ import numpy as np
 
 from ...limits import MAX_MASSES
 from ...solvers.base import EPS
+from .energy import MassEnergy, gaps_of
 from .quantiles import levels
-from .solver import MassEnergy, gaps_of
 
 # These three were set on the families of tests/conformance/fixed_grid.py, so that no error of 0.05 goes unsaid.
 _VISIBLE = 0.025  # of the whole mass; less than this may be held back without a word
@@ -170,8 +170,8 @@ def _stalled(
     energy: MassEnergy, terrain: _Terrain, places: np.ndarray, speeds: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """Return whether each mass is held back by the gap on its left, and whether by that on its right."""
-    if energy.creases:  # A mass rests on a kink, whatever slope V is given there.
-        speeds = np.where(np.isin(places, energy.creases.places), 0, speeds)
+    if energy.kinks:  # A mass rests on a kink, whatever slope V is given there.
+        speeds = np.where(np.isin(places, energy.kinks.places), 0, speeds)
     gaps = gaps_of(places)
     gaps = np.concatenate([gaps[:1], gaps, gaps[-1:]])
     diffusivity = energy.exponent * gaps ** (1 - energy.exponent)

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...errors import InputError
-from .kinks import Creases, Function
-from .solver import MassEnergy
+from .energy import MassEnergy
+from .kinks import Function, Kinks
 
 _CELLS = 2**14  # across the domain; of two kinks in one cell only one is found
 _OUTWARD = np.geomspace(1e-4, 1e4, 4000)  # The domain is no wall, so the search goes on at these multiples of it.
@@ -29,7 +29,7 @@ class _Break(NamedTuple):
     is_unbounded: bool
 
 
-def creases_of(energy: MassEnergy, low: float, high: float) -> Creases | None:
+def kinks_of(energy: MassEnergy, low: float, high: float) -> Kinks | None:
     """Those of its potential, in and around the domain from `low` to `high`. A jump or a cusp raises InputError."""
     outward = (high - low) * _OUTWARD
     edges = np.concatenate([low - outward[::-1], np.linspace(low, high, _CELLS + 1), high + outward])
@@ -51,7 +51,7 @@ def creases_of(energy: MassEnergy, low: float, high: float) -> Creases | None:
         if kink.is_unbounded:
             raise _infinite_force("has a cusp", kink, "Round it off, as with sqrt(x^2 + 0.01) for |x|.")
     rows = [(kink.place, kink.before, kink.after) for kink in kinks if kink.before < kink.after]
-    return Creases(*np.transpose(rows)) if rows else None
+    return Kinks(*np.transpose(rows)) if rows else None
 
 
 def _infinite_force(fault: str, at: _Break, cure: str) -> InputError:

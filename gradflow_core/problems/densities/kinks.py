@@ -7,10 +7,10 @@ import numpy as np
 
 Function = Callable[[np.ndarray], np.ndarray]
 
-_JUST_PAST = 1.001  # times the way to a crease, so that rounding cannot leave a mass short of it
+_JUST_PAST = 1.001  # times the way to a kink, so that rounding cannot leave a mass short of it
 
 
-class Creases(NamedTuple):
+class Kinks(NamedTuple):
     """The kinks of the potential at which its slope jumps up, so that a mass can come to rest. From left to right."""
 
     places: np.ndarray
@@ -18,14 +18,14 @@ class Creases(NamedTuple):
     right_slopes: np.ndarray
 
     def stop(self, start: np.ndarray, end: np.ndarray) -> np.ndarray:
-        """Where masses get to from `start` toward `end`, if each stops at the first crease on its way."""
+        """Where masses get to from `start` toward `end`, if each stops at the first kink on its way."""
         fences = np.concatenate([[-np.inf], self.places, [np.inf]])
         to_the_left = fences[np.searchsorted(fences, start, "left") - 1]
         to_the_right = fences[np.searchsorted(fences, start, "right")]
         return np.clip(end, to_the_left, to_the_right)
 
-    def heed(self, start: np.ndarray, step: np.ndarray, step_with: Function) -> np.ndarray:
-        """A better step than Newton's, which knows nothing of creases and throws a crowd to and fro across them.
+    def improved_step(self, start: np.ndarray, step: np.ndarray, step_with: Function) -> np.ndarray:
+        """A better step than Newton's, which knows nothing of kinks and throws a crowd to and fro across them.
 
         `step_with(bend)` is Newton's step with `bend` added to V″.
         """
@@ -33,9 +33,9 @@ class Creases(NamedTuple):
         crosses = stopped != start + step
         if np.count_nonzero(crosses) < 2:
             return step
-        met = self.number(stopped[crosses])
+        met = self.index_at(stopped[crosses])
         ways = np.abs(stopped - start)[crosses]
-        # The jump in slope at each crease is spread over the width of the crowd that meets that crease.
+        # The jump in slope at each kink is spread over the width of the crowd that meets that kink.
         widths = np.zeros(self.places.size)
         np.maximum.at(widths, met, ways)
         bend = np.zeros(start.size)
@@ -43,9 +43,9 @@ class Creases(NamedTuple):
         bent = step_with(bend)
         if (self.stop(start, start + bent) != start + bent).any():
             return bent
-        # That step meets no crease, so the bend only held it back. Go just past the first one instead.
+        # That step meets no kink, so the bend only held it back. Go just past the first one instead.
         return step * _JUST_PAST * np.min(ways / np.abs(step[crosses]))
 
-    def number(self, places: np.ndarray) -> np.ndarray:
-        """Return the index of the crease at each of `places`. Where there is none, the index is arbitrary."""
+    def index_at(self, places: np.ndarray) -> np.ndarray:
+        """Return the index of the kink at each of `places`. Where there is none, the index is arbitrary."""
         return np.minimum(np.searchsorted(self.places, places), self.places.size - 1)

@@ -6,8 +6,8 @@ from statistics import NormalDist
 import numpy as np
 
 from .density import Density, mass_count
+from .energy import MassEnergy
 from .quantiles import levels
-from .solver import MassEnergy
 
 _MEAN = 2.0  # of the Gaussian at t = 0
 _DEVIATION = 0.5

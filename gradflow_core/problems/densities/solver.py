@@ -6,7 +6,6 @@ and Otto's scheme is an ordinary backward Euler step for the places of the masse
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 from itertools import chain
 from typing import NamedTuple
 
@@ -16,7 +15,7 @@ from ...errors import Cause, StageError, not_converged
 from ...solvers.base import EPS, Stage, StageSolver, proximal_change
 from ...solvers.line_search import Trial, first_sufficient, halvings
 from ...solvers.runaway import check_no_runaway
-from .kinks import Creases, Function
+from .energy import MassEnergy, gaps_of
 
 _SETTLED = 1e-7  # of the gaps; Newton's method squares the error, so one more step this small leaves only rounding
 _SETTLED_SLOWLY = 1e-12  # the same for a step with an altered Hessian, which does not square it
@@ -25,52 +24,6 @@ _MOST_SHRINKING = 0.9  # of a gap in one iteration, so that the masses stay in o
 _MOST_ITERATIONS = 1000  # and one more for each mass, as they may have to cross a barrier in turn
 _CONCAVE_SHARES = (1, 0.99, 0.9, 0.5, 0)  # Of a negative V″, the Hessian keeps the first that leaves it definite.
 _AT_THE_EDGE = 1e-6  # of the density's width; a mass that stalls this near the end of V was stopped by it
-
-
-@dataclass(frozen=True)
-class MassEnergy:
-    """E = (1/n) [Σ V(Xᵢ) + Σ f(gᵢ)] for n masses at X₁ < … < Xₙ, whose gaps gᵢ = n (Xᵢ₊₁ − Xᵢ) are 1/ρ.
-
-    f(g) is −ln g for the `exponent` m = 1, and g^(1−m)/(m − 1) beyond. `potential` is V without its constant `offset`,
-    and is defined between its `ends`. `magnitude` is the size that its rounding is relative to.
-    """
-
-    potential: Function
-    slope: Function
-    curvature: Function
-    magnitude: Function
-    exponent: float
-    offset: float = 0.0
-    ends: tuple[float, float] = (-math.inf, math.inf)
-    creases: Creases | None = None
-
-    def __call__(self, places: np.ndarray) -> float:
-        """It is infinite if the masses are out of order, or beyond the ends of V."""
-        gaps = gaps_of(places)
-        if not (gaps.min() > 0 and self.ends[0] < places[0] and places[-1] < self.ends[1]):
-            return math.inf
-        return float(self.potential(places).sum() + self._crowding(gaps).sum()) / places.size
-
-    def _crowding(self, gaps: np.ndarray) -> np.ndarray:
-        if self.exponent == 1:
-            return -np.log(gaps)
-        return gaps ** (1 - self.exponent) / (self.exponent - 1)
-
-    def pressure_slope(self, places: np.ndarray) -> np.ndarray:
-        """The gradient of the sum over the gaps. The pressure is ρᵐ in each, and 0 beyond the outermost masses."""
-        pressures = np.zeros(places.size + 1)
-        pressures[1:-1] = gaps_of(places) ** -self.exponent
-        return places.size * (pressures[1:] - pressures[:-1])
-
-    def size(self, places: np.ndarray) -> float:
-        """What the rounding of E is relative to. Terms that cancel count in full."""
-        gaps = gaps_of(places)
-        pressure_work = gaps ** (1 - self.exponent)  # by how much f moves with the relative rounding of a gap
-        return float(self.magnitude(places).sum() + (np.abs(self._crowding(gaps)) + pressure_work).sum()) / places.size
-
-
-def gaps_of(places: np.ndarray) -> np.ndarray:
-    return places.size * (places[1:] - places[:-1])
 
 
 def _is_settled(places: np.ndarray, step: np.ndarray, share: float) -> bool:
@@ -127,30 +80,30 @@ class DensitySolver(StageSolver):
         energy = self._energy
         push = (places - v) / tau + energy.pressure_slope(places)
         residual = push + energy.slope(places)
-        on_crease = np.zeros(places.size, dtype=bool)
-        if energy.creases:
-            # On a crease V takes any slope between its two. The mass stays if one of them balances the push.
-            at, left_slopes, right_slopes = energy.creases
-            nearest = energy.creases.number(places)
-            on_crease = at[nearest] == places
+        on_kink = np.zeros(places.size, dtype=bool)
+        if energy.kinks:
+            # On a kink V takes any slope between its two. The mass stays if one of them balances the push.
+            at, left_slopes, right_slopes = energy.kinks
+            nearest = energy.kinks.index_at(places)
+            on_kink = at[nearest] == places
             resisted = push + np.clip(-push, left_slopes[nearest], right_slopes[nearest])
-            residual = np.where(on_crease, resisted, residual)
+            residual = np.where(on_kink, resisted, residual)
         curvature = energy.curvature(places)
         curvature[~np.isfinite(curvature)] = 0  # as for |x|^(3/2) at 0
 
         def step_with(bend: np.ndarray | float) -> tuple[np.ndarray, bool]:
-            held = on_crease & (residual == 0)
+            held = on_kink & (residual == 0)
             while True:
                 step, is_exact = self._solve(places, tau, np.where(held, 0, residual), held, curvature + bend)
-                contrary = on_crease & (step * residual > 0)  # A mass may leave only on the side whose slope was used.
+                contrary = on_kink & (step * residual > 0)  # A mass may leave only on the side whose slope was used.
                 if not contrary.any():
                     return step, is_exact
                 held |= contrary
 
         step, is_exact = step_with(0.0)
         is_last = _is_settled(places, step, _SETTLED if is_exact else _SETTLED_SLOWLY)
-        if energy.creases and not is_last:
-            step = energy.creases.heed(places, step, lambda bend: step_with(bend)[0])
+        if energy.kinks and not is_last:
+            step = energy.kinks.improved_step(places, step, lambda bend: step_with(bend)[0])
         return _Move(step, residual, is_last)
 
     def _solve(
@@ -195,10 +148,10 @@ class DensitySolver(StageSolver):
         return found.point
 
     def _ends(self, places: np.ndarray, step: np.ndarray) -> list[np.ndarray]:
-        """The places after `step`. If it crosses a crease, stopping there is tried first."""
+        """The places after `step`. If it crosses a kink, stopping there is tried first."""
         moved = places + step
-        if self._energy.creases:
-            stopped = self._energy.creases.stop(places, moved)
+        if self._energy.kinks:
+            stopped = self._energy.kinks.stop(places, moved)
             if (stopped != moved).any():
                 return [stopped, moved]
         return [moved]

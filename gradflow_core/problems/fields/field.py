@@ -19,10 +19,11 @@ from ...solvers.base import EPS, StageSolver, never
 from ..base import ENERGY_ULPS, Problem
 from ..concavity import sampled_concavity
 from .grid import Grid
+from .potential import Potential
 from .resolution import coarse_grid_warning, missed_pattern_warning
 from .solver.newton import NewtonSolver
 from .solver.solver import FieldSolver
-from .solver.spectral import Potential, SpectralFlow
+from .solver.spectral import SpectralFlow
 from .symbol import Symbol, check_walls, on_modes
 
 METRICS = ("L2", "H-1")

@@ -13,8 +13,9 @@ from ...parsing.spelling import tokens
 from ...parsing.variable import variable_of
 from ..formula_readings import Box, as_symbol, least_curvature, remarks_on_variables
 from ..options import box_of, coefficient, defined_values, initial_array, is_array, parameter_values
-from .field import Field, Potential
+from .field import Field
 from .grid import Grid, Points
+from .potential import Potential
 from .ready import seeded_noise
 from .symbol import read_symbol
 

@@ -6,8 +6,9 @@ import numpy as np
 
 from ...limits import finite_numbers, positive_number, whole_number
 from ..points.ready import TILTED_WELL_LEAST_CURVATURE, tilted_well, tilted_well_curvature, tilted_well_slope
-from .field import Field, Potential
+from .field import Field
 from .grid import Grid, Points
+from .potential import Potential
 
 _SQUARE = [(-10.0, 10.0)] * 2
 _EQUAL_WELLS_LATEX = r"W(u) = u^2(1-u)^2"

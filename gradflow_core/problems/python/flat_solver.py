@@ -19,4 +19,4 @@ class FlatSolver(StageSolver):
         return state.reshape(self._shape).copy()
 
     def decode_error(self, error: np.ndarray, state: np.ndarray, tau: float) -> np.ndarray:
-        return error.reshape(self._shape)
+        return self.decode(error)  # The coordinates are linear in u.

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from ...errors import Cause, InputError, StageError, quoted
 from ...solvers.base import EPS, StageSolver, never
-from .black_box import BlackBox, BlackBoxSolver
+from .black_box_solver import BlackBox, BlackBoxSolver
 from .functions import PythonProblem, checked_functions, checked_state
 from .metric import Metric
 from .metric_argument import metric_of

@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....errors import Cause, StageError, not_converged
+from ....errors import Cause, StageError
 from ....solvers.base import StageSolver
 from ....solvers.line_search import Trial, first_sufficient, halvings
 from ....solvers.runaway import check_no_runaway
-from .newton import newton
+from .newton import newton, stalled_at
 from .spectral import ROUNDING, SpectralFlow
 
 _HIDDEN_ROUNDING = 1000  # times that of the state, which is let pass once the iteration can get no further
@@ -118,7 +118,7 @@ def descend(
         return state
     check_no_runaway(np.abs(u).max(), scale)
     if not potential.kinked:
-        raise not_converged(f"; u spans {u.min():.3g} to {u.max():.3g}. Check that W is smooth there")
+        raise stalled_at(u)
     raise StageError(
         Cause.NOT_CONVERGED,
         "the stage did not converge; the potential has a kink, which this solver cannot cross. Smooth it: "

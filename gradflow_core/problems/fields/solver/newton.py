@@ -109,7 +109,12 @@ def newton(flow: SpectralFlow, v: np.ndarray, tau: float, state: np.ndarray, sol
             return state
     if room.min() < 4 * _CLOSEST * size:
         raise _beyond_floats(u.flat[room.argmin()], low, high, size)
-    raise not_converged(f"; u spans {u.min():.3g} to {u.max():.3g}. Check that W is smooth there")
+    raise stalled_at(u)
+
+
+def stalled_at(u: np.ndarray) -> StageError:
+    """Return the error for a descent that gets no further than the values `u`, for no known cause."""
+    return not_converged(f"; u spans {u.min():.3g} to {u.max():.3g}. Check that W is smooth there")
 
 
 def _rounding_scale(u: np.ndarray, low: float, high: float, size: float) -> float:

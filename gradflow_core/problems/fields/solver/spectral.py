@@ -9,49 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ....solvers.base import EPS
-
-Pointwise = Callable[[np.ndarray], np.ndarray]
+from ..potential import Potential
 
 ROUNDING = 8 * EPS  # of an energy, relative to |E| and the flow's energy scale
-
-
-@dataclass(frozen=True)
-class Potential:
-    """The W of a phase field, whose energy is ∫ W(u) and a term that is quadratic in u.
-
-    Parameters
-    ----------
-    value, slope, curvature
-        W, W′ and W″. Each takes an array, and returns a new one of the same shape.
-    kinked
-        Whether W′ jumps anywhere. A stage that fails then names the kink.
-    least_curvature
-        A lower bound on W″, if one is known. Safe step sizes are proved from it.
-    quadratic
-        Whether W is quadratic and convex.
-    offset
-        A constant term, which `value` leaves out so that it cannot blunt the solver.
-    magnitude
-        The size of the terms of W, if they may cancel. Rounding is relative to it.
-    domain
-        The open interval that values must stay in.
-
-    Examples
-    --------
-    >>> bowl = Potential(lambda u: u**2 / 2, lambda u: u.copy(), np.ones_like, least_curvature=1, quadratic=True)
-    >>> bowl.value(np.array([2.0]))
-    array([2.])
-    """
-
-    value: Pointwise
-    slope: Pointwise
-    curvature: Pointwise
-    kinked: bool = False
-    least_curvature: float = -math.inf
-    quadratic: bool = False
-    offset: float = 0.0
-    magnitude: Pointwise | None = None
-    domain: tuple[float, float] = (-math.inf, math.inf)
 
 
 class _Mode(NamedTuple):

@@ -37,9 +37,6 @@ class MetricSolver(GeneralSolver):
     def decode(self, state: np.ndarray) -> np.ndarray:
         return self._metric.from_euclidean(state).reshape(self._shape)
 
-    def decode_error(self, error: np.ndarray, state: np.ndarray, tau: float) -> np.ndarray:
-        return self.decode(error)
-
     def begin_step(self, scheme: Scheme, k: float, state: np.ndarray) -> None:
         super().begin_step(scheme, k / self._metric.scale, state)
 

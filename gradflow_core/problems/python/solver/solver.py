@@ -12,8 +12,8 @@ from ....solvers.predictor import Predictor
 from ..flat_solver import FlatSolver
 from .energy import VectorEnergy
 from .equation import StageEquation
+from .fixed_point import sweep
 from .hessian import Hessian
-from .sweeps import sweep
 from .trust_region import descend
 
 # From a state and the way downhill, it says why nothing is gained there.
