@@ -14,7 +14,7 @@ from gradflow_core import Experiment, Run
 from ..kit.widgets import beside
 from ..words.wording import counted
 from .axes import readable, thinned
-from .plot import BLUE, FAINT, INK, RED
+from .colours import BLUE, FAINT, INK, RED
 from .sketch import Sketch, padded
 from .solution import plot_kind
 

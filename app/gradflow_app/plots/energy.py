@@ -6,7 +6,8 @@ from gradflow_core import Experiment, Run
 from gradflow_core.stepping.run import rounding_levels
 
 from .axes import MOST_POINTS, Span, readable, thinned
-from .plot import BLUE, FAINT, GREEN, GREY, INK, RED, SKY, Plot
+from .colours import BLUE, FAINT, GREEN, GREY, INK, RED, SKY
+from .plot import Plot
 
 _MOST_MARKERS = 150  # more would run together into a thick line
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from gradflow_core.safety.chart import Safety
 
-from .plot import GREEN, RED
+from .colours import GREEN, RED
 
 
 class Key(NamedTuple):

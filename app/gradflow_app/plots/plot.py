@@ -9,33 +9,20 @@ from weakref import WeakSet
 import ipywidgets as widgets
 from bokeh import events, models
 from bokeh.models.annotations import ColorBar
-from bokeh.plotting import figure
 from numpy.typing import ArrayLike
 
 from ..kit.canvas import Canvas
 from ..kit.loop import on_home_loop
 from ..kit.widgets import html, shared_layout
-from ..words.glossary import term
 from .axes import linear_span, log_span, log_ticks
+from .colours import BLUE, FAINT, GREEN, GREY, INK, ORANGE, PURPLE, RED, SKY, WHITE
+from .figure import new_figure, new_hover_tool
 from .series import Series
 
-# These are Okabe and Ito's colours, which stay apart under the common kinds of colour blindness.
-# Each means one thing everywhere.
-BLUE = "#0072b2"  # the user's scheme
-SKY = "#56b4e9"  # the stages of the user's scheme, and its path so far
-PURPLE = "#cc79a7"  # how a stage is made: its centre, its pulls and its parabola
-RED = "#d55e00"  # a rise of the energy, or what allows one
-GREEN = "#009e73"  # what is certified or proved
-ORANGE = "#e69f00"  # a rival method
-
-INK = "#1d2733"  # the true solution, and other lines from theory
-GREY = "#6b7785"  # the landscape
-FAINT = "#b9c2cc"  # what is kept for comparison: the start, or a pinned scheme
-WHITE = "#ffffff"
-_GRID = "#edf0f3"
+# A plot of your own can take its colours from this module too.
+__all__ = ["BLUE", "FAINT", "GREEN", "GREY", "INK", "ORANGE", "PURPLE", "RED", "SKY", "WHITE", "Plot"]
 
 _SIGNS = {"circle": "●", "triangle": "▲", "x": "✕", "diamond": "◆", "square": "■"}
-_EXPLAINED_LABELS = ("true", "law", "promised", "R(z)", "poles", "parabola")  # these first words get a tooltip
 _LABEL_PLACES = {
     "lower left": {"text_align": "right", "text_baseline": "top", "x_offset": -7, "y_offset": 3},
     "above": {"text_align": "center", "text_baseline": "bottom", "y_offset": -6},
@@ -96,23 +83,10 @@ class Plot(widgets.Box):
         self._sizes: list[_Size] = []
         self._fonts: list[tuple[Any, str]] = []  # each model, with the name of its font size
         self._drawn_scale: float | None = None  # It is None until the first flush.
-        self.figure: Any = figure(  # Bokeh's stubs do not know which kind of range or ticker it holds
-            x_range=_new_range(square),
-            y_range=_new_range(square),
-            x_axis_type="log" if "x" in log else "linear",
-            y_axis_type="log" if "y" in log else "linear",
-            match_aspect=square,
-            tools="",
-            toolbar_location="right",
-            toolbar_inner=True,
-            sizing_mode="stretch_both",
-            outline_line_color=None,
-            min_border_right=14,
-            tags=["gradflow"],  # by which patches.js tells our figures from a notebook's own
-        )
-        self.figure.grid.grid_line_color = None if square else _GRID
-        self._add_tools()
-        self._style_axes()
+        self._hover = new_hover_tool()
+        self.figure = new_figure(log, square, self._hover)
+        for axis in self.figure.axis:
+            self._fonts += [(axis, "axis_label_text_font_size"), (axis, "major_label_text_font_size")]
         self.label_axes(x_label, y_label)
         self._caption = html("gf-caption")
         self._canvas = Canvas(self.figure)
@@ -120,32 +94,6 @@ class Plot(widgets.Box):
             [self._caption, self._canvas], layout=shared_layout(), _dom_classes=("gf-card", "gf-plot", *classes.split())
         )
         self._everyone.add(self)
-
-    def _add_tools(self) -> None:
-        self._hover = models.HoverTool(
-            renderers=[], tooltips="$name: @x{%.5g}, @y{%.5g}", formatters={"@x": "printf", "@y": "printf"}, limit=1
-        )
-        self._hover.update(line_policy="nearest", visible=False)
-        # The wheel zooms only with Ctrl, or a page of plots could not be scrolled.
-        wheel = models.WheelZoomTool(modifiers={"ctrl": True}, visible=False)
-        drag = models.BoxZoomTool(visible=False)
-        self.figure.add_tools(self._hover, wheel, drag, models.ZoomInTool(factor=0.3), models.ResetTool())
-        self.figure.toolbar.update(logo=None, autohide=True, active_scroll=wheel, active_drag=drag)
-        # The toolbar lies over the data, which its own background would veil.
-        self.figure.toolbar.stylesheets = [":host(.bk-inner) { background: none; }"]
-
-    def _style_axes(self) -> None:
-        for axis in self.figure.axis:
-            axis.update(axis_line_color=FAINT, major_tick_line_color=FAINT, minor_tick_line_color=None, major_tick_in=0)
-            axis.update(axis_label_text_font_style="normal", axis_label_text_color=INK, major_label_text_color=INK)
-            axis.axis_label_standoff = 2
-            axis.ticker.desired_num_ticks = 5
-            self._fonts += [(axis, "axis_label_text_font_size"), (axis, "major_label_text_font_size")]
-        # Bokeh's logarithmic ticks turn linear below two decades and crowd above ten, so `frame` places its own.
-        if "x" in self._log:
-            self.figure.xaxis.ticker = self.figure.xgrid.ticker = models.FixedTicker(ticks=[])
-        if "y" in self._log:
-            self.figure.yaxis.ticker = self.figure.ygrid.ticker = models.FixedTicker(ticks=[])
 
     def line(self, colour: str, label: str = "", width: float = 2.5, dashed: bool = False) -> Series:
         """Return a series drawn as a line of `colour`, `width` pixels wide, with `label` in the legend."""
@@ -282,7 +230,7 @@ class Plot(widgets.Box):
         """Send all changes since the last flush to the browser, in one message."""
         if self._drawn_scale != Plot._scale:
             self._apply_scale(Plot._scale)
-        keys = "".join(_legend_key(series) for series in self._series if series.label and series.filled)
+        keys = "".join(series.legend_key() for series in self._series if series.label and series.filled)
         self._caption.value = f"<b data-figure='{self.figure.id}'>{escape(self.title)}</b>{keys}"
         self._canvas.flush()
 
@@ -300,20 +248,3 @@ class Plot(widgets.Box):
         for plot in list(cls._everyone):
             if plot._drawn_scale is not None:
                 plot.flush()
-
-
-def _new_range(fits_itself: bool) -> Any:
-    if fits_itself:
-        return models.DataRange1d(range_padding=0)
-    return models.Range1d(start=1, end=2)  # positive, as the axis may be logarithmic
-
-
-def _legend_key(series: Series) -> str:
-    words = escape(series.label)
-    first_word = series.label.partition(" ")[0]
-    if first_word in _EXPLAINED_LABELS:
-        words = term(first_word, words)
-    return (
-        f"<span class='gf-key' data-renderer='{series.renderer.id}'><i style='color:{series.colour}' "
-        f"aria-hidden='true'>{series.sign}</i><span>{words}</span></span>"
-    )

@@ -1,6 +1,7 @@
 """A series is one line, set of points or image in a plot."""
 
 from dataclasses import dataclass
+from html import escape
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,10 @@ from bokeh.models import ColumnDataSource
 from bokeh.models.renderers import GlyphRenderer
 from numpy.typing import ArrayLike
 
+from ..words.glossary import term
 from .axes import Span
+
+_EXPLAINED_LABELS = ("true", "law", "promised", "R(z)", "poles", "parabola")  # these first words get a tooltip
 
 
 @dataclass
@@ -56,6 +60,17 @@ class Series:
     def hide(self) -> None:
         """Take the series off the plot and out of the legend."""
         self.set()
+
+    def legend_key(self) -> str:
+        """Return the HTML of the series' sign and label, for the legend in its plot's caption."""
+        words = escape(self.label)
+        first_word = self.label.partition(" ")[0]
+        if first_word in _EXPLAINED_LABELS:
+            words = term(first_word, words)
+        return (
+            f"<span class='gf-key' data-renderer='{self.renderer.id}'><i style='color:{self.colour}' "
+            f"aria-hidden='true'>{self.sign}</i><span>{words}</span></span>"
+        )
 
     def _assign(self, data: dict[str, Any]) -> None:
         """Give `data` to Bokeh, unless the browser has the same data already."""

@@ -3,7 +3,7 @@
 import numpy as np
 
 from .axes import linear_span, readable, thinned
-from .plot import BLUE, RED
+from .colours import BLUE, RED
 
 _MOST_POINTS = 60
 _WIDTH = 100

@@ -7,8 +7,8 @@ from pytest import approx
 
 from figures import drawn, having, press, words
 from gradflow_app import break_it, converge, explore, rivals
+from gradflow_app.plots.colours import BLUE, INK, SKY
 from gradflow_app.plots.pictures.density import DensityPlot
-from gradflow_app.plots.plot import BLUE, INK, SKY
 from gradflow_core import Experiment, Flow, Scheme, schemes
 
 

@@ -10,8 +10,8 @@ from figures import plots as plots_shown
 from figures import words
 from gradflow_app import converge, explore, rivals
 from gradflow_app.plots import animation
+from gradflow_app.plots.colours import BLUE, GREEN
 from gradflow_app.plots.pictures.array import ArrayPlot
-from gradflow_app.plots.plot import BLUE, GREEN
 from gradflow_app.plots.sketch import Sketch
 from gradflow_app.plots.solution import PICTURES, SolutionPlot, opening_frame, plot_kind
 from gradflow_core import Experiment, Flow, Stroke

@@ -7,7 +7,8 @@ import numpy as np
 
 from gradflow_core.safety.worst_case import Walk, WorstCase
 
-from ..plot import BLUE, GREEN, GREY, INK, RED, SKY, Plot
+from ..colours import BLUE, GREEN, GREY, INK, RED, SKY
+from ..plot import Plot
 
 _POINTS_A_STEP = 100  # the points of the landscape's curve for each step
 

@@ -11,8 +11,9 @@ import numpy as np
 from gradflow_core import Run
 
 from ..axes import frames_to_first_rise
+from ..colours import BLUE, GREY, INK, ORANGE, RED
 from ..pictures.base import frame_energies
-from ..plot import BLUE, GREY, INK, ORANGE, RED, Plot
+from ..plot import Plot
 from .terrain import Profile
 
 _MOST_HOPS = 12

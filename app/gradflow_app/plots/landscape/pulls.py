@@ -13,7 +13,8 @@ from gradflow_core import Scheme
 from gradflow_core.notation import subscript
 
 from ..axes import Span
-from ..plot import INK, PURPLE, Plot
+from ..colours import INK, PURPLE
+from ..plot import Plot
 
 _MOST_NAMES = 2  # An arrow names at most this many stages, and otherwise gives their number.
 _ROWS = (0.75, 0.38, 0.14)  # the heights of two arrows and of v, as shares of the lane; words stand over an arrow

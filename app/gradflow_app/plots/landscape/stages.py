@@ -11,7 +11,8 @@ from gradflow_core.stepping.run import ROUNDING, rises
 
 from ...words.wording import figure_text
 from ..axes import Span
-from ..plot import BLUE, GREY, INK, PURPLE, RED, SKY, Plot
+from ..colours import BLUE, GREY, INK, PURPLE, RED, SKY
+from ..plot import Plot
 from .parabola import Making
 from .pulls import PullLane, pulls_on_centre
 

@@ -6,7 +6,7 @@ from gradflow_core import Run
 from gradflow_core.problems import Problem
 
 from ..axes import readable
-from ..plot import BLUE, FAINT, INK, SKY
+from ..colours import BLUE, FAINT, INK, SKY
 from .base import SolutionPlot
 from .entries import entry_dots, entry_labels
 

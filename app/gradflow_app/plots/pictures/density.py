@@ -10,7 +10,7 @@ from gradflow_core import Run
 from gradflow_core.problems import Density, Problem
 
 from ..axes import Span, frames_to_first_rise
-from ..plot import BLUE, FAINT, INK, SKY
+from ..colours import BLUE, FAINT, INK, SKY
 from ..sketch import Size, Sketch, padded
 from .base import SolutionPlot
 

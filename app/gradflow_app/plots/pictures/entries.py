@@ -7,7 +7,7 @@ import numpy as np
 
 from gradflow_core import Run
 
-from ..plot import BLUE
+from ..colours import BLUE
 from ..sketch import Size, Sketch, padded
 
 _MOST_DOTS = 1000

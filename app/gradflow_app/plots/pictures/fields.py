@@ -13,7 +13,7 @@ from gradflow_core.problems import Field, Problem
 
 from ...words.wording import figure_text
 from ..axes import calm_extremes, readable, value_range
-from ..plot import BLUE, FAINT, INK
+from ..colours import BLUE, FAINT, INK
 from ..sketch import Size, Sketch, padded
 from .base import SolutionPlot, frame_energies
 

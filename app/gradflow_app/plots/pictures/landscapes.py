@@ -15,9 +15,9 @@ from gradflow_core.stepping.stepper import Step
 
 from ...words.wording import figure_text
 from ..axes import readable
+from ..colours import BLUE, GREY, INK, PURPLE, SKY
 from ..landscape.parabola import Making
 from ..landscape.terrain import TERRAIN, Profile, terrain_bands
-from ..plot import BLUE, GREY, INK, PURPLE, SKY
 from ..sketch import Size, Sketch, padded
 from .base import SolutionPlot, frame_energies, has_blown_up
 

@@ -13,7 +13,8 @@ from gradflow_core.studies.linear import amplification, worst_mode
 from ...kit.panel import Panel
 from ...kit.widgets import box, html, table
 from ...plots.axes import Span
-from ...plots.plot import BLUE, FAINT, INK, RED, WHITE, Plot
+from ...plots.colours import BLUE, FAINT, INK, RED, WHITE
+from ...plots.plot import Plot
 from ...state.session import Session
 from ...words.glossary import term
 from ...words.wording import figure_text

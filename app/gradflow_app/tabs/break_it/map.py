@@ -18,8 +18,9 @@ from ...kit.background.jobs import Task
 from ...kit.panel import Panel
 from ...kit.widgets import LIVE, assign, box, button, control, html
 from ...plots.axes import Span
+from ...plots.colours import INK, WHITE
 from ...plots.legend import SAFETY_KEYS, SAFETY_PALETTE
-from ...plots.plot import INK, WHITE, Plot
+from ...plots.plot import Plot
 from ...state.session import Session
 
 _SIZE = 161  # points along each side; it is 1 more than a multiple of every spacing below

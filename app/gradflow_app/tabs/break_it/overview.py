@@ -5,8 +5,9 @@ import numpy as np
 from gradflow_core.notation import subscript
 from gradflow_core.safety.counterexample import Witness
 
+from ...plots.colours import BLUE, PURPLE, SKY
 from ...plots.landscape.terrain import TERRAIN, terrain_bands
-from ...plots.plot import BLUE, PURPLE, SKY, Plot
+from ...plots.plot import Plot
 
 
 class OverviewPlot(Plot):

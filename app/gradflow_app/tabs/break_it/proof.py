@@ -13,7 +13,8 @@ from ...kit.background.jobs import Task
 from ...kit.panel import Panel
 from ...kit.player import Player
 from ...kit.widgets import box, html
-from ...plots.plot import BLUE, FAINT, GREEN, SKY, Plot
+from ...plots.colours import BLUE, FAINT, GREEN, SKY
+from ...plots.plot import Plot
 from ...state.session import Session
 from ...words.wording import figure_text
 

@@ -14,8 +14,9 @@ from gradflow_core.studies.rivals import RIVALS, Rival
 from ...kit.panel import Panel
 from ...kit.widgets import assign, box, control, html, mark, set_visible, table
 from ...plots.axes import readable, thinned
+from ...plots.colours import BLUE, ORANGE, RED
 from ...plots.landscape.hops import HopsPlot
-from ...plots.plot import BLUE, ORANGE, RED, Plot
+from ...plots.plot import Plot
 from ...plots.solution import plot_kind
 from ...state.session import Session, run_key
 from ...words.wording import counted

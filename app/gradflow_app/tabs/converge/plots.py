@@ -9,7 +9,8 @@ from gradflow_core import Experiment, Flow, Scheme, schemes
 from gradflow_core.studies.convergence import Point
 from gradflow_core.studies.paper import MISPRINTS, table_for
 
-from ...plots.plot import BLUE, FAINT, INK, ORANGE, Plot
+from ...plots.colours import BLUE, FAINT, INK, ORANGE
+from ...plots.plot import Plot
 
 YOURS = "Your scheme"
 PINNED = "Pinned"

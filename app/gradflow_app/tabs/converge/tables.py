@@ -11,7 +11,8 @@ from gradflow_core.studies.paper import TABLE_NOTES, TABLES, Entry, Table, repro
 from ...kit.background.jobs import Task
 from ...kit.panel import Panel, Switcher, View
 from ...kit.widgets import box, control, html, table
-from ...plots.plot import BLUE, INK, Plot
+from ...plots.colours import BLUE, INK
+from ...plots.plot import Plot
 from ...state.session import Session
 from ...words.glossary import PAPER, term
 from ...words.wording import counted, table_heading
