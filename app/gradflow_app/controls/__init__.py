@@ -1,1 +1,1 @@
-"""What stands around every view: the γ editor, the flow form, the verdict and the address bar."""
+"""The controls stand around every view. They are the γ editor, the flow's form and the verdict."""

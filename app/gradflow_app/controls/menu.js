@@ -1,4 +1,4 @@
-// A menu with headings. Python owns what is selected.
+// This script draws a menu with headings. Python decides what is selected.
 
 function render({ model, el }) {
   const label = el.appendChild(document.createElement("label"));

@@ -1,4 +1,4 @@
-"""A menu whose options stand under headings, which ipywidgets' own cannot do."""
+"""This menu groups its options under headings, which ipywidgets' own menu cannot do."""
 
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
@@ -12,7 +12,7 @@ Option = tuple[str, str]  # a label and its value
 
 
 class GroupedMenu(BrowserWidget):
-    """`groups` holds the options under each heading. `chosen` hears of the user's choices, and not of `show`."""
+    """The menu offers the options under each heading of `groups`. A user's choice calls `chosen`; `show` does not."""
 
     _esm = beside(__file__, "menu.js")
     label = traitlets.Unicode().tag(sync=True)

@@ -1,1 +1,1 @@
-"""The forms that a button opens: Gallery, Share, Export and the like."""
+"""The dialogs are the forms that a button opens, such as Gallery, Share and Export."""

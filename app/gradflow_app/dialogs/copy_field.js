@@ -1,7 +1,7 @@
 const LEAST_ROWS = 2;
 const MOST_ROWS = 7;
 
-// Whether the text of the selected field reached the clipboard.
+// Copy the text of the selected field, and return whether it reached the clipboard.
 async function copy(field) {
   try {
     await navigator.clipboard.writeText(field.value);

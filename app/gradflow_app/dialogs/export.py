@@ -1,4 +1,4 @@
-"""The scheme, the run and the plots, for other programs."""
+"""The Export dialog saves the scheme, the run and the plots for other programs."""
 
 from collections.abc import Callable
 from functools import partial
@@ -60,7 +60,7 @@ class Export(View):
     def update(self) -> None:
         if self._awake:
             self._interactive_page.wake()
-            # The interactive page does all that this does, but it cannot be made of a flow of Python functions.
+            # The interactive page replaces the HTML animation, but cannot be made of a flow of Python functions.
             set_visible(self._runs["Animation (HTML)"], bool(self._session.experiment.flow.given))
             text = ""
             with self._job.notice.catching():

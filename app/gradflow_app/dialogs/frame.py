@@ -1,4 +1,4 @@
-"""The card, over the page, in which one dialog at a time is open."""
+"""The dialogs share one card over the page, in which one of them is open at a time."""
 
 from collections.abc import Callable, Mapping
 
@@ -26,7 +26,7 @@ class Dialogs(View):
         set_visible(self, True)
 
     def follow_view(self) -> None:
-        """What Export offers depends on the tab."""
+        """Update Export if it is open, since what it offers depends on the tab."""
         if self._title.value == "Export":
             self._dialogs.update()
 

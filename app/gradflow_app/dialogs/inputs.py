@@ -1,4 +1,4 @@
-"""Text and files into and out of the browser."""
+"""These widgets carry text and files into and out of the browser."""
 
 from collections.abc import Callable
 from typing import Any
@@ -12,7 +12,7 @@ from ..kit.widgets import beside
 
 
 class CopyField(BrowserWidget):
-    """Read-only text with a Copy button. With `is_link`, the text follows this page's own address."""
+    """This field shows read-only text with a Copy button. With `is_link`, the page's address and # come first."""
 
     _esm = beside(__file__, "copy_field.js")
     text = traitlets.Unicode().tag(sync=True)
@@ -21,13 +21,16 @@ class CopyField(BrowserWidget):
 
 
 class PlotSaver(BrowserWidget):
-    """Buttons that save each visible plot as PNG or SVG."""
+    """These buttons save each visible plot as PNG or SVG."""
 
     _esm = beside(__file__, "plot_saver.js")
 
 
 class FilePicker(BrowserWidget):
-    """FileUpload loses a large file without a word; this sends just enough of one to have it refused."""
+    """This button calls `picked` with the content of a file that the user chooses.
+
+    ipywidgets' FileUpload silently loses a large file. This sends just enough of such a file to have it refused.
+    """
 
     _esm = beside(__file__, "file_picker.js")
     label = traitlets.Unicode().tag(sync=True)
@@ -42,7 +45,7 @@ class FilePicker(BrowserWidget):
 
 
 class PasteBox(BrowserWidget):
-    """A text area with a button. Like FilePicker, it sends no more than it takes to be refused."""
+    """This text area has a button that calls `submitted`. Like FilePicker, it cuts input just past the size limit."""
 
     _esm = beside(__file__, "paste_box.js")
     label = traitlets.Unicode().tag(sync=True)

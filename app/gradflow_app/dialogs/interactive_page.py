@@ -1,4 +1,4 @@
-"""Export's row for one HTML file of the view as it stands, with a slider and Play that need no Python."""
+"""This row of Export saves the view as it stands in one HTML file, with a slider and Play that need no Python."""
 
 from collections.abc import Callable
 from functools import partial
@@ -22,7 +22,7 @@ _OF_PYTHON_FUNCTIONS = "A flow of Python functions cannot be recorded at other v
 
 
 class InteractivePage(View):
-    """`dials()` are the sliders of the view on show, and `arrangement()` is that view."""
+    """The row records the view that `arrangement()` describes, with the user's choice of the sliders in `dials()`."""
 
     def __init__(
         self, session: Session, bridge: Bridge, dials: Callable[[], list[Dial]], arrangement: Callable[[], Arrangement]

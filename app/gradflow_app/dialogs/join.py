@@ -1,4 +1,4 @@
-"""The address at which students join, for the projector."""
+"""The Join dialog shows the address at which students join, as a QR code for the projector."""
 
 from html import escape
 

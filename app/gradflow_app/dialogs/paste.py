@@ -1,4 +1,7 @@
-"""γ by paste or upload. A tableau that is no γ is told why, and offered a race."""
+"""The Paste dialog reads γ from pasted text or a file.
+
+If a Butcher tableau has no γ, the dialog says why, and offers to run the tableau under Rivals.
+"""
 
 from collections.abc import Callable
 from functools import partial
@@ -15,7 +18,7 @@ from ..kit.widgets import Notice, box, button, control, html
 from ..state.session import Session
 from .inputs import FilePicker, PasteBox
 
-_MOST_BUTTONS = 30  # for the matrices in one file
+_MOST_BUTTONS = 30  # A file with several matrices gets a button for each, up to this many.
 _LONGEST_SECOND_TRY = 10_000  # characters; longer input is not read again just to improve a message
 
 
@@ -66,7 +69,7 @@ class Paste(View):
 
 
 def _gamma(source: str | bytes, variable: str | None) -> Scheme:
-    """Read γ, unless it makes better sense as a tableau."""
+    """Read `source` as γ. If it makes better sense as a Butcher tableau, raise an InputError that says so."""
     try:
         scheme = Scheme.parse(source, variable=variable)
     except WhichMatrix:
@@ -81,7 +84,7 @@ def _gamma(source: str | bytes, variable: str | None) -> Scheme:
 
 
 def _converts_as_tableau(source: str | bytes, variable: str | None) -> bool:
-    """Whether it is a tableau that has a γ. For a convincing one that has none, NoGamma is raised."""
+    """Return whether `source` is a tableau that has a γ. Raise NoGamma if it is plainly a tableau but has none."""
     if len(source) >= _LONGEST_SECOND_TRY:
         return False
     try:

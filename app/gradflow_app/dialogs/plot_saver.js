@@ -1,10 +1,11 @@
-// Saves a plot by drawing a copy off screen at slide size, with the title and legend that the page keeps in HTML.
+// This script saves a plot. It draws a copy off screen at the size of a slide, and adds the title and the legend, which
+// the page keeps in HTML.
 
 const SLIDE = { width: 960, height: 600 };
 const LARGEST_IMAGE = { width: 700, height: 480 }; // leaves room on the slide for the axes and the legend
 const LAYOUT_FRAMES = 4; // animation frames that Bokeh is given to lay a plot out again
-const LIST_MILLISECONDS = 300; // between looks at which plots are on show
-const DOWNLOAD_MILLISECONDS = 60000; // for which the browser may still be reading a saved picture
+const LIST_MILLISECONDS = 300; // The list of the plots on show is refreshed this often.
+const DOWNLOAD_MILLISECONDS = 60000; // The browser may still be reading a saved picture for this long.
 
 // The frame takes the shape of the image, so that equal units stay equal beside the legend.
 function frameOnImage(plot, image) {
@@ -29,7 +30,7 @@ function addCaption(plot, caption) {
   if (items.length) plot.add_layout(new Legend({ items, border_line_color: null, label_text_font_size: "14px" }), "right");
 }
 
-// The plot under this caption as a file. `kind` is "png" or "svg".
+// Return the plot under this caption as a file. `kind` is "png" or "svg".
 async function picture(caption, kind) {
   const { Document } = Bokeh.require("document");
   const id = caption.querySelector("[data-figure]").dataset.figure;

@@ -1,4 +1,4 @@
-"""The whole experiment as a link or a file, and back."""
+"""The Share dialog turns the whole experiment into a link or a file, and opens either."""
 
 from collections.abc import Callable
 
@@ -16,7 +16,7 @@ from .inputs import CopyField, FilePicker
 
 class Share(View):
     def __init__(self, session: Session, bridge: Bridge, link_to: Callable[[], str] | None) -> None:
-        """`link_to()` gives what follows the # of a link to this experiment and tab. A notebook has no links."""
+        """Build the dialog. `link_to()` returns what follows the # of a link to this view; in a notebook it is None."""
         super().__init__("gf-column gf-share")
         self._session = session
         self._link_to = link_to

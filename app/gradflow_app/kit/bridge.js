@@ -1,5 +1,5 @@
-// Loads BokehJS from the kernel where the page lacks it, saves files that the kernel sends, shows tips, and hears
-// a lecturer's clicker. browser.py puts patches.js and touch.js before it.
+// This script loads BokehJS from the kernel where the page lacks it, saves files that the kernel sends, shows tooltips,
+// and listens for a lecturer's clicker. browser.py puts patches.js and touch.js before it.
 
 const ONWARD = ".gf-next, .gf-present .gf-tour";
 const TURNS = { PageDown: ONWARD, ArrowRight: ONWARD, PageUp: ".gf-back", ArrowLeft: ".gf-back" };

@@ -1,4 +1,4 @@
-"""Widgets for what only the browser can do. Each has its script beside its module."""
+"""These widgets do what only the browser can do. Each has its script beside its module."""
 
 from importlib.resources import files
 from pathlib import Path
@@ -26,7 +26,7 @@ def bokehjs() -> bytes:
 
 
 class BrowserWidget(anywidget.AnyWidget):
-    """A message {"type": "x", …} from the script calls the method `heard_x` with the message."""
+    """This widget has a script in the browser. The script's message {"type": "x", …} calls the method `heard_x`."""
 
     def __init__(self, classes: str = "", **traits: Any) -> None:
         super().__init__(layout=shared_layout(), _dom_classes=tuple(classes.split()), **traits)
@@ -39,7 +39,7 @@ class BrowserWidget(anywidget.AnyWidget):
 
 
 class Bridge(BrowserWidget):
-    """One for each displayed view: it brings the style sheet and BokehJS, and saves files."""
+    """A bridge brings the style sheet and BokehJS to the browser, and saves files. Each displayed view has one."""
 
     _esm = BRIDGE_SCRIPT
     _css = STYLE_SHEET
@@ -48,7 +48,7 @@ class Bridge(BrowserWidget):
         super().__init__("gf-hidden")
 
     def heard_bokehjs_missing(self, _: dict[str, Any]) -> None:
-        # It is sent through the kernel, so that nothing is asked of a CDN and nothing is stored in the notebook.
+        # BokehJS is sent through the kernel, so that nothing is asked of a CDN and nothing is stored in the notebook.
         Canvas.set_bokehjs_ready(False)
         self.send({"type": "bokehjs"}, [bokehjs()])
 

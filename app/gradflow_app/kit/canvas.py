@@ -1,4 +1,4 @@
-"""A Bokeh figure as a widget, with the cures for jupyter_bokeh's traps in one place."""
+"""A canvas shows a Bokeh figure as a widget. All our workarounds for jupyter_bokeh are in this module."""
 
 import os
 from collections.abc import Hashable
@@ -18,7 +18,7 @@ from .widgets import shared_layout
 
 
 class _BatchedModel(BokehModel):
-    """Sends the changes since the last flush as one patch; BokehModel sends several messages for each array."""
+    """This model sends the changes since the last flush as one patch. BokehModel sends several messages per array."""
 
     def __init__(self, figure: Plot) -> None:
         # Both hold only the latest change to each attribute of each model.
@@ -58,7 +58,7 @@ class Drawing(NamedTuple):
 
 
 class Canvas(widgets.Box):
-    """Holds a figure whose models are all made before the first `flush`; after that only their data change.
+    """A canvas holds a figure whose models are all made before the first `flush`; after that only their data change.
 
     The figure enters the page only once BokehJS is there, which in a notebook the Bridge sees to.
     """
@@ -80,7 +80,7 @@ class Canvas(widgets.Box):
             self._attach()
 
     def drawn(self) -> Drawing | None:
-        """What a browser that came now would be sent. It is None before the first `flush`."""
+        """Return what a browser that connected now would be sent, or None before the first `flush`."""
         if self._live is None:
             return None
         (document,) = self._live.render_bundle["docs_json"].values()

@@ -1,4 +1,4 @@
-"""A slider as a recorder sees it: where it can stand, and how to move it as a user would."""
+"""A dial describes a slider to the recorder of a published page: where it can stand, and how a user moves it."""
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ STEP = "k"
 
 
 def usual_slider(experiment: Experiment) -> str:
-    """That of γ, except where moving it would lose the order that Auto needs."""
+    """Return the key of the slider to record: that of γ, unless moving it would lose the order that Auto needs."""
     return STEP if experiment.adaptive and not experiment.kept_order else GAMMA
 
 
@@ -22,15 +22,15 @@ def parameter_key(name: str) -> str:
 
 @dataclass(frozen=True)
 class Dial:
-    """One of the sliders that edit an experiment. A position is a value of its input element in the browser."""
+    """A dial stands for a slider that edits an experiment. A position is a value of the slider's input element."""
 
     key: str  # GAMMA, STEP, or a parameter_key
     name: str  # as the page writes it
-    widget: widgets.Widget  # which holds the slider
+    widget: widgets.Widget  # the widget that holds the slider
     here: float  # the position on show, which may lie between two notches
     notches: Sequence[float]  # the positions that are cheap enough to record, rising
-    round_notches: Sequence[float]  # those of them whose values read well
-    landmarks: Sequence[float]  # those that no recording should lack
+    round_notches: Sequence[float]  # the notches whose values read well
+    landmarks: Sequence[float]  # the notches that no recording should lack
     move: Callable[[float], None]
     reading: Callable[[], str]  # the value on show, for a screen reader
     band: Callable[[], Hashable] = lambda: None  # which of the slider's coloured parts the value on show lies in

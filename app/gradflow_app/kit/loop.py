@@ -1,4 +1,4 @@
-"""The one event loop on which views change, since Bokeh loses updates that come from two threads.
+"""Views change on only one event loop, the home loop, since Bokeh loses updates that come from two threads.
 
 From JupyterLab 4.4 on, widget messages arrive in a subshell, which is a thread beside the one that runs cells.
 """
@@ -12,7 +12,7 @@ _home: asyncio.AbstractEventLoop | None = None
 
 
 def running_loop() -> asyncio.AbstractEventLoop | None:
-    """The event loop of this thread. A plain script has none, and neither has a worker."""
+    """Return the event loop of this thread, or None in a plain script or on a worker thread."""
     with suppress(RuntimeError):
         return asyncio.get_running_loop()
     return None

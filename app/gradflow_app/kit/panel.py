@@ -12,9 +12,9 @@ from .widgets import assign, box, control, set_visible, shared_layout
 
 
 class View(widgets.Box):
-    """Something that a Switcher can put to sleep."""
+    """A view is a part of the page that is awake while it can be seen. A Switcher puts hidden views to sleep."""
 
-    uses: tuple[str, ...] = ("scheme", "flow")  # the controls that it heeds; the page hides the others
+    uses: tuple[str, ...] = ("scheme", "flow")  # the controls that affect the view; the page hides the others
     remembered: tuple[str, ...] = ()  # attributes that hold a user's choices, where no control does; see settings.py
 
     def __init__(self, classes: str = "gf-column") -> None:
@@ -37,9 +37,9 @@ class View(widgets.Box):
 
 
 class Panel(View):
-    """A view of the session's experiment.
+    """A panel is a view of the session's experiment.
 
-    A new one keeps these rules:
+    A new panel keeps these rules:
 
     1. `__init__` puts its plots in `results`, and sets `children` to `job`, `results` and any controls. The job
        shows progress, Stop and errors, and dims `results` while they are out of date.
@@ -51,11 +51,11 @@ class Panel(View):
     Parameters
     ----------
     session
-        Holds the experiment, and tells of its edits.
+        The session that holds the experiment, and reports its edits.
     classes
         CSS classes, from kit/style/.
     lane
-        The worker that its job waits for. See kit/background/scheduler.py.
+        The name of the worker thread that runs the panel's job. See kit/background/scheduler.py.
     """
 
     def __init__(self, session: Session, classes: str = "", lane: str = "runs") -> None:
@@ -67,7 +67,7 @@ class Panel(View):
         session.watch(self.update)
 
     def depends_on(self, experiment: Experiment) -> Hashable:
-        """A value that changes whenever this panel needs to be drawn again."""
+        """Return a value that changes whenever this panel needs to be drawn again."""
         return run_key(experiment)
 
     def refresh(self, experiment: Experiment) -> None:
@@ -91,7 +91,7 @@ class Panel(View):
 
 
 class Switcher(View):
-    """One of several views, each built when first chosen. Without `with_bar`, `bar` is for the owner to place."""
+    """A switcher shows one of its views, each built when first chosen. Without `with_bar`, its owner places `bar`."""
 
     def __init__(self, makers: Mapping[str, Callable[[], View]], classes: str = "", with_bar: bool = False) -> None:
         super().__init__("gf-column gf-fills")

@@ -1,4 +1,7 @@
-"""Play and scrub. The browser asks for the next frame only when the last has come, so none can queue."""
+"""The player has a Play button and a slider over a run's frames.
+
+The browser asks for the next frame only when the last has come, so that no frames can queue.
+"""
 
 from collections.abc import Callable
 from typing import Any
@@ -16,13 +19,13 @@ class Player(BrowserWidget):
     remembered = ("held", "frame")
 
     def __init__(self, draw: Callable[[int], str], seconds_per_frame: float = 0.07) -> None:
-        """`draw(index)` shows a frame and returns its label. It may set `seconds_per_frame` for the next ones."""
+        """Build the player. `draw(index)` shows a frame and returns its label, and may set `seconds_per_frame`."""
         super().__init__("gf-player")
         self._draw = draw
         self.seconds_per_frame = seconds_per_frame
         self.count = 0
         self.index = 0
-        # Where the user has left the slider, as a share of the way. It is None if untouched, or left at the end.
+        # `held` is where the user left the slider, as a share of the way. It is None if untouched, or left at the end.
         self.held: float | None = None
 
     def load(self, count: int, index: int | None = None) -> None:
@@ -32,7 +35,7 @@ class Player(BrowserWidget):
 
     @property
     def frame(self) -> int:
-        """The index of the frame on show. Setting it shows another, and leaves `held` as it is."""
+        """Return the index of the frame on show. Setting it shows another, and leaves `held` as it is."""
         return self.index
 
     @frame.setter

@@ -1,6 +1,6 @@
-"""What a user has chosen inside a view, as plain data that sets up a second copy of that view.
+"""Settings hold what a user has chosen inside a view, as plain data that sets up a second copy of that view.
 
-The values of ipywidgets' controls are found by themselves. Any other widget lists its attributes in `remembered`.
+The values of ipywidgets' controls are found automatically. Any other widget lists its attributes in `remembered`.
 """
 
 from collections import Counter
@@ -15,9 +15,11 @@ _BY_VALUE = (widgets.Checkbox, widgets.ToggleButton, widgets.Text, widgets.Bound
 
 
 class Address(NamedTuple):
+    """An address names a widget in a way that holds in a second copy of its view."""
+
     kind: str
     label: str
-    number: int  # among the widgets on show of that kind and label
+    number: int  # its place among the widgets on show of that kind and label
 
 
 class Setting(NamedTuple):

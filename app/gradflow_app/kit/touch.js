@@ -1,4 +1,4 @@
-// What a touch screen needs beyond style/touch.css.
+// This script does what a touch screen needs beyond style/touch.css.
 
 // A phone's keyboard would turn sin(x) into Sin(x), and tanh into tank.
 const AS_TYPED = { autocapitalize: "off", autocorrect: "off", autocomplete: "off", spellcheck: "false" };
@@ -10,7 +10,7 @@ function keepTextAsTyped() {
   }
 }
 
-// "holds" if this is a finger on a plot that it drags, "scrolls" if it is one on another plot.
+// Return "holds" for a finger on a plot that can be dragged, "scrolls" for a finger on any other plot, or else null.
 function fingerOnPlot({ pointerType, target }) {
   const canvas = pointerType === "touch" && target.closest?.(".gf-canvas");
   if (!canvas) return null;

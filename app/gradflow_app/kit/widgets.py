@@ -1,4 +1,4 @@
-"""Plain widgets in the house style. Looks and layout are CSS classes in style/."""
+"""These functions make plain widgets in the app's style. Their looks and layout are CSS classes in style/."""
 
 import re
 import threading
@@ -18,13 +18,13 @@ from gradflow_core.parsing.numbers import to_fraction
 
 from .loop import on_home_loop
 
-# Two CSS classes for published pages. Those leave out plain buttons too, since nothing would answer them.
+# These two CSS classes are for published pages, which also leave out plain buttons, since nothing would answer them.
 LIVE = "gf-live"  # a widget or a sentence that needs Python, and is left out
 RECORDED = "gf-recorded"  # a button, or a row of choices, whose effect is recorded
 
 
 class _Assigning(threading.local):
-    """Whether this thread is inside `assign`. A user's change that arrives on another thread must still be heard."""
+    """`now` says whether this thread is inside `assign`. A user's change on another thread must still be heard."""
 
     now = False
 
@@ -33,19 +33,19 @@ _assigning = _Assigning()
 
 
 def beside(module_file: str, name: str) -> str:
-    """The text of the file `name` in the folder of `module_file`."""
+    """Return the text of the file `name` in the folder of `module_file`."""
     return (Path(module_file).parent / name).read_text(encoding="utf-8")
 
 
 @cache
 def shared_layout() -> widgets.Layout:
-    """Every widget would otherwise open a Layout model of its own, and the browser would load them all."""
+    """Return the one Layout that widgets share. Each would otherwise open its own, and the browser would load all."""
     return widgets.Layout()
 
 
 @cache
 def _shared_style(kind: Any) -> dict[str, Any]:
-    """The argument that shares one Style model among all widgets of this kind, if the kind has a style."""
+    """Return the argument that shares one Style model among all widgets of this kind, if the kind has a style."""
     trait = kind.class_traits().get("style")
     return {"style": trait.klass()} if trait else {}
 
@@ -63,12 +63,15 @@ def html(classes: str = "", value: str = "") -> widgets.HTML:
 
 
 def math_html(classes: str = "", value: str = "") -> widgets.HTMLMath:
-    """Only for text that we wrote or sympy printed: MathJax would act on a user's own."""
+    """Return a widget that typesets LaTeX. Give it only what we wrote or sympy printed, never a user's own text."""
     return _text(widgets.HTMLMath, classes, value)
 
 
 def _text(kind: Any, classes: str, value: str) -> Any:
-    """A note takes no room while it is empty. A class says when, as WebKit does not notice the text arriving."""
+    """Return a text widget of this `kind`. One with the class gf-note takes no room while it is empty.
+
+    The class gf-empty marks an empty note, since WebKit does not match :empty again when the text arrives.
+    """
     made = styled(kind, classes, value=value)
     if "gf-note" in classes.split():
         set_class(made, "gf-empty", not value)
@@ -85,7 +88,7 @@ def button(label: str, action: Callable[[], object], classes: str = "", tooltip:
 def control(
     kind: Callable[..., Any], label: str, changed: Callable[[], object] | None = None, classes: str = "", **traits: Any
 ) -> Any:
-    """A labelled input. `changed` hears of the user's changes, and not of those made through `assign`."""
+    """Return a labelled input. It calls `changed` after the user's changes, but not after those of `assign`."""
     made = styled(kind, classes, description=label, **traits)
     if changed:
         heard = on_home_loop(changed)
@@ -105,7 +108,7 @@ def text_field(
 
 
 def assign(widget: widgets.Widget, **traits: Any) -> None:
-    """Set traits from code, in the order given."""
+    """Set traits from code, in the order given, without calling a control's `changed`."""
     before = _assigning.now
     _assigning.now = True
     try:
@@ -127,14 +130,14 @@ def set_visible(widget: widgets.DOMWidget, visible: bool) -> None:
 
 
 def is_left_out(widget: widgets.Widget) -> bool:
-    """Whether it is hidden, or would be of no use with no Python."""
+    """Return whether a published page leaves `widget` out, because it is hidden or needs Python."""
     return "gf-hidden" in widget._dom_classes or LIVE in widget._dom_classes
 
 
 def on_show(
     widget: widgets.Widget, until: Callable[[widgets.Widget], bool] = lambda _: False
 ) -> Iterator[widgets.Widget]:
-    """`widget` and all within it that is not left out, in the order of the page. `until` names more to leave out."""
+    """Yield `widget` and all within it, in the order of the page, except what `is_left_out` or `until` rejects."""
     if is_left_out(widget) or until(widget):
         return
     yield widget
@@ -156,7 +159,10 @@ def numbers_in(text: str, name: str) -> list[float]:
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[str]], classes: str = "") -> str:
-    """Cells are HTML, and the first of each row is its heading. Class gf-stacks lets a narrow one wrap its rows."""
+    """Return an HTML table. The cells are HTML, and the first of each row is that row's heading.
+
+    With the class gf-stacks, a narrow table wraps its rows.
+    """
     head = "".join(f"<th scope='col'>{cell}</th>" for cell in header)
     labels = [re.sub("<[^>]*>", "", cell) for cell in header[1:]]
     body = ""
@@ -173,14 +179,14 @@ def mark(good: bool, text: str = "") -> str:
 
 
 class Notice(widgets.HTML):
-    """A line for a message about the controls beside it. It takes no room while empty."""
+    """A notice is a line for a message about the controls beside it. It takes no room while empty."""
 
     def __init__(self, classes: str = "") -> None:
         looks = {"layout": shared_layout(), **_shared_style(widgets.HTML)}
         super().__init__(_dom_classes=("gf-notice", *classes.split()), **looks)
 
     def say(self, text: str, error: bool = True, advice: str = "") -> None:
-        """`advice` follows the `text`, except on a published page, where it could not be followed."""
+        """Show `text`, or nothing if it is empty. `advice` follows, except on a published page, where it is no use."""
         message = escape(text)
         if advice:
             message += f" <span class='{LIVE}'>{escape(advice)}</span>"

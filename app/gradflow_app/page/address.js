@@ -1,5 +1,5 @@
 // The experiment lives after the # of the address, which no server sees, so preheated kernels need no request.
-// One that is too long for an address lives in the state of its entry in the history.
+// An experiment that is too long for an address lives in the state of its entry in the browser's history.
 
 function readPlace() {
   const place = Object.fromEntries(new URLSearchParams(location.hash.slice(1)));
@@ -14,7 +14,7 @@ function takeUnwritten() {
     const [hash, place] = JSON.parse(sessionStorage.getItem(UNWRITTEN));
     sessionStorage.removeItem(UNWRITTEN);
     return hash === location.hash ? place : null;
-  } catch {} // there is none, or storage is refused
+  } catch {} // Nothing was stored, or the browser refuses storage.
 }
 
 let writtenEntry = 0;
@@ -29,8 +29,8 @@ function writePlace(model) {
   writtenEntry = entry;
 }
 
-// Under a plain Jupyter Server, messages may be lost either way during a cut, so only a reload makes the page whole.
-// Our own server has serve/link.js, which loses none, and hides a cut from the kernel's client.
+// Under a plain Jupyter Server, messages may be lost both ways while the connection is cut, so only a reload makes the
+// page whole. Our own server has serve/link.js, which loses none, and hides the cut from the kernel's client.
 function reloadAfterCut(model) {
   let wasCut = false;
   model.widget_manager?.kernel?.connectionStatusChanged.connect((_, status) => {
@@ -40,7 +40,8 @@ function reloadAfterCut(model) {
 }
 
 // Until Python has opened the address, the page shows another experiment, and so it is marked as out of date.
-// Python writes the place once it has. If it refuses the address, it writes none, and the watchdog's answer counts.
+// The mark goes when Python writes the place. If Python refuses the address it writes none, and the mark goes when it
+// answers kit/watchdog.js.
 function markWhileOpening(model, el, isOpening) {
   const mark = (isOn) => document.documentElement.classList.toggle("gf-opening", isOn);
   mark(isOpening);
@@ -57,7 +58,8 @@ function render({ model, el }) {
     timer = null;
     writePlace(model);
   };
-  // After the plots, and at most every 400 ms: Safari refuses more than 100 writes in 30 seconds.
+  // The address is written after the plots are drawn, and at most every 400 ms, since Safari refuses more than 100
+  // writes in 30 seconds.
   let last = 0;
   model.on("change:place", () => {
     const wait = Math.max(last + 400 - performance.now(), 100);
@@ -65,7 +67,7 @@ function render({ model, el }) {
     last = performance.now() + wait;
     timer = setTimeout(write, wait);
   });
-  // By then a reload has already chosen its address, so the last change takes another way.
+  // At "beforeunload" a reload has already chosen its address, so a change not yet written goes to sessionStorage.
   window.addEventListener("beforeunload", () => {
     if (timer !== null) sessionStorage.setItem(UNWRITTEN, JSON.stringify([location.hash, model.get("place")]));
   });

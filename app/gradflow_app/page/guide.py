@@ -1,4 +1,4 @@
-"""The line under the tabs: what the page is for, a shared title, or the caption of a demonstration."""
+"""The guide is the line under the tabs. It shows the page's purpose, a shared title, or a demonstration's caption."""
 
 from collections.abc import Callable, Sequence
 from html import escape
@@ -55,7 +55,10 @@ def _gallery() -> Sequence[Demo]:
 
 
 class Guide(View):
-    """`open_demo` shows a demonstration on the page. kit/bridge.js presses Back and Next for the keys of a clicker."""
+    """The guide leads through the tour or the Gallery, and calls `open_demo` to show each demonstration.
+
+    kit/bridge.js presses its Back and Next buttons for the keys of a lecturer's clicker.
+    """
 
     def __init__(self, open_demo: Callable[[Demo], None]) -> None:
         super().__init__("gf-guide")
@@ -88,14 +91,14 @@ class Guide(View):
         self._show()
 
     def follow(self, experiment: Experiment, place: tuple[str, ...]) -> None:
-        """Be told what the page now shows. `place` is the tab, with its section if that is not the first."""
+        """Note what the page now shows. `place` is the tab, with its section if that is not the first."""
         self._experiment = experiment
         self._place = place
         self._show()
 
     @property
     def caption_holds(self) -> bool:
-        """Whether the page is as the open demonstration left it."""
+        """Return whether the page is as the open demonstration left it."""
         if not self._demos:
             return False
         demo = self._demos[self._index]
@@ -124,7 +127,10 @@ class Guide(View):
         set_visible(self, self._place[0] != "Lessons" and bool(self._demos or title or asks_question))
 
     def _caption(self) -> str:
-        """After an edit the sentence may be false. It is then unseen, but keeps its room, so that no control moves."""
+        """Return the open demonstration's caption as HTML.
+
+        After an edit its sentence may be false. The sentence is then hidden but keeps its room, so no control moves.
+        """
         demo = self._demos[self._index]
         count = f"<span class='gf-muted'>{self._index + 1}/{len(self._demos)}</span>"
         looks = "" if self.caption_holds else "gf-withdrawn"

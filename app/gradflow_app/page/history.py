@@ -1,4 +1,4 @@
-"""Where the user is on the page, and which of their moves the browser's Back button retraces."""
+"""This module decides which of the user's moves the browser's Back button retraces."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -6,15 +6,15 @@ from typing import NamedTuple
 
 
 class Visit(NamedTuple):
-    """What one entry of the browser's history stands for."""
+    """A visit is what one entry of the browser's history stands for: a state of the session, a tab and a section."""
 
-    changes: int  # the session's count, which stays the same through a whole drag
+    changes: int  # the session's count of edits, which stays the same through a whole drag
     tab: str = ""  # empty for Explore
     section: str = ""  # empty for a tab's first section
 
 
 class BrowserHistory:
-    """Numbers the entries of the browser's history. page/address.js adds an entry whenever `entry` changes."""
+    """This class numbers the entries of the browser's history. address.js adds one whenever `entry` changes."""
 
     def __init__(self) -> None:
         self.entry = 0

@@ -3,13 +3,13 @@
 
 const UNANSWERED = "gradflow-unanswered-edits";
 const CONTROLS = ".gf-side :is(.gf-cell, .gf-number, .gf-menu, .widget-dropdown)";
-const MOST_LOOKS = 40; // for a control that a slow browser has not drawn yet, half a second apart
+const MOST_LOOKS = 40; // tries, half a second apart, to find a control that a slow browser has not drawn yet
 const LONGEST_EDIT = 100000; // characters; a longer one may be the very thing that could not be sent
 
 function storeEdits(edits) {
   try {
     sessionStorage.setItem(UNANSWERED, JSON.stringify([location.hash, edits]));
-  } catch {} // storage is refused
+  } catch {} // The browser refuses storage.
 }
 
 function storedEdits() {
@@ -44,7 +44,7 @@ function withLatest(edits, latest) {
   return [...edits.filter(({ selector, number }) => selector !== latest.selector || number !== latest.number), latest];
 }
 
-// Returns false once the watchdog has heard.
+// Have the watchdog ask Python for an answer. Return false if the watchdog heard, and true if it is not drawn yet.
 function askPython(el) {
   return el.dispatchEvent(new Event("gf-ask", { cancelable: true }));
 }
@@ -59,7 +59,7 @@ function keepUnansweredEdits(el) {
   let looks = 0;
   const markAsRestoring = (isRestoring) => document.documentElement.classList.toggle("gf-restoring", isRestoring);
 
-  // Stops after a menu, since a choice of scheme makes the cells that the next edit may need.
+  // Enter the stored edits again. Stop after a menu, since a choice of scheme makes cells that the next edit may need.
   function restoreSome() {
     while (toRestore.length) {
       const field = fieldOf(toRestore[0]);
@@ -74,7 +74,7 @@ function keepUnansweredEdits(el) {
     const edit = editOf(target);
     if (!edit) return;
     unanswered = withLatest(unanswered, edit);
-    if (isTrusted && toRestore.length) toRestore = withLatest(toRestore, edit); // It must come after the older ones.
+    if (isTrusted && toRestore.length) toRestore = withLatest(toRestore, edit); // A new edit must come after the old.
     storeEdits([...unanswered, ...toRestore]);
   }, true);
   document.addEventListener("gf-answered", () => {

@@ -1,4 +1,4 @@
-"""The frame around every view: controls on the left, the verdict and the view on the right."""
+"""The workbench frames every view, with the controls on the left, and the verdict and the view on the right."""
 
 from collections.abc import Callable, Mapping
 
@@ -20,9 +20,10 @@ OWN_FLOW = "Your own flow"
 
 
 class Workbench(View):
-    """`view`, beside the controls that edit the experiment of `session`. `scheme` and `flow` say which there are.
+    """A workbench shows `view` beside the controls that edit the experiment of `session`.
 
-    With `race`, Paste offers to call it with a tableau that is no γ.
+    `scheme` and `flow` say whether there are controls for each. If a pasted Butcher tableau has no γ, and `race` is
+    given, the Paste dialog offers to call `race` with that tableau.
     """
 
     def __init__(
@@ -57,9 +58,9 @@ class Workbench(View):
         self.children = [box("gf-column gf-side", *side), box("gf-column gf-main", *main, view), self.dialogs]
 
     def follow_view(self) -> None:
-        """Offer Auto only if the view now shown heeds it, and the equation only if it does not show that itself.
+        """Offer Auto only if the view on show uses it, and the equation only if the view does not show its own.
 
-        If the view does not heed γ, a recording leaves out the matrix and its verdict.
+        If the view does not use γ, a recording leaves out the matrix and its verdict.
         """
         for widget in self._about_scheme:
             set_class(widget, LIVE, "scheme" not in self.view.uses)
@@ -68,7 +69,7 @@ class Workbench(View):
             self._flow.offer_equation("own equation" not in self.view.uses)
 
     def dials(self) -> list[Dial]:
-        """The sliders that the view heeds, in the order of the page but with k before any parameter."""
+        """Return the sliders that the view uses, in the order of the page but with k before any parameter."""
         dials = []
         if self._scheme and "scheme" in self.view.uses:
             dials.append(self._scheme.matrix.dial())

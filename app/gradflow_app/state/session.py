@@ -1,4 +1,4 @@
-"""The one place where an experiment is edited, and where what is known about it is kept."""
+"""The session is the one place where an experiment is edited, and where what is known about it is kept."""
 
 from collections import deque
 from collections.abc import Callable, Hashable
@@ -16,7 +16,7 @@ MOST_FRAMES = 100  # A run keeps this many frames at most, so that Explore, Expo
 
 
 class Entry(NamedTuple):
-    """A place in γ: the weight that a stage gives to an earlier one."""
+    """An entry is a place in γ, which holds the weight that a stage gives to an earlier one."""
 
     stage: int
     column: int
@@ -27,7 +27,7 @@ FIRST_ENTRY = Entry(1, 0)
 
 @dataclass(frozen=True)
 class Assessment:
-    """What is known of an uncertified scheme on one flow."""
+    """An assessment holds what is known of an uncertified scheme on one flow."""
 
     guarantee: Guarantee
     safe_step: float | None  # the longest step that is proved safe
@@ -35,7 +35,7 @@ class Assessment:
 
 
 class Session:
-    """The current experiment, the way back from it, and what the views have found out about it."""
+    """A session holds the current experiment, the earlier ones for Undo, and what the views have found out about it."""
 
     def __init__(self, experiment: Experiment) -> None:
         self.experiment = experiment.checked(PAGE_BUDGET)
@@ -74,22 +74,22 @@ class Session:
         self._become(experiment)
 
     def load(self, experiment: Experiment) -> None:
-        """An edit that brings a new scheme rather than changing the current one."""
+        """Make `experiment` the current one, as `edit` does, and count its scheme as new rather than edited."""
         self._last_loaded = experiment.checked(PAGE_BUDGET).scheme
         self.edit(experiment)
 
     def load_scheme(self, scheme: Scheme) -> None:
-        """The order that was kept is the old scheme's, so it is let go."""
+        """Load `scheme` on the current flow. Keep order is turned off, since it kept the old scheme's order."""
         self.load(self.experiment.but(scheme=scheme, preset=schemes.name_of(scheme), kept_order=0))
 
     @property
     def origin(self) -> Scheme:
-        """The scheme that the current one was edited from."""
+        """Return the scheme that the current one was edited from."""
         return schemes.get(self.experiment.preset) if self.experiment.preset else self._last_loaded
 
     @property
     def previous_scheme(self) -> Scheme | None:
-        """The scheme that was last on show before this one, as far as Undo reaches."""
+        """Return the scheme that was last on show before this one, as far as Undo reaches."""
         for earlier in reversed(self._past):
             if earlier.scheme != self.experiment.scheme:
                 return earlier.scheme
@@ -107,7 +107,7 @@ class Session:
 
     @property
     def pinned(self) -> Scheme | None:
-        """The scheme to compare with."""
+        """Return the scheme that the user has pinned to compare with, if any."""
         return self.experiment.pinned
 
     def pin(self, scheme: Scheme | None) -> None:
@@ -128,14 +128,14 @@ class Session:
         self._tell(self._finding_watchers)
 
     def report_rise(self, where: str) -> None:
-        """A view has seen this scheme raise the energy in a run of its own. `where` is a sentence."""
+        """Note that a view has seen this scheme raise the energy in a run of its own. `where` is a sentence."""
         if where != self.rise_elsewhere:
             self._rises.appendleft((run_key(self.experiment), where))
             self._tell(self._finding_watchers)
 
     @property
     def rise_elsewhere(self) -> str:
-        """The sentence that `report_rise` was last given for this experiment. It is empty if there was none."""
+        """Return the sentence that `report_rise` was last given for this experiment, or "" if there was none."""
         current = run_key(self.experiment)
         for key, where in self._rises:
             if key == current:
@@ -162,10 +162,10 @@ class Session:
 
 
 def energy_key(experiment: Experiment) -> object:
-    """What the energy depends on: the flow, but not where it starts."""
+    """Return what the energy depends on: the flow, but not where it starts."""
     return experiment.flow.name, experiment.flow.options, experiment.flow.given
 
 
 def run_key(experiment: Experiment) -> Hashable:
-    """What a run depends on."""
+    """Return the parts of `experiment` that its run depends on."""
     return experiment.scheme, experiment.flow, experiment.k, experiment.t_end, experiment.tolerance, experiment.held

@@ -1,4 +1,4 @@
-"""Every term on the page, explained where it stands. kit/bridge.js shows a term's tip on hover, focus and tap."""
+"""The glossary explains each term on the page in a tooltip, or tip. kit/bridge.js shows it on hover, focus and tap."""
 
 import re
 from html import escape
@@ -58,17 +58,17 @@ _KEYS = {word.lower(): word for word in _IN_PROSE}
 
 
 def with_tip(label: str, tip: str) -> str:
-    """The HTML `label`, which shows the plain text `tip` under the pointer."""
+    """Return the HTML `label`, marked so that it shows the plain text `tip` under the pointer."""
     return f"<span class='gf-term' tabindex='0' data-tip='{escape(tip)}'>{label}</span>"
 
 
 def term(key: str, label: str = "") -> str:
-    """HTML for `label`, or else for `key` itself, with the tip of `key`."""
+    """Return HTML for `label`, or else for `key` itself, with the tip of `key`."""
     return with_tip(label or key, TIPS[key])
 
 
 def explained(text: str) -> str:
-    """Text as HTML, with a tip on the first mention of each term."""
+    """Return `text` as HTML, with a tip on the first mention of each term."""
     unexplained = dict(_KEYS)
 
     def first_mention(match: re.Match[str]) -> str:

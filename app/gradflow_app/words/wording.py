@@ -1,4 +1,4 @@
-"""How numbers and orders are put into words, on the page and on the command line alike."""
+"""These functions put numbers and orders into words, for the page and on the command line alike."""
 
 import math
 import re
@@ -25,41 +25,41 @@ LANDSCAPES = {  # by the kind of worst case
 _FLOAT_ROUNDING = 1e-14  # entries given as floats miss the order conditions by less than this
 # The paper's matrices, printed with two decimals, miss their order conditions by less than this share of each target.
 _ROUNDING_SHARE = Fraction(1, 200)
-_ROUNDING_SPREAD = 5
+_ROUNDING_SPREAD = 5  # Rounding misses a higher order's conditions by less than this many times the low orders' miss.
 _SLIGHT_MISS = 0.1  # a wrong speed within this share of the right one is given in per cent, and not as a factor
 
 
 def figure_text(value: float, digits: int = 3) -> str:
-    """A number for reading, with a true minus sign. A dash stands for nan."""
+    """Return a number as text for reading, with a true minus sign. A dash stands for nan."""
     if math.isnan(value):
         return "–"
     return f"{value + 0.0:.{digits}g}".replace("-", "−")  # adding zero turns −0 into 0
 
 
 def number_text(number: float, digits: int = 5) -> str:
-    """The number with an exponent as one would type it: 1e-6, and not 1e-06."""
+    """Return a number as text, with its exponent as one would type it: 1e-6, and not 1e-06."""
     return re.sub(r"e\+?(-?)0?", r"e\1", f"{number:.{digits}g}")
 
 
 def counted(count: int, noun: str) -> str:
-    """Like "1 step" and "1,000 steps"."""
+    """Return a count with its noun, as in "1 step" and "1,000 steps"."""
     ending = "" if count == 1 else "s"
     return f"{count:,} {noun}{ending}"
 
 
 def is_off_by_rounding(scheme: Scheme) -> bool:
-    """Whether it misses an order by so little that no run in floats could tell."""
+    """Return whether the scheme misses an order by so little that no run in floats could tell."""
     accuracy = scheme.accuracy
     return accuracy.approximate_order > accuracy.order and accuracy.within < _FLOAT_ROUNDING
 
 
 class NearMiss(NamedTuple):
     order: int
-    miss: float  # the largest, among the conditions up to that order
+    miss: float  # the largest miss among the conditions up to that order
 
 
 def near_miss(scheme: Scheme) -> NearMiss | None:
-    """The order, from 2 up, that it misses only as narrowly as rounded entries would. None if there is no such order.
+    """Return the order, from 2 up, that the scheme misses only as narrowly as rounded entries would, or else None.
 
     Rounding spoils the low orders about as much as the high ones. So a scheme of exact order 2 is not rounded, and a
     miss that is far larger than those of the first two orders is the scheme's own.
@@ -106,7 +106,7 @@ def order_text(scheme: Scheme) -> str:
 
 
 def accuracy_text(scheme: Scheme) -> str:
-    """The order, in words first."""
+    """Return a sentence on the scheme's order. At order 0 it says how far the speed is wrong."""
     accuracy = scheme.accuracy
     near = near_miss(scheme)
     if accuracy.order and not near and scheme.stability.certified:
@@ -117,7 +117,7 @@ def accuracy_text(scheme: Scheme) -> str:
 
 
 def _wrong_speed_text(beta: Fraction) -> str:
-    """For a scheme of order 0, whose step covers the time β₁·k and not k."""
+    """Return a sentence on a scheme of order 0, whose step covers the time β₁·k and not k."""
     if beta < 0:
         return "Runs backward in time."
     if beta == 0:
@@ -137,7 +137,7 @@ def table_heading(table: Table) -> str:
 
 
 def against(reference: Reference | None) -> str:
-    """A sentence on what errors are measured against."""
+    """Return a sentence on what errors are measured against."""
     if reference is None:
         return "No true solution could be computed that can be trusted here, so no error is shown."
     return f"Errors are measured from {reference.description}."
@@ -152,12 +152,12 @@ def certificate_text(scheme: Scheme) -> str:
 
 
 def bound_text(bound: float) -> str:
-    """Three digits, rounded down so that it is still a bound."""
+    """Return an upper limit as text, rounded down to three digits so that it still holds."""
     return figure_text(rounded_down(bound, 3))
 
 
 def guarantee_text(found: Guarantee) -> str:
-    """What is known of an uncertified scheme that can run, on any flow."""
+    """Return a sentence on what is known of an uncertified scheme that can run, on any flow."""
     if found.holds_for == "all":
         proviso = "" if found.scheme.stability.semidefinite else ", if each stage is a global minimiser"
         return f"It is safe all the same: no energy rises at any step size{proviso}."
@@ -170,14 +170,14 @@ def guarantee_text(found: Guarantee) -> str:
 
 
 def listed(words: list[str]) -> str:
-    """Like "a, b and c"."""
+    """Join words into a list, as in "a, b and c"."""
     if len(words) < 2:
         return "".join(words)
     return f"{', '.join(words[:-1])} and {words[-1]}"
 
 
 def slug(title: str) -> str:
-    """Its Latin letters and digits, as a name that any disk and any address can hold. It may be empty.
+    """Return the title's Latin letters and digits, as a name that any disk and any address can hold. It may be empty.
 
     >>> slug("Richardson's Übung: γ = 2")
     'richardsons-ubung-2'

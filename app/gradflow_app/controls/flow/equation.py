@@ -1,4 +1,4 @@
-"""A flow's equation as HTML for MathJax."""
+"""This module writes a flow's equation as HTML for MathJax."""
 
 import re
 from html import escape
@@ -13,7 +13,7 @@ _CLOSING = r"[)}\]]|\\right\b"
 
 
 def equation_html(problem: Problem) -> str:
-    """The problem's equation in pieces, between which the line can wrap."""
+    """Return the problem's equation as HTML in pieces, between which the line can wrap."""
     spans = []
     for part in problem.equation.split(r",\quad"):
         for number, piece in enumerate(_lines(part)):
@@ -23,9 +23,9 @@ def equation_html(problem: Problem) -> str:
 
 
 def _lines(latex: str) -> list[str]:
-    """A long sum, broken before signs that stand in no bracket."""
+    """Break a long sum into lines, before signs that stand in no bracket."""
     lines = [""]
-    depth = 0  # of brackets
+    depth = 0  # the number of open brackets
     printed = 0  # symbols in the last line
     for summand in re.split(_BEFORE_A_SIGN, latex):
         length = len(re.sub(_UNPRINTED, "", summand))

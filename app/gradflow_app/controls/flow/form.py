@@ -1,4 +1,4 @@
-"""The flow's controls: which one, its step size and end time, and its start or grid."""
+"""The flow's card chooses the flow, its step size and end time, and its start or grid."""
 
 import re
 import sys
@@ -58,7 +58,7 @@ class FlowControls(View):
         self.steps.set_stretch(stretch)
 
     def offer_equation(self, offered: bool) -> None:
-        """It is not offered beside a view that shows it over its own plots."""
+        """Show or hide the flow's equation. It is hidden beside a view that shows it over its own plots."""
         self._shows_equation = offered
         set_visible(self._equation, offered)
         if offered:
@@ -104,20 +104,20 @@ class FlowControls(View):
 
 
 def _start_text(experiment: Experiment) -> str:
-    """A start that the user chose is shown in full, since 0.2500001 and 0.25 may end in different wells."""
+    """Return the start as text. The user's own has all its digits: 0.2500001 and 0.25 may end in different wells."""
     if experiment.flow.start is None:
         return ", ".join(number_text(x) for x in experiment.problem.initial)
     return ", ".join(number_text(x, sys.float_info.dig) for x in experiment.problem.initial)
 
 
 def points_in(text: str) -> object:
-    """One count for every side, or one for each: 64, or 64 × 32."""
+    """Read a grid's size from `text`: one count for every side, as in 64, or one for each, as in 64 × 32."""
     numbers = numbers_in(re.sub(_TIMES_SIGN, ",", text), "The grid")
     counts = [int(n) if n.is_integer() else n for n in numbers]  # The flow refuses a fraction, and names it.
     return counts[0] if len(counts) == 1 else counts
 
 
 def with_flow(experiment: Experiment, flow: Flow) -> Experiment:
-    """The experiment on another flow, with that flow's own step size and end time."""
+    """Return the experiment on another flow, with that flow's own step size and end time."""
     fresh = Experiment.of(experiment.scheme, flow)
     return experiment.but(flow=flow, k=fresh.k, t_end=fresh.t_end)

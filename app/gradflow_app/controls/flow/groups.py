@@ -1,4 +1,4 @@
-"""The ready flows under the headings of their menu. A flow's heading follows from what it says of itself."""
+"""This module sorts the ready flows under the headings of their menu, by what each problem says of itself."""
 
 import inspect
 from functools import cache

@@ -1,4 +1,4 @@
-"""A slider and a field for each parameter of the user's own flow."""
+"""Each parameter of the user's own flow gets a slider and a text field."""
 
 from collections.abc import Hashable
 from dataclasses import replace
@@ -14,11 +14,11 @@ from ...kit.widgets import Notice, assign, box, control, number_in, set_visible,
 from ...state.session import Session
 
 _NOTCHES = 100
-_ROUND_STRIDE = 5
+_ROUND_STRIDE = 5  # Every fifth notch has a round value.
 
 
 class _Row:
-    """The slider runs up to twice the value last typed, and so never changes its sign."""
+    """A row edits one parameter. Its slider runs up to twice the value last typed, and so never changes the sign."""
 
     def __init__(self, name: str, owner: "ParameterControls") -> None:
         self._value = 0.0
@@ -71,7 +71,7 @@ class ParameterControls(View):
 
     @property
     def units(self) -> dict[str, float]:
-        """The value of one notch of each slider."""
+        """Return the value of one notch of each slider, by the name of its parameter."""
         return {name: row.unit for name, row in self._rows.items()}
 
     @units.setter

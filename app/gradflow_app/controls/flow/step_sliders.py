@@ -15,11 +15,11 @@ from ...state.session import Session
 from ...words.wording import bound_text, number_text
 from .step_scale import StepScale
 
-_NOTCHES = 10  # of the tolerance's slider, for each power of ten
+_NOTCHES = 10  # The tolerance's slider has this many notches for each power of ten.
 _TOLERANCE_NOTCHES = {"min": -8 * _NOTCHES, "max": -1 * _NOTCHES}
-_ONE_TWO_FIVE = (0, 3, 7)  # the notches within a power of ten that have those values
+_ONE_TWO_FIVE = (0, 3, 7)  # the notches within a power of ten at which the tolerance begins with 1, 2 and 5
 _MARK_ROOM = 0.13  # the share of the k slider's length that one of its marks needs
-_FIRST_MARK = 0.22  # The word "safe" stands before this share.
+_FIRST_MARK = 0.22  # No mark stands before this share of the length, since the word "safe" is there.
 # A recording holds dozens of runs, so its slider goes to no longer run than this, unless the one on show is longer.
 _RECORDED_RUN = replace(PAGE_BUDGET, steps=256, updates=2e6)
 
@@ -77,7 +77,7 @@ class StepSlider:
         )
 
     def _limit_html(self) -> str:
-        """A bar under the slider, as far as the steps that are safe for an uncertified scheme."""
+        """Return a bar that reaches as far along the slider as the steps that are safe for an uncertified scheme."""
         found = self._session.assessment
         if found and found.safe_step:
             return self._bar_html(found.safe_step, "gf-proved", "Safe")
@@ -127,12 +127,12 @@ class ToleranceSlider:
 
 
 def _notched_slider(label: str, moved: Callable[[], None], **ends: int) -> widgets.IntSlider:
-    """A slider in whole notches, since a float slider echoes a rounded value, which would count as an edit."""
+    """Return a slider of whole notches. A float slider echoes a rounded value, which would count as an edit."""
     return control(widgets.IntSlider, label, moved, "gf-grow gf-k-slider", readout=False, **ends)
 
 
 def _marks_html(scale: StepScale) -> str:
-    """Powers of ten under the slider, as many as have room."""
+    """Return the marks under the slider as HTML: as many powers of ten as have room."""
     marks = []
     free_from = _FIRST_MARK
     for value in scale.powers_of_ten:

@@ -1,4 +1,4 @@
-"""The step size, or Auto with its tolerance, and the end time."""
+"""These controls set the end time T, and either the step size k or the tolerance of Auto, the adaptive steps."""
 
 import math
 from typing import NamedTuple
@@ -19,14 +19,17 @@ FIRST_TOLERANCE = 1e-3
 
 
 class Stretch(NamedTuple):
-    """An end time that had to grow to hold a large step."""
+    """A stretch records that the end time was raised, from the one that the user chose, to hold a large step."""
 
     chosen: float
     raised: float
 
 
 class StepControls:
-    """`rows`, `end` and `why_fixed` are for the owner to place. The last comes and goes, so it belongs at the end."""
+    """The step controls are the widgets `rows`, `end` and `why_fixed`, which their owner places.
+
+    `why_fixed` is a message that comes and goes, so it belongs last, where it moves no control.
+    """
 
     def __init__(self, session: Session, notice: Notice) -> None:
         self._session = session
@@ -56,19 +59,19 @@ class StepControls:
         self._show()
 
     def offer_auto(self, offered: bool) -> None:
-        """Views that take fixed steps show k, whatever the experiment's tolerance."""
+        """Show or hide Auto. Without it the controls show k, whatever the experiment's tolerance."""
         self._offers_auto = offered
         self._show()
 
     def dial(self) -> Dial:
-        """The slider on show, which is that of k or of the tolerance."""
+        """Return the slider on show, which is that of k or of the tolerance."""
         if self._tolerance is None:
             return self._step_slider.dial(self._chosen_end, lambda: self._value.value)
         return self._tolerance_slider.dial(lambda: self._value.value)
 
     @property
     def _tolerance(self) -> float | None:
-        """The tolerance in force, or None if this view takes fixed steps."""
+        """Return the tolerance in force, or None if this view takes fixed steps."""
         experiment = self._session.experiment
         if self._offers_auto and experiment.adaptive:
             return experiment.tolerance
@@ -90,7 +93,7 @@ class StepControls:
         self._step_slider.show_limit()
 
     def _show_values(self) -> None:
-        """The fields are written only when a value has changed, so that a refused entry stays to be mended."""
+        """Write the fields and sliders, but only when a value has changed, so that refused text stays to be mended."""
         experiment = self._session.experiment
         tolerance = self._tolerance
         values = (experiment.flow, experiment.k, experiment.t_end, tolerance)
@@ -175,14 +178,14 @@ class StepControls:
 
     @property
     def _chosen_end(self) -> float:
-        """The end time as the user left it, before any large step raised it."""
+        """Return the end time as the user left it, before any large step raised it."""
         t_end = self._session.experiment.t_end
         if self.stretch and self.stretch.raised == t_end:
             return self.stretch.chosen
         return t_end
 
     def _set_k(self, k: float, gesture: str | None = None) -> None:
-        """A step longer than T would be cut to T, so T gives way until k is small again."""
+        """Set the step size. A step longer than T would be cut to T, so T is raised until k is small again."""
         experiment = self._session.experiment
         chosen = self._chosen_end
         t_end = chosen if k <= chosen else _FEWEST_STEPS * k
@@ -195,7 +198,7 @@ class StepControls:
 
 
 def _number(text: str, current: float, name: str) -> float:
-    """An untouched field keeps its value, which its text may round."""
+    """Read a positive number from a field's `text`. An untouched field keeps `current`, which its text may round."""
     if text == number_text(current):
         return current
     return positive_number(number_in(text, name), name)

@@ -18,7 +18,7 @@ _MOST_STAGES_IN_DETAIL = 12  # Beyond this, classifying one value takes most of 
 
 
 class Stripe(NamedTuple):
-    """A band as it is drawn, between two shares of the slider's length."""
+    """A stripe is a band as it is drawn, between two shares of the slider's length."""
 
     start: float
     end: float
@@ -26,7 +26,7 @@ class Stripe(NamedTuple):
 
 
 def certified_interval(scheme: Scheme, variation: Variation) -> Interval | None:
-    """The certified values of the entry. They have a formula only while nothing else in γ moves with it."""
+    """Return the certified values of the entry, or None. They have a formula only while no other entry moves too."""
     if variation.order:
         return None
     exact = scheme.stability.interval(*variation.cell)
@@ -38,7 +38,7 @@ def certified_interval(scheme: Scheme, variation: Variation) -> Interval | None:
 def find_bands(
     variation: Variation, scale: Scale, certified: Interval | None, here: int, task: Task[list[Band]]
 ) -> list[Band]:
-    """Classify a few notches, `here` among them, and then ever more where the class changes."""
+    """Return the bands, by classifying a few notches, `here` among them, and then more where the class changes."""
 
     def safety_at(notch: int) -> Safety:
         value = scale.value(notch)
@@ -76,7 +76,7 @@ def stripes_of(sampled: list[Band], certified: Interval | None, scale: Scale) ->
 
 
 def colours_seen(stripes: list[Stripe]) -> set[str]:
-    """Those that cover enough of the slider to be seen, where a later stripe hides an earlier one."""
+    """Return the colours that cover enough of the slider to be seen, where a later stripe hides an earlier one."""
     edges = sorted({edge for stripe in stripes for edge in (stripe.start, stripe.end)})
     covered: dict[str, float] = defaultdict(float)
     for left, right in pairwise(edges):

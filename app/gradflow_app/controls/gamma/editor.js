@@ -1,4 +1,5 @@
-// The γ matrix, and a slider for the chosen cell. Python owns the values; this owns what is being typed.
+// This script draws the matrix γ and a slider for the chosen cell. Python owns the values, and the script owns the text
+// that is being typed.
 
 function element(tag, className, parent, text = "") {
   const node = parent.appendChild(document.createElement(tag));
@@ -20,12 +21,12 @@ function render({ model, el }) {
   let pivots = [];
   let reasons = [];
   let view = {};
-  let gesture = 0;
+  let gesture = 0; // Edits with the same number, such as those of one drag, are undone as one.
   let sliding = false;
   const drafts = new Set(); // cells whose text is the user's, and must not be overwritten
   const mistakes = new Map();
 
-  // One message in flight; of those that wait, only the newest for each cell is kept.
+  // Only one message is in flight at a time. Of those that wait, only the newest for each cell is kept.
   const outbox = new Map();
   let inFlight = false;
   const pump = () => {
@@ -80,7 +81,7 @@ function render({ model, el }) {
   }
 
   function build(stages) {
-    inputs = []; // first, since removing the focused cell blurs it
+    inputs = []; // This comes first, since removing the focused cell fires its blur handler, which reads the list.
     pivots = [];
     reasons = [];
     matrix.replaceChildren();
@@ -106,6 +107,7 @@ function render({ model, el }) {
     matrix.classList.toggle("gf-dense", stages > 4);
   }
 
+  // Once Python has answered, show its values in every cell that has neither the focus nor a mistake.
   function settle() {
     if (!inFlight) {
       for (const key of drafts) {

@@ -1,4 +1,4 @@
-"""The γ matrix with its pivots and its slider."""
+"""The editor shows the matrix γ with its pivots and its slider. editor.js draws it."""
 
 from collections.abc import Callable, Hashable
 from typing import Any, NamedTuple
@@ -21,13 +21,13 @@ from .stage_formula import entry_text
 
 _MOST_STAGES_WITH_WIDE_CELLS = 4
 _WIDE_CELL = 7  # characters
-_FOUR_DIGITS = 999.5
-_SIX_DIGITS = 99_999.5
 _NARROW_CELL = 6
+_FOUR_DIGITS = 999.5  # From here up, a number rounds to at least four digits.
+_SIX_DIGITS = 99_999.5  # From here up, it rounds to at least six.
 
 
 class _CellView(NamedTuple):
-    """One entry, as editor.js draws it."""
+    """This is what editor.js needs to draw one entry of γ."""
 
     short: str
     exact: str
@@ -35,12 +35,12 @@ class _CellView(NamedTuple):
 
 
 class _PivotView(NamedTuple):
-    """One row's check, as editor.js draws it."""
+    """This is what editor.js needs to draw one row's pivot, with its ✓ or ✗."""
 
     text: str
     state: str
     hint: str
-    reason: str = ""  # for a ✗, in the empty cells of its row
+    reason: str = ""  # why the row has a ✗; it is shown in the row's empty cells
 
 
 class Matrix(BrowserWidget):
@@ -58,7 +58,7 @@ class Matrix(BrowserWidget):
         self._variation = variation
         self._slider = Slider(self._show_slider)
         self._typing = False
-        self._epoch = 0  # It grows when γ changes other than by typing, and the browser then drops half-typed text.
+        self._epoch = 0  # This counts changes of γ other than by typing. At each, the browser drops half-typed text.
         self._shown: tuple[Scheme, str | None, int] | None = None
         super().__init__("gf-editor")
         session.watch(self._show, findings=True)  # The tour chooses a cell too.
@@ -122,6 +122,7 @@ class Matrix(BrowserWidget):
         )
 
     def drop_drafts(self) -> None:
+        """Have the browser discard any half-typed or refused text in the cells."""
         self._epoch += 1
         self._show(force=True)
 
@@ -180,7 +181,7 @@ def _pivot(scheme: Scheme, stage: int) -> _PivotView:
 
 
 def _brief(number: float) -> str:
-    """Three digits, or a whole number, with no more characters than its column has room for."""
+    """Return a pivot as text that fits its column: three digits, a whole number, or two digits and an exponent."""
     if _FOUR_DIGITS <= abs(number) < _SIX_DIGITS:
         return figure_text(round(number), 5)
     return figure_text(number, 2 if abs(number) >= _SIX_DIGITS else 3).replace("e+0", "e").replace("e+", "e")

@@ -1,4 +1,4 @@
-"""The scheme's controls: presets, the γ editor, and small exact adjustments."""
+"""The scheme's card holds the menu of presets, the γ editor, and buttons for small exact adjustments."""
 
 from collections.abc import Callable
 
@@ -68,7 +68,7 @@ class SchemeControls(View):
 
     def _show_more(self) -> None:
         set_visible(self._rarely, self._more.value)
-        # While it is on it rewrites the last row, so it must stay in sight.
+        # While Keep order is on it rewrites the last row, so its checkbox must stay in sight.
         set_visible(self._keep_row, self._more.value or self._order_kept > 0)
 
     def _show_formula(self) -> None:
@@ -80,7 +80,7 @@ class SchemeControls(View):
 
     @property
     def _order_to_keep(self) -> int:
-        """The order of the scheme, or of its origin if that is higher and no stage has been removed since."""
+        """Return the scheme's order, or that of the one it was edited from if that is higher and no stage has gone."""
         scheme = self._session.experiment.scheme
         origin = self._session.origin
         order = max(1, scheme.accuracy.approximate_order)

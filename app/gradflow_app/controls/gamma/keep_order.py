@@ -1,4 +1,4 @@
-"""What γ becomes as one entry varies. With Keep order on, the last row follows."""
+"""This module says what γ becomes as one entry varies. With Keep order on, the last row is solved for again."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -17,19 +17,19 @@ class Edited(NamedTuple):
 
 @dataclass(frozen=True)
 class Variation:
-    """The matrix as a function of one entry. It is the same whatever value that entry has now."""
+    """A variation is γ as a function of one entry. It does not depend on the value that the entry has now."""
 
-    rest: Scheme  # with 0 in the cell
+    rest: Scheme  # the scheme with 0 in the cell
     cell: Cell
     order: int  # the order to keep, or 0 for none
 
     @property
     def held_rows(self) -> Rows:
-        """The rows that are not solved for, with 0 in the cell."""
+        """Return the rows that are not solved for, with 0 in the cell."""
         return self.rest.gamma[:-1] if self.order else self.rest.gamma
 
     def at(self, value: object) -> Edited:
-        """The scheme with `value` in the cell."""
+        """Return the scheme with `value` in the cell, and the reason if its order could not be kept."""
         scheme = self.rest.with_entries({self.cell: value})
         if not self.order:
             return Edited(scheme)
@@ -48,7 +48,7 @@ class _LastEdit(NamedTuple):
 
 
 class OrderKeeper:
-    """Solves every edit from the same last row, and not from the latest, so that going back restores the matrix."""
+    """A keeper solves each edit from the same last row, not the latest, so that an entry's old value restores γ."""
 
     def __init__(self) -> None:
         self._last_edit: _LastEdit | None = None
@@ -68,7 +68,10 @@ class OrderKeeper:
         return edited
 
     def _row_to_solve_from(self, scheme: Scheme, cell: Cell) -> Row:
-        """The same as for the last edit, unless the user has since moved into, out of or along the last row."""
+        """Return the last row from which to solve for the order conditions.
+
+        It is the one that the previous edit used, unless the user has since moved into, out of or along the last row.
+        """
         last = self._last_edit
         if last is None or last.made != scheme:
             return scheme.gamma[-1]

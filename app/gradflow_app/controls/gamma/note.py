@@ -1,4 +1,4 @@
-"""The two lines above γ: what a preset teaches, or else what has become of it."""
+"""The note above γ says in two lines what a preset teaches, or else how the matrix has been changed."""
 
 from fractions import Fraction
 from html import escape
@@ -15,7 +15,7 @@ _LONGEST_QUOTED = 48  # characters of a pinned matrix, beside which its verdict 
 
 
 def scheme_note(session: Session) -> str:
-    """HTML that always takes the room of the preset's own note, so that no edit moves the cells below it."""
+    """Return the note as HTML. It always takes the room of the preset's own note, so no edit moves the cells below."""
     name = session.experiment.preset
     room = ""
     if name:
@@ -43,7 +43,10 @@ def _note(session: Session) -> str:
 
 
 def _factor_that_fixed_the_speed(before: Scheme | None, after: Scheme) -> Fraction | None:
-    """β₁ of `before`, if `after` is that multiple of it. A single entry that is set to 1 needs no explaining."""
+    """Return the factor β₁ of `before`, if `after` is `before` multiplied by it, and otherwise None.
+
+    A scheme of one stage gives None too, since a single entry that is set to 1 needs no explaining.
+    """
     if before is None or before.stages != after.stages or after.stages == 1 or before.obstacle:
         return None
     factor = after.gamma[0][0] / before.gamma[0][0]
@@ -56,7 +59,7 @@ def _factor_that_fixed_the_speed(before: Scheme | None, after: Scheme) -> Fracti
 
 
 def _factor_text(factor: Fraction) -> str:
-    """With enough digits to tell it from 1."""
+    """Return the factor as text, with enough digits to tell it from 1."""
     for digits in range(3, 16):
         text = figure_text(to_float(factor), digits)
         if text != "1":
@@ -65,7 +68,7 @@ def _factor_text(factor: Fraction) -> str:
 
 
 def _short_source(source: str) -> str:
-    """Its authors. The rest is in a tip."""
+    """Return the authors of a citation, which stand before its first comma."""
     return source.partition(",")[0]
 
 

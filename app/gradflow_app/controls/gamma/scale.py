@@ -5,13 +5,15 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
-_USUAL_REACH = 6  # to either side of the value, which spans all the bands of the paper's schemes
-_WIDEST_VIEW = 4  # times the distance to the far end of the certified interval; the thumb would hide a smaller part
-_ROOM_PAST_END = 1.25  # times the distance to the certified interval, so that there is some green to drag back to
+_USUAL_REACH = 6  # A scale reaches this far to either side of the value, which spans the bands of the paper's schemes.
+# It reaches at most this many times as far as the certified interval's far end, or the thumb would hide that interval.
+_WIDEST_VIEW = 4
+# It reaches at least this many times as far as the interval's near end, so that there is some green to drag back to.
+_ROOM_PAST_END = 1.25
 _LEAST_RELATIVE_REACH = 1e-9  # The browser's floats must still tell the notches apart.
 _LEAST_REACH = 1e-90  # A notch must still be large enough to be an entry of γ.
-_NOTCHES_A_UNIT = 20
-_MOST_UNITS_IN_HALVES = 15
+_NOTCHES_A_UNIT = 20  # A scale's unit is a power of ten.
+_MOST_UNITS_IN_HALVES = 15  # On a longer scale, only whole units count as round values.
 
 
 class Interval(NamedTuple):
@@ -21,7 +23,7 @@ class Interval(NamedTuple):
 
 @dataclass(frozen=True)
 class Scale:
-    """The values that the slider can take: `low`, and then `notches` more, each `step` higher."""
+    """A scale holds the values that the slider can take: `low`, and then `notches` more, each `step` higher."""
 
     low: Fraction
     step: Fraction
@@ -29,7 +31,7 @@ class Scale:
 
     @classmethod
     def around(cls, value: float, certified: Interval | None) -> "Scale":
-        """A scale with round ends. It reaches the `certified` interval, and is closer in where that is narrow."""
+        """Return a scale around `value`, with round ends. It reaches the `certified` interval, or zooms in on it."""
         reach = max(_USUAL_REACH, abs(value))
         if certified:
             far_end = max(abs(certified.low - value), abs(certified.high - value))
@@ -47,7 +49,7 @@ class Scale:
 
     @property
     def round_stride(self) -> int:
-        """The notches from one round value to the next: half a unit, or on a long scale a whole one."""
+        """Return the number of notches from one round value to the next: half a unit, or on a long scale one."""
         if self.notches <= _MOST_UNITS_IN_HALVES * _NOTCHES_A_UNIT:
             return _NOTCHES_A_UNIT // 2
         return _NOTCHES_A_UNIT

@@ -17,11 +17,11 @@ from .bands import certified_interval, colours_seen, find_bands, stripes_of
 from .keep_order import Cell, Variation
 from .scale import Interval, Scale
 
-_COARSEST_KEPT = 10  # A scale holds still unless a fresh one would be this many times closer in.
+_COARSEST_KEPT = 10  # A scale is given up once it is this many times as long as a fresh one would be.
 
 
 class Slider:
-    """`view` is what editor.js draws. `changed` is called when more of the bands are known."""
+    """The slider keeps in `view` what editor.js draws. It calls `changed` when more of the bands are known."""
 
     def __init__(self, changed: Callable[[], None]) -> None:
         self._changed = changed
@@ -62,7 +62,7 @@ class Slider:
         self._variation = None
 
     def notches_beside_edges(self) -> list[int]:
-        """The notches on both sides of each change of colour."""
+        """Return the notches on both sides of each change of colour."""
         edges = [start for start, _, _ in self._bands[1:]]
         return [notch for edge in edges for notch in (math.ceil(edge) - 1, math.floor(edge) + 1)]
 

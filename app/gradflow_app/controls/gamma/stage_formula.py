@@ -1,4 +1,4 @@
-"""The chosen row of γ as the stage that it defines: in words first, and then as the paper writes it."""
+"""This module writes out the stage that a row of γ defines: in words first, and then as the paper writes it."""
 
 from collections.abc import Callable, Sequence
 from fractions import Fraction
@@ -9,12 +9,12 @@ from gradflow_core.notation import short_text, subscript, to_float
 from ...words.glossary import term
 from ...words.wording import figure_text
 
-_MOST_TERMS = 3  # that fit the side panel
+_MOST_TERMS = 3  # More terms would not fit the side panel.
 _LONGEST_FRACTION = 4  # characters; the size of 44/7 is plain at a glance, and that of 388/315 is not
 
 
 def entry_text(entry: Fraction, width: int = 7) -> str:
-    """An entry of γ for reading, in at most about `width` characters."""
+    """Return an entry of γ as text for reading, in at most about `width` characters."""
     text = short_text(entry, width)
     if "/" in text and len(text.lstrip("-")) > _LONGEST_FRACTION:
         return f"≈{to_float(entry):.3g}"
@@ -22,7 +22,7 @@ def entry_text(entry: Fraction, width: int = 7) -> str:
 
 
 def stage_formula(scheme: Scheme, m: int, i: int) -> str:
-    """Stage `m` in HTML, with the term of column `i` marked. Of a long row, only the terms around it are shown."""
+    """Return stage `m` as HTML, with the term of column `i` marked. A long row shows only the terms near that one."""
     row = scheme.gamma[m - 1]
     total = scheme.row_sums[m - 1]
 
@@ -57,7 +57,7 @@ def _sign(entry: Fraction, is_first: bool) -> str:
 
 
 def _sum_html(row: Sequence[Fraction], chosen: int, unsigned_term: Callable[[int], str]) -> str:
-    """The terms around column `chosen`, each with the sign of its entry in `row`."""
+    """Return the sum of the terms around column `chosen`, each with the sign of its entry in `row`."""
     columns = _columns_around(chosen, len(row))
     parts = []
     if columns.start > 0:

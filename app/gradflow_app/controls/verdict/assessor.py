@@ -1,4 +1,4 @@
-"""Works out, behind the paper's verdict, what an uncertified γ is safe for and where it climbs."""
+"""The assessor works out, in the background, which energies an uncertified γ is safe for, and one that it raises."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -69,7 +69,7 @@ class Assessor(Job):
 
 
 def _certified_rival(origin: Scheme) -> Scheme:
-    """The scheme to show beside the worst case: if it will do, the one that the user started from."""
+    """Return the scheme to show beside the worst case: `origin` if it is certified and short, or else order2."""
     if origin.stability.certified and origin.stages <= _MOST_STAGES_TO_COMPARE:
         return origin
     return schemes.get("order2")

@@ -1,6 +1,6 @@
-"""What the verdict says. It keeps apart what is proved, what happened in a run, and a failure of the solver.
+"""This module words the verdict. It keeps apart what is proved, what happened in a run, and a failure of the solver.
 
-Its headline says what this γ can do on any energy, and its detail what holds for the flow on show.
+A verdict's headline says what this γ can do on any energy, and its detail what holds for the flow on show.
 """
 
 import math
@@ -30,7 +30,7 @@ class Verdict:
 
 
 def judge(session: Session) -> Verdict:
-    """The most important thing that is known: what went wrong in a run, or else what is proved."""
+    """Return the verdict on the session's experiment: what went wrong in a run, or else what is proved."""
     experiment = session.experiment
     scheme = experiment.scheme
     if scheme.obstacle:
@@ -54,7 +54,7 @@ def judge(session: Session) -> Verdict:
 
 
 def _your_flow(experiment: Experiment) -> str:
-    """The plots under the verdict may be those of the worst case, so "this" would not say which is meant."""
+    """Name the flow, as in "your double well". The plots may show the worst case, so "this" would be unclear."""
     return f"your {experiment.problem.noun}"
 
 
@@ -71,7 +71,7 @@ def _solver_failed(run: Run) -> bool:
 
 
 def _rise(run: Run, is_ruled_out: bool, known: str) -> Verdict:
-    """A rise that a proof rules out is the fault of the solver, and not of the scheme."""
+    """Return the verdict on a run whose energy rose. If a proof rules that out, the solver is at fault."""
     step = run.rises[0]
     first = f"first at step {step}, by {figure_text(-run.drops[step - 1])}"
     if is_ruled_out:
@@ -132,7 +132,7 @@ def _on_this_flow(experiment: Experiment, assessment: Assessment, k: float, run:
 
 
 def _beyond_the_limit(assessment: Assessment) -> str:
-    """The end of a proof is not the start of a rise, and nobody should hunt for one there."""
+    """Return a remark that the energy need not rise past the proved limit, so that nobody hunts for a rise there."""
     limit = assessment.safe_step or assessment.estimated_step
     if assessment.guarantee.holds_for == "convex" and limit and limit < math.inf:
         return "A larger k need not rise."

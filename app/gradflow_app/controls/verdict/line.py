@@ -1,4 +1,4 @@
-"""The verdict as it stands on the page, with a button that mends the scheme's order where one can."""
+"""This line shows the verdict on the page, with a button that mends the scheme's order where that is possible."""
 
 from collections.abc import Callable
 from html import escape
@@ -42,7 +42,7 @@ def _looks_rounded(scheme: Scheme) -> bool:
 
 
 def _rescaling_would_help(scheme: Scheme) -> bool:
-    """Whether it runs forward in time at the wrong speed."""
+    """Return whether the scheme runs forward in time at the wrong speed."""
     if scheme.accuracy.order or is_off_by_rounding(scheme):
         return False
     (speed,) = scheme.accuracy.conditions(1)

@@ -1,4 +1,4 @@
-"""Takes back what rounding did to a scheme's order. Unlike Design's repair, it does not ask for the certificate."""
+"""This module restores the order that rounding took from a scheme. Unlike Design's repair, it asks no certificate."""
 
 from fractions import Fraction
 
@@ -8,11 +8,11 @@ from gradflow_core.adjust import solve_last_row
 from ...words.wording import near_miss
 
 _NEAR = Fraction(1, 100)  # Two decimals, the fewest that the paper prints, move no entry further than this.
-_DECIMALS = 12  # The entries that the order leaves free keep so many.
+_DECIMALS = 12  # The entries that the order leaves free keep this many decimals.
 
 
 def unrounded(scheme: Scheme) -> Scheme:
-    """The preset that `scheme` is a rounding of, or else `scheme` with the last row that restores its order."""
+    """Return the preset that `scheme` is a rounding of, or else `scheme` with the last row that restores its order."""
     near = near_miss(scheme)
     if near is None:
         return scheme

@@ -16,7 +16,7 @@ def _values_in(index: int) -> int:
 
 
 def _draw_pictures(task: Task[dict[int, str]]) -> dict[int, str]:
-    """The smallest problems go first, so that most of the pictures are there at once."""
+    """Draw the thumbnails, by their index. The smallest problems go first, so that most pictures are there at once."""
     drawn: dict[int, str] = {}
     for index in sorted(range(len(DEMOS)), key=_values_in):
         if task.checkpoint():

@@ -1,4 +1,4 @@
-"""A prepared view of the page, with a sentence on it. The tour and the Gallery are both lists of these."""
+"""A demonstration is a prepared view of the page, with a caption. The tour and the Gallery are lists of them."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -17,13 +17,16 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Demo:
-    """An experiment, and where on the page it opens. A ready `case` of the rivals stands for all its settings."""
+    """A demonstration names an experiment, and the place on the page where it opens.
+
+    With `case`, one of the ready cases under Rivals, the experiment is that of the case.
+    """
 
     title: str
     watch: str  # a sentence on what to look for, which tests/claims holds against the figure
     preset: str = "order2"
     flow: str | Flow = "double-well"
-    changes: dict[tuple[int, int], str] = field(default_factory=dict)  # to the preset's entries
+    changes: dict[tuple[int, int], str] = field(default_factory=dict)  # new values for entries of the preset
     k: float | None = None
     t_end: float | None = None
     tolerance: float | None = None
@@ -31,12 +34,12 @@ class Demo:
     place: tuple[str, ...] = ("Explore",)  # the tab, and its section
     case: "Case | None" = None
     moment: float | None = None  # the share of the run at which it opens
-    picture: "Callable[[Experiment, float | None], Sketch] | None" = None  # for the Gallery, if not of the solution
+    picture: "Callable[[Experiment, float | None], Sketch] | None" = None  # draws a thumbnail of its own
     run_leads: bool = False  # whether the run stays large although γ has a worst case
     plays: bool = False  # whether it plays the worst case
     invites_edits: bool = False  # whether its sentence holds whatever the user changes
     cell: Entry = FIRST_ENTRY  # the entry of γ that the slider under it moves
-    slider: str = GAMMA  # the one that moves on its published page
+    slider: str = GAMMA  # the slider that moves on its published page
 
     @cached_property
     def experiment(self) -> Experiment:

@@ -1,4 +1,4 @@
-"""One-click demonstrations for a lecture."""
+"""The Gallery's entries are demonstrations for a lecture. Each has a thumbnail."""
 
 from functools import cache
 
@@ -121,6 +121,6 @@ def sketch_of(demo: Demo) -> Sketch:
 
 @cache
 def picture_of(index: int) -> str:
-    """The thumbnail of DEMOS[index], as HTML."""
+    """Return the thumbnail of DEMOS[index], as HTML."""
     image = sketch_of(DEMOS[index]).image
     return f"<img alt='' src='{png_address(image.quantize(128))}'>"

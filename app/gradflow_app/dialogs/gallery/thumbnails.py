@@ -1,4 +1,4 @@
-"""The Gallery's pictures. Each is drawn from the run that its entry opens, at the `moment` at which it opens."""
+"""These functions draw the Gallery's thumbnails, each from its entry's experiment and the `moment` that it opens at."""
 
 import numpy as np
 
@@ -19,12 +19,12 @@ from ...state.session import MOST_FRAMES
 _WIDE = (440, 220)
 _SQUARE = (220, 220)
 _DOT_RADIUS = 9
-_LEAST_DECADES = 2  # on an axis of errors, so that an error that stops falling looks flat
-_MAP_REACH = 8  # on each side of the scheme's own entries, as the Map opens
+_LEAST_DECADES = 2  # An axis of errors spans at least this many, so that an error that stops falling looks flat.
+_MAP_REACH = 8  # The map reaches this far to each side of the scheme's own entries, as the Map does when it opens.
 
 
 def solution(experiment: Experiment, moment: float | None) -> Sketch:
-    """The frame on which Explore opens."""
+    """Draw the frame on which Explore opens."""
     problem = experiment.problem
     run = experiment.run(max_frames=MOST_FRAMES)
     kind = plot_kind(problem)
@@ -33,7 +33,7 @@ def solution(experiment: Experiment, moment: float | None) -> Sketch:
 
 
 def climb(experiment: Experiment, moment: float | None) -> Sketch:
-    """The steps of the scheme's worst case, on the landscape built against it."""
+    """Draw the steps of the scheme's worst case, on the landscape built against it."""
     case = worst_case(guarantee(experiment.scheme))
     assert case
     u = np.linspace(*case.problem.window[0], 900)
@@ -43,7 +43,7 @@ def climb(experiment: Experiment, moment: float | None) -> Sketch:
 
 
 def leap(experiment: Experiment, moment: float | None) -> Sketch:
-    """Where Richardson's steps land, under those of the scheme."""
+    """Draw where Richardson's steps land, under those of the scheme."""
     problem = experiment.problem
     profile = plot_kind(problem).profile(problem)
     assert profile
@@ -57,7 +57,7 @@ def leap(experiment: Experiment, moment: float | None) -> Sketch:
 
 
 def errors(experiment: Experiment, moment: float | None) -> Sketch:
-    """Error against step size, on logarithmic axes."""
+    """Draw the error against the step size, on logarithmic axes."""
     counts = [experiment.steps * 2**level for level in range(5)]
     by_colour = {FAINT: experiment.pinned} if experiment.pinned else {}
     by_colour[BLUE] = experiment.scheme
@@ -72,7 +72,7 @@ def errors(experiment: Experiment, moment: float | None) -> Sketch:
 
 
 def safety_map(experiment: Experiment, moment: float | None) -> Sketch:
-    """The map over the two entries of the second row of γ."""
+    """Draw the stability map over the two entries of the second row of γ."""
     scheme = experiment.scheme
     cells = ((2, 0), (2, 1))
     x_span, y_span = ((float(entry) - _MAP_REACH, float(entry) + _MAP_REACH) for entry in scheme.gamma[1])

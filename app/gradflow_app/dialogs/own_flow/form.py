@@ -1,4 +1,4 @@
-"""A flow of one's own, from formulas. It is applied as soon as the form makes sense."""
+"""This form builds the user's own flow from formulas, and applies it as soon as the inputs make sense."""
 
 from dataclasses import replace
 from html import escape
@@ -40,7 +40,7 @@ class OwnFlow(View):
         self._remarks = Notice("gf-remarks")
         self._notice = Notice()
         self._offer = button("", self._add_parameter, "gf-primary gf-hidden gf-offer-slider")
-        self._parameters: dict[str, float] = {}  # with those of a formula that does not make sense yet
+        self._parameters: dict[str, float] = {}  # These include the parameters of a formula that is still refused.
         self._unknown = ""  # the name for which a slider is on offer
         self.children = [
             box("gf-row gf-spaced", self._menu, *self._inputs.sides, button("Apply", self._apply, "gf-primary")),
@@ -126,7 +126,10 @@ class OwnFlow(View):
         set_visible(self._offer, bool(self._unknown))
 
     def _stands_for_a_variable(self, name: str) -> bool:
-        """An energy in the plane with neither x nor y was written in other letters, and a slider would not help."""
+        """Return whether the unknown `name` was meant as a variable, so that a slider for it would not help.
+
+        That is so in an energy in the plane that has neither x nor y.
+        """
         written = _tokens_of(self._inputs.formula.value)
         return self._kind is KINDS["A point in the plane"] and name in written and written.isdisjoint("xyXY")
 

@@ -1,4 +1,4 @@
-"""The inputs of the "Your own…" form. All kinds of flow share them, and each shows those that it needs."""
+"""All kinds of flow share these inputs of the "Your own…" form, and each kind shows those that it needs."""
 
 from collections.abc import Callable, Sequence
 
@@ -25,7 +25,7 @@ _METRICS = [("L²", "L2"), ("H⁻¹", "H-1")]
 
 
 class Inputs:
-    """`settings` holds the inputs that only some kinds have, by the name of their option."""
+    """This class holds the form's inputs. `settings` has those that only some kinds use, by their option's name."""
 
     def __init__(self, changed: Callable[[], None]) -> None:
         self.formula = text_field("", changed, "gf-wide gf-own-energy")
@@ -70,5 +70,5 @@ class Inputs:
 
 
 def numbers_text(numbers: object) -> str:
-    """One number or several, with all their digits."""
+    """Return one number or several as text, with all their digits."""
     return ", ".join(repr(float(number)).removesuffix(".0") for number in np.ravel(np.asarray(numbers)))

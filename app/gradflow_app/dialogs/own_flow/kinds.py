@@ -1,4 +1,4 @@
-"""The kinds of flow in the "Your own…" form: how each writes its options into the inputs, and reads them back."""
+"""Each kind of flow in the "Your own…" form writes its options into the form's inputs, and reads them back."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
@@ -36,13 +36,13 @@ _DENSITY_DEFAULTS: Options = {
 
 @dataclass(frozen=True)
 class Kind(ABC, Generic[Built]):
-    """An entry of the Kind menu."""
+    """A kind is one entry of the form's Kind menu."""
 
     variables: tuple[str, ...]
     example: Options
-    recipe: ClassVar[str]  # for `problems.get`
+    recipe: ClassVar[str]  # the name by which `problems.get` builds it
     has_settings: ClassVar[bool] = True
-    help: ClassVar[str] = ""  # beyond what holds for all formulas
+    help: ClassVar[str] = ""  # a sentence that is added to the help for all formulas
 
     @abstractmethod
     def as_built(self, problem: Built) -> Options:
@@ -103,7 +103,10 @@ class _Field(Kind[Field]):
 
     @staticmethod
     def _unused_setting(inputs: Inputs) -> str:
-        """A field has κ or a symbol. Beside a symbol κ is greyed out, and keeps its text for when that is cleared."""
+        """Return "kappa" or "symbol", whichever is not in use: a field has only one of the two.
+
+        While there is a symbol, the input for κ is greyed out. It keeps its text for when the symbol is cleared.
+        """
         has_symbol = bool(inputs.symbol.value.strip())
         inputs.settings["kappa"].disabled = has_symbol
         return "kappa" if has_symbol else "symbol"
@@ -153,7 +156,7 @@ KINDS: dict[str, Kind[Any]] = {
 
 
 def label_of(flow: Flow) -> str | None:
-    """Of the kind that edits this flow, if there is one."""
+    """Return the menu's label for the kind that edits this flow, or None if there is no such kind."""
     labels = [label for label, kind in KINDS.items() if kind.recipe == flow.name]
     if not labels:
         return None

@@ -1,4 +1,4 @@
-"""A computation as the page shows it: its progress, its Stop button and its messages.
+"""A job is a computation as the page shows it, with its progress, its Stop button and its messages.
 
 scheduler.py decides when the work runs. Whatever it finds is drawn on the kernel's loop.
 """
@@ -28,10 +28,11 @@ _SHOW_PROGRESS_AFTER = 0.4  # seconds; a bar for shorter work would only flicker
 
 
 class Job(widgets.Box):
-    """One computation at a time. A new one cancels the old.
+    """A job runs one computation at a time. Starting a new one cancels the old.
 
     `results` is marked as stale from the start of a computation until its first result is drawn. A job waits only
-    for others in its own `lane`. A `patient` one, which the user is not waiting for, pauses while others run.
+    for others in its own `lane`, a queue with one worker thread. A `patient` job is one that the user is not waiting
+    for, and it pauses while others run.
     """
 
     def __init__(self, results: widgets.DOMWidget | None = None, lane: str = "runs", patient: bool = False) -> None:
@@ -81,7 +82,7 @@ class Job(widgets.Box):
             on_loop(lambda: self._show_partial(task, show))
 
         def compute() -> None:
-            if self._task is not task:  # A newer one has replaced it while it was queued.
+            if self._task is not task:  # A newer task has replaced this one while it was queued.
                 return
             try:
                 result = work(task)
@@ -97,16 +98,16 @@ class Job(widgets.Box):
         # With no results to dim, the job itself shows that the user is kept waiting.
         set_class(self, "gf-working", self._results is None and not self._patient)
         loop.call_later(_SHOW_PROGRESS_AFTER, on_loop, lambda: set_visible(self._progress, True))
-        # It starts after the rest of this edit's handlers, so that the verdict does not wait on the computation.
+        # The work starts after the rest of this edit's handlers, so that the verdict does not wait for it.
         loop.call_soon(submit, task, self._lane, compute)
 
     def stop(self) -> None:
-        """End early, and keep what there is."""
+        """End the computation early, and show what it has found so far."""
         if self._task:
             self._task.stopped = True
 
     def cancel(self) -> None:
-        """End early, and drop what there is."""
+        """End the computation early, and discard its result."""
         self.stop()
         self._end()
 

@@ -1,13 +1,14 @@
-"""Where and when a computation runs. The whole policy is here, and there are no widgets.
+"""The scheduler decides where and when a computation runs. The whole policy is here, and there are no widgets.
 
 The verdict comes first, then what the user is waiting for, and then the rest:
 
 1. Work runs on a worker thread, so that the kernel's loop stays free for the next edit. Only work that is expected to
    take less than QUICK runs on the loop, since handing it over would cost about as much.
-2. Each lane has one worker, which takes its tasks in order. So a task waits only for others in its own lane.
-3. A patient task pauses while any task that is not patient is computed or drawn, since threads share one interpreter.
-4. In a class, workers take turns at the cores. If all ran at once, each would hold its interpreter while it waited
-   for a core, and its kernel's verdict would wait too.
+2. A lane is a named queue with one worker, which takes its tasks in order. So a task waits only for others in its lane.
+3. A patient task is one that the user is not waiting for. It pauses while any other kind of task is computed or drawn,
+   since threads share one interpreter.
+4. When one server serves a class of students, the workers of all its kernels take turns at the cores. If all ran at
+   once, each would hold its interpreter while it waited for a core, and its kernel's verdict would wait too.
 
 Rules 3 and 4 act only in `Task.checkpoint`, and only on a worker: nothing ever sleeps on the kernel's loop.
 docs/performance.md says what each rule gains.
@@ -30,12 +31,12 @@ Result = TypeVar("Result")
 
 # All times are in seconds.
 QUICK = 0.015
-TIME_LIMIT = 180.0  # for one task, so that a forgotten one cannot hold a shared machine
-_FRAME_GAP = 0.125  # between partial results; more would queue up in the browser
-_LONGEST_PAUSE = 0.3  # at one checkpoint, so that a patient task still creeps on beside a long run
-_LOOK_AGAIN = 0.01  # during a pause
-_TIME_TO_DRAW = 0.1  # that the loop and the browser need for a result
-_HANDOVER = 0.001  # between two turns, in which a worker that is waiting can take the core
+TIME_LIMIT = 180.0  # A task stops after this long, so that a forgotten one cannot hold a shared machine.
+_FRAME_GAP = 0.125  # Partial results come at least this far apart; more would queue up in the browser.
+_LONGEST_PAUSE = 0.3  # A patient task pauses at most this long at a checkpoint, and so creeps on beside a long run.
+_LOOK_AGAIN = 0.01  # A paused task looks this often whether it may go on.
+_TIME_TO_DRAW = 0.1  # The loop and the browser need this long to draw a result.
+_HANDOVER = 0.001  # A worker rests this long between two turns, so that a waiting worker can take the core.
 _SWITCH_INTERVAL = 0.0005  # Each message that the loop sends gives up the interpreter, by default for 5 ms.
 _WORKER_NICENESS = 5  # The system then gives a core to a kernel's loop before any worker.
 
@@ -43,14 +44,14 @@ _WORKER_NICENESS = 5  # The system then gives a core to a kernel's loop before a
 @dataclass(frozen=True)
 class Partial(Generic[Result]):
     result: Result
-    fraction: float  # of the work that is done, or nan if that is not known
+    fraction: float  # the share of the work that is done, or nan if that is not known
 
 
 class Task(Generic[Result]):
-    """What a running computation sees of the page.
+    """A task is what a running computation sees of the page: it asks whether to stop, and posts partial results.
 
     `deliver` is called, on the computation's thread, whenever there is a new `partial` result. Whoever draws that sets
-    it back to None. The first is due after `first_after` seconds. With no `deliver`, none is ever made.
+    it back to None. The first partial result is due after `first_after` seconds. With no `deliver`, none is made.
     """
 
     def __init__(
@@ -68,7 +69,7 @@ class Task(Generic[Result]):
         return time.monotonic() - self.started > TIME_LIMIT
 
     def cancelled(self) -> bool:
-        """Whether the work should stop. This only asks; running work calls `checkpoint` instead."""
+        """Return whether the work should stop. This only asks; running work calls `checkpoint` instead."""
         return self.stopped or self.overdue
 
     def checkpoint(self) -> bool:
@@ -89,7 +90,7 @@ class Task(Generic[Result]):
         time.sleep(seconds)
 
     def post(self, result: Callable[[], Result], fraction: float = math.nan, always: bool = False) -> None:
-        """Offer a partial result. Unless `always`, it is made only if the page is ready: frames drop, never queue."""
+        """Offer a partial result. Unless `always`, `result()` is called only if the page is ready, so none queue up."""
         if self._deliver is None:
             return
         page_is_ready = self.partial is None and time.monotonic() >= self._partial_due
@@ -100,7 +101,7 @@ class Task(Generic[Result]):
 
 
 class _Foreground:
-    """The tasks that the user is waiting for. Each counts from when it is queued until it has had time to be drawn."""
+    """This counts the tasks that the user is waiting for, each from when it is queued until it should be drawn."""
 
     def __init__(self) -> None:
         self._count = 0

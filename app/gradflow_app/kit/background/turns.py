@@ -1,4 +1,4 @@
-"""In a class, the workers of all kernels take turns at the cores, by locking one file for each core.
+"""For a class of students, the workers of all kernels take turns at the cores, by locking one file for each core.
 
 This is rule 4 of scheduler.py. The system frees a lock when its process ends, so a kernel that dies blocks nobody.
 """
@@ -26,7 +26,7 @@ def share_cores(folder: Path, cores: int) -> None:
 
 
 class Turn:
-    """One worker's claim on a core. Outside a class, and on Windows, there is nothing to claim or wait for."""
+    """A turn is one worker's claim on a core. Outside a class, and on Windows, there is nothing to claim."""
 
     def __init__(self) -> None:
         self._lock: IO[str] | None = None
@@ -77,7 +77,7 @@ def one_in_the_class(name: str, cancelled: Callable[[], bool], sleep: Callable[[
 
 
 def _locked(path: Path, wait: bool) -> IO[str] | None:
-    """The file, locked until it is closed. It is None if another worker has it, or if the server's folder has gone."""
+    """Return the file, locked until it is closed, or None if another worker has it or the server's folder has gone."""
     if sys.platform == "win32":
         return None
     import fcntl
