@@ -159,6 +159,16 @@ def test_a_symbol_that_is_bounded_below_is_taken(symbol):
     assert math.isfinite(line(symbol).concavity)
 
 
+def test_a_python_symbol_is_refused_at_the_first_mode_where_it_is_complex():
+    def field(symbol):
+        flat = problems.Potential(np.zeros_like, np.zeros_like, np.zeros_like)
+        return problems.Field(grid=problems.Grid([(0, 2 * math.pi)], 8), potential=flat, initial=np.sin, symbol=symbol)
+
+    with pytest.raises(InputError, match=r"complex .* at q = 3,"):
+        field(lambda q: np.emath.sqrt(2.5 - q))
+    assert np.unique(field(lambda q: -((1j * q) ** 2)).stiffness) == pytest.approx([0, 1, 4, 9, 16])
+
+
 def test_a_symbol_excludes_kappa_and_a_parameter_named_q():
     with pytest.raises(InputError, match="Leave out κ"):
         line(STRIPES, kappa=1)

@@ -71,6 +71,31 @@ def test_an_energy_summed_with_h_flows_at_the_speed_of_its_equation():
     assert run.final == pytest.approx(true, abs=1e-5)
 
 
+def bowl_in_metric(kind, seed):
+    rng = np.random.default_rng(seed)
+    metric, mass = metric_and_matrix(kind, rng, 8)
+    return problems.from_energy(lambda u: np.sum(u**2) / 2, lambda u: u, np.ones((2, 4)), metric=metric), mass, rng
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("kind", ["weights", "dense", "sparse"])
+def test_a_steps_error_is_measured_in_the_users_coordinates(kind, seed):
+    bowl, _, rng = bowl_in_metric(kind, seed)
+    solver = bowl.solver()
+    u, error = rng.normal(size=(2, 2, 4))
+    state = solver.encode(u)
+    assert solver.decode_error(solver.encode(u + error) - state, state, 1.0) == pytest.approx(error)
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize(("kind", "least"), [("weights", 1), ("dense", 0.9), ("sparse", 0.9)])
+def test_an_error_is_no_shorter_in_the_solvers_coordinates_than_in_the_users(kind, least, seed):
+    """The solver applies the tolerance in its own coordinates. A matrix's least eigenvalue is found only roughly."""
+    bowl, mass, _ = bowl_in_metric(kind, seed)
+    lightest_axis = np.linalg.eigh(mass)[1][:, 0]
+    assert least - 1e-12 < np.linalg.norm(bowl.solver().encode(lightest_axis.reshape(2, 4))) < 1 + 1e-12
+
+
 LAPLACIAN = [[1, -1, 0], [-1, 2, -1], [0, -1, 1]]
 
 
