@@ -1,6 +1,6 @@
-"""Anderson mixing: of the latest iterates, the combination whose residuals combine to the least.
+"""Anderson mixing speeds up a fixed-point iteration, by combining its latest iterates.
 
-The shares sum to 1 and minimise ‖Σ share · residual‖, so they are proportional to G⁻¹·1, where G is the residuals'
+Their shares sum to 1 and minimise ‖Σ share · residual‖, so they are proportional to G⁻¹·1, where G is the residuals'
 Gram matrix. This is the method of scipy.optimize.anderson, with the regularisation that it calls w0.
 """
 
@@ -9,11 +9,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg.lapack import dposv
 
-_MEMORY = 6  # iterates
-_DAMPING = 1 + 1e-10 * np.eye(_MEMORY)  # on the Gram matrix, as residuals are often nearly dependent
+_MEMORY = 6  # This many iterates are remembered.
+# The Gram matrix is multiplied by this, as residuals are often nearly dependent.
+_DAMPING = 1 + 1e-10 * np.eye(_MEMORY)
 _ONES = np.ones(_MEMORY)
 
-# The mixed residual is exact only for a linear equation, so it is believed down to this share of the latest one.
+# The mixed residual is exact only for a linear equation, so it counts as at least this share of the latest one.
 MOST_GAIN = 0.2
 
 
@@ -23,15 +24,15 @@ class Mix(NamedTuple):
 
 
 class Anderson:
-    """Remembers the latest iterates of one fixed-point iteration."""
+    """A mixer remembers the latest iterates of one fixed-point iteration."""
 
     def __init__(self) -> None:
         self._count = 0
 
     def mixed(self, iterate: np.ndarray, residual: np.ndarray) -> Mix | None:
-        """Add an iterate, with the residual that it came from. None if there is nothing to mix."""
+        """Add an iterate with the residual that it came from, and return the best mix, or None if there is none."""
         self._count += 1
-        if self._count == 1:  # most solves end here, so nothing is allocated yet
+        if self._count == 1:  # Most solves end here, so nothing is allocated yet.
             self._first = iterate, residual
             return None
         if self._count == 2:

@@ -1,4 +1,7 @@
-"""What every stage solver offers the stepper, and what it owes the theorem."""
+"""This module states what every stage solver offers the stepper, and what the theorem requires of it.
+
+A stage with the centre v and the size τ minimises its objective, E(u) + ‖u − v‖²/2τ. That is a backward Euler step.
+"""
 
 import math
 from abc import ABC, abstractmethod
@@ -19,18 +22,18 @@ SOLVER_NOISE = 1e-9
 
 @dataclass
 class Work:
-    """What a run has cost so far.
+    """These counters record what a run has cost so far.
 
     Attributes
     ----------
     solves : int
-        Backward Euler solves, one a stage.
+        The number of backward Euler solves, which is one for each stage.
     iterations : int
-        Of the solver within the stages.
+        The number of the solver's iterations within the stages.
     transforms : int
-        FFTs, forward and inverse each counted.
+        The number of FFTs. A forward and an inverse one count as two.
     rejected : int
-        Steps that were taken again, shorter.
+        The number of steps that were taken again, shorter.
 
     Examples
     --------
@@ -46,16 +49,16 @@ class Work:
 
 
 class Stage(NamedTuple):
-    """What a StageSolver's `minimise` returns.
+    """A StageSolver's `minimise` returns this record of a solved stage.
 
     Attributes
     ----------
     state : ndarray
         The minimiser, in the solver's coordinates.
     energy : float
-        E there, without the solver's `offset`.
+        The energy of that state, without the solver's `offset`.
     proximal_change : float
-        ‖u − v‖²/2τ there, less the same at the stage before. The energy falls by at least as much.
+        The term ‖u − v‖²/2τ at that state, less its value at the stage before. The energy falls by at least as much.
 
     Examples
     --------
@@ -75,17 +78,17 @@ def never() -> bool:
 
 
 def proximal_change(u: np.ndarray, previous: np.ndarray, v: np.ndarray, tau: float) -> float:
-    """‖u − v‖²/2τ less the same at `previous`, in the Euclidean norm and without cancellation."""
+    """Return ‖u − v‖²/2τ less its value at `previous`, in the Euclidean norm and without cancellation."""
     return float((u - previous) @ ((u - v) + (previous - v))) / (2 * tau)
 
 
 def euclidean(vector: np.ndarray) -> float:
-    """The length of a flat array, several times quicker than np.linalg.norm for a short one."""
+    """Return the length of a flat array. For a short one, this is several times quicker than np.linalg.norm."""
     return math.sqrt(vector.dot(vector))
 
 
 class StageSolver(ABC):
-    """Solves the stages of one run, in coordinates of its own choice (Fourier modes, say).
+    """A stage solver solves the stages of one run, in coordinates of its own choice, such as Fourier modes.
 
     A new solver defines `energy` and `minimise`, and keeps these rules:
 
@@ -103,7 +106,7 @@ class StageSolver(ABC):
     Parameters
     ----------
     cancelled
-        Returns True once the run should stop.
+        A function that returns True once the run should stop.
 
     Attributes
     ----------
@@ -147,20 +150,23 @@ class StageSolver(ABC):
             raise StageError(Cause.CANCELLED, "the run was stopped")
 
     def encode(self, u: np.ndarray) -> np.ndarray:
-        """The problem's state `u` in the solver's coordinates."""
+        """Return the problem's state `u` in the solver's coordinates."""
         return np.asarray(u, dtype=float)
 
     def decode(self, state: np.ndarray) -> np.ndarray:
-        """The problem's state, as a new array, from `state` in the solver's coordinates."""
+        """Return the problem's state, as a new array, from `state` in the solver's coordinates."""
         return state.copy()
 
     def decode_error(self, error: np.ndarray, state: np.ndarray, tau: float) -> np.ndarray:
-        """The small change `error` of `state` as a change of u, less what a stage of size `tau` would damp away."""
+        """Return the small change `error` of `state` as a change of u.
+
+        A solver may leave out the part that a stage of size `tau` would damp away.
+        """
         return self.decode(state + error) - self.decode(state)
 
     @abstractmethod
     def energy(self, state: np.ndarray) -> float:
-        """E at `state`, without `offset`."""
+        """Return the energy of `state`, without `offset`."""
 
     @abstractmethod
     def minimise(self, v: np.ndarray, tau: float, previous: np.ndarray) -> Stage:
@@ -169,32 +175,35 @@ class StageSolver(ABC):
         Parameters
         ----------
         v
-            Its centre.
+            The stage's centre.
         tau
-            Its size.
+            The stage's size.
         previous
-            The stage before.
+            The state of the stage before.
 
         Returns
         -------
         Stage
-            A minimiser of E(u) + ‖u − v‖²/2τ, at which that is no larger than at `previous`.
+            A minimiser of E(u) + ‖u − v‖²/2τ, at which this objective is no larger than at `previous`.
         """
 
     def begin_step(self, scheme: Scheme, k: float, state: np.ndarray) -> None:  # noqa: B027
-        """A step of `scheme` of size `k` begins at `state`. This is for solvers that look ahead."""
+        """Note that a step of `scheme` of size `k` begins at `state`. This is for solvers that look ahead."""
 
     def accept_step(self) -> None:  # noqa: B027
-        """The step stands, and the next one will begin at its last stage."""
+        """Note that the step stands, so that the next one will begin at its last stage."""
 
     def reject_step(self) -> None:  # noqa: B027
-        """The step is dropped, perhaps unfinished, and the next one will begin where it began."""
+        """Note that the step is dropped, perhaps unfinished, so that the next one will begin where it began."""
 
     def seen_growth(self) -> float:
-        """The rate at which the motion grew in the latest step, or 0. Only a problem with no gradient needs it."""
+        """Return the rate at which the motion grew in the latest step, or 0.
+
+        Only a problem with no gradient needs this.
+        """
         return 0.0
 
     def gram(self, differences: np.ndarray) -> np.ndarray:
-        """The flow's inner products between the rows of a stack of `differences` of states."""
+        """Return the flow's inner products between the rows of `differences`, each a difference of two states."""
         rows = differences.reshape(len(differences), -1)
         return rows @ rows.T

@@ -19,10 +19,10 @@ import numpy as np
 from ..schemes.scheme import Scheme
 from ..schemes.trees import Tree, size, symmetry, trees_through
 
-DEPTH = 9  # stages remembered
-TURN = 0.4  # how much a term of one order is taken to weigh against one of the order below
+DEPTH = 9  # This many stages are remembered.
+TURN = 0.4  # A term of one order is taken to weigh this much against a term of the order below.
 _LEAST_RIDGE = 1e-6
-_FARTHEST = 1e6  # a term of the series; stages that lie further apart than this are not extrapolated
+_FARTHEST = 1e6  # If a term of the series exceeds this, the stages lie too far apart to be extrapolated.
 _TREES = trees_through(5)[1:]
 _PLACES = {tree: place for place, tree in enumerate(_TREES)}
 _IMPORTANCE = np.array([TURN ** (size(tree) - 2) / symmetry(tree) for tree in _TREES])
@@ -30,22 +30,24 @@ _IDENTITY = np.eye(DEPTH - 1)
 
 
 class Predictor:
-    """Starts from the function's `value` at the initial `state`. Values are flat arrays."""
+    """A predictor follows one function through a run, from its `value` at the initial `state`. Values are flat."""
 
     def __init__(self, scheme: Scheme, state: np.ndarray, value: np.ndarray) -> None:
         self._scheme = scheme
-        self._values = np.empty((DEPTH + scheme.stages, value.size))  # of earlier steps, and then of this one
+        # The values of earlier steps come first, and then those of this step.
+        self._values = np.empty((DEPTH + scheme.stages, value.size))
         self._values[:DEPTH] = value
         self._states = [state] * DEPTH
-        self._sizes: list[float] = []  # of the steps that the memory reaches back to, and of this one
+        # These are the sizes of the steps that the memory reaches back to, and of this step.
+        self._sizes: list[float] = []
         self._weights = np.empty(0)
         self._fitted_to: object = None
 
     def begin_step(self, k: float, noise: float) -> None:
-        """`noise` is the stages' error against the length of a step."""
+        """Fit the weights for a step of size `k`. `noise` is the stages' error over the length of a step."""
         steps_remembered = math.ceil(DEPTH / self._scheme.stages)
         self._sizes = [*self._sizes[-steps_remembered:], k]
-        # A power of ten, so that equal steps can keep their weights.
+        # The ridge is rounded to a power of ten, so that equal steps can keep their weights.
         ridge = 10.0 ** round(math.log10(min(1.0, max(_LEAST_RIDGE, noise))))
         ratios = tuple(size / k for size in self._sizes)
         if (ratios, ridge) != self._fitted_to:
@@ -75,11 +77,14 @@ class Predictor:
 
 
 def _weights(butcher: np.ndarray, sizes: tuple[float, ...], ridge: float) -> np.ndarray:
-    """A row for each stage of the last of these steps, which predicts it from the DEPTH before it, oldest first."""
+    """Return a row of weights for each stage of the last step, given the `sizes` of consecutive steps.
+
+    A row predicts its stage from the DEPTH stages before it, oldest first.
+    """
     stages = len(butcher)
     series = _series(_joined(butcher, sizes), stages)
     series[~(np.abs(series).max(axis=(1, 2)) < _FARTHEST)] = 0
-    # About the latest stage its own terms are 0, so it takes whatever weight is left.
+    # The series is taken about the latest stage, whose own terms are therefore 0. It gets whatever weight is left.
     known, wanted = series[:, :-2], series[:, -1:]
     normal = known @ known.transpose(0, 2, 1)
     # The second term keeps the normal equations solvable in floats.
@@ -91,7 +96,7 @@ def _weights(butcher: np.ndarray, sizes: tuple[float, ...], ridge: float) -> np.
 
 
 def _joined(butcher: np.ndarray, sizes: tuple[float, ...]) -> np.ndarray:
-    """Butcher's matrix of consecutive steps of these sizes, after DEPTH stages that all stand at the start."""
+    """Return Butcher's matrix for consecutive steps of these sizes, after DEPTH stages that stand at the start."""
     stages = len(butcher)
     count = DEPTH + stages * len(sizes)
     joined = np.zeros((count, count))
@@ -103,7 +108,7 @@ def _joined(butcher: np.ndarray, sizes: tuple[float, ...]) -> np.ndarray:
 
 
 def _series(butcher: np.ndarray, stages: int) -> np.ndarray:
-    """For each of the last `stages` stages: the DEPTH before it and itself, expanded about the one before it.
+    """Expand each of the last `stages` stages, and its DEPTH forerunners, about the stage just before it.
 
     Entry (i, j, t) belongs to the i-th new stage, the j-th stage of its window, and tree t. A tree is its first child
     and the rest, so its term is Φ of that child times the term of the rest. Φ is Butcher's matrix times the child's
@@ -124,7 +129,10 @@ def _series(butcher: np.ndarray, stages: int) -> np.ndarray:
 
 @lru_cache(maxsize=8)
 def _indices(count: int, stages: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """As columns: each new stage's row, and the stage before it. Then its window of DEPTH + 1 stages."""
+    """Return the indices of the new stages and of the stage before each, as columns, and then their windows.
+
+    The window of a stage holds the DEPTH stages before it, and the stage itself.
+    """
     rows = np.arange(stages)[:, None]
     new = count - stages + rows
     return rows, new - 1, new + np.arange(-DEPTH, 1)

@@ -1,4 +1,4 @@
-"""Where equal masses are held back, though the density that they stand for would flow on.
+"""This module finds where equal masses are held back, though the density that they stand for would flow on.
 
 The masses feel V only through its slope at their own places, and they cannot hold a density that is thinner than one
 mass in a gap. So a barrier, a cliff or a ripple that fits between two of them can stop them for good. A gap is such a
@@ -18,18 +18,23 @@ from .energy import MassEnergy, gaps_of
 from .quantiles import levels
 
 # These three were set on the families of tests/conformance/fixed_grid.py, so that no error of 0.05 goes unsaid.
-_VISIBLE = 0.025  # of the whole mass; less than this may be held back without a word
-_ROUGH = 0.05  # of the diffusivity mρᵐ⁻¹; a V that is further from convex across a gap can hold a mass back
-_STALLED_OUTERMOST = 0.03  # of the speed that an outermost mass would have with no V
+_VISIBLE = 0.025  # Less than this share of the whole mass may be held back without a warning.
+# V can hold a mass back if, across a gap, it is further from convex than this share of the diffusivity mρᵐ⁻¹.
+_ROUGH = 0.05
+_STALLED_OUTERMOST = 0.03  # An outermost mass has stalled below this share of the speed that it would have with no V.
 
 _SMOOTH = 0.04  # The advised number of masses leaves V this rough across the gap at the top of a barrier.
-_LEAST_MORE = 4  # times as many masses are advised at the least
-_SAMPLES = 1000  # of V between the outermost masses; half as many again go where the masses are dense
+_LEAST_MORE = 4  # At least this many times as many masses are advised.
+# V has this many even samples between the outermost masses, and half as many again where they are dense.
+_SAMPLES = 1000
 _OUTWARD = np.geomspace(1e-3, 10, 300)  # V is also sampled this many widths of the density beyond each end.
 
 
 class _Terrain(NamedTuple):
-    """A sample of V. At rest on it, V + ln ρ or V + mρᵐ⁻¹/(m − 1) has one value, the level, wherever ρ > 0."""
+    """A terrain is a sample of V.
+
+    For a density at rest on it, V + ln ρ or V + mρᵐ⁻¹/(m − 1) has one value wherever ρ > 0. That value is the level.
+    """
 
     x: np.ndarray
     heights: np.ndarray
@@ -67,7 +72,7 @@ class _Terrain(NamedTuple):
 
 
 class _Crossing:
-    """The way through one gap, from left to right. For a flow to the left, everything is mirrored first."""
+    """A crossing is the way through one gap, from left to right. For a flow to the left, all is mirrored first."""
 
     def __init__(self, terrain: _Terrain, places: np.ndarray, gap: int, level: float) -> None:
         self._terrain = terrain

@@ -1,4 +1,4 @@
-"""A density on a line that flows in the Wasserstein metric: ρ_t = (ρᵐ)_xx + (ρV′)_x."""
+"""A density on a line flows in the Wasserstein metric by ρ_t = (ρᵐ)_xx + (ρV′)_x."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -21,7 +21,7 @@ _FEW_MASSES = 20  # With no more than these, one mass in the wrong place is an e
 
 
 class Density(Problem):
-    """A density of mass 1 on a line. Its state holds the places of equal masses, from left to right.
+    """A density of mass 1 on a line is held as equal masses. Its state lists their places, from left to right.
 
     `problems.density` makes one. Its `norm` of a difference of states is the Wasserstein distance between them.
 
@@ -64,23 +64,23 @@ class Density(Problem):
             self.global_stages = self.concavity == 0
 
     def density(self, state: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
-        """The middle x of each gap between the masses of `state`, and the density ρ in it."""
+        """Return the middle x of each gap between the masses of `state`, and the density ρ in that gap."""
         places = self._shaped(state, "The state")
         return (places[1:] + places[:-1]) / 2, 1 / gaps_of(places)
 
     def energy(self, u: ArrayLike) -> float:
-        """E for masses at `u`. It is infinite if they are out of order."""
+        """Return E for masses at `u`. It is infinite if they are out of order."""
         with np.errstate(all="ignore"):
             return self._energy(self._shaped(u, "The state", finite=False)) + self._energy.offset
 
     def gradient(self, u: ArrayLike) -> np.ndarray:
-        """Minus the velocity of each of the masses at `u`."""
+        """Return the gradient of E, which is minus the velocity of each of the masses at `u`."""
         places = self._shaped(u, "The state", finite=False)
         with np.errstate(all="ignore"):
             return self._energy.slope(places) + self._energy.pressure_slope(places)
 
     def norm(self, u: ArrayLike) -> float:
-        """The root mean square of `u`."""
+        """Return the root mean square of `u`."""
         return float(np.sqrt(np.mean(np.square(u))))
 
     def inner(self, a: np.ndarray, b: np.ndarray) -> float:
@@ -88,11 +88,11 @@ class Density(Problem):
         return float(a @ b) / a.size
 
     def solver(self, tol: float | None = None, cancelled: Callable[[], bool] = never) -> StageSolver:
-        """A fresh solver, which `cancelled` stops. It solves each stage to rounding, whatever `tol` is."""
+        """Return a fresh solver, which `cancelled` stops. It solves each stage to rounding, whatever `tol` is."""
         return DensitySolver(self._energy, self.initial, cancelled)
 
     def starting_from(self, u: ArrayLike) -> Self:
-        """The same flow from masses at `u`, for which no exact solution is known."""
+        """Return the same flow from masses at `u`, for which no exact solution is known."""
         if not (np.diff(self._shaped(u, "The initial state")) > 0).all():
             raise InputError("The initial state holds the places of the masses. Give them in rising order.")
         moved = super().starting_from(u)
@@ -100,20 +100,20 @@ class Density(Problem):
         return moved
 
     def mass(self, u: ArrayLike) -> float:
-        """It is 1 for every state `u`, whose masses only move."""
+        """Return the whole mass, which is 1 for every state `u`, as the masses only move."""
         return 1.0
 
     def coordinates(self) -> dict[str, np.ndarray]:
-        """The share s of the mass that lies to the left of each place."""
+        """Return the share s of the mass that lies to the left of each place."""
         return {"s": levels(self.initial.size)}
 
     def estimate_concavity(self) -> float | None:
-        """The largest −V″ in a sample around the initial masses, which proves nothing."""
+        """Return the largest −V″ in a sample around the initial masses. A sample proves nothing."""
         width = np.ptp(self.initial)
         return sampled_concavity(self._energy.slope, self.initial[0] - width, self.initial[-1] + width)
 
     def rounding(self, u: np.ndarray) -> float:
-        """How far rounding may move the energy at the state `u`."""
+        """Return how far rounding may move the energy at the state `u`."""
         with np.errstate(all="ignore"):
             return ENERGY_ULPS * EPS * (self._energy.size(u) + abs(self._energy.offset))
 
@@ -136,7 +136,7 @@ class Density(Problem):
 
     @property
     def suits_radau(self) -> bool:
-        """Never, as Radau's trial states may be out of order."""
+        """Return False, as the trial states of SciPy's Radau may put the masses out of order."""
         return False
 
 

@@ -10,7 +10,7 @@ from .kinks import Function, Kinks
 
 @dataclass(frozen=True)
 class MassEnergy:
-    """E = (1/n) [Σ V(Xᵢ) + Σ f(gᵢ)] for n masses at X₁ < … < Xₙ, whose gaps gᵢ = n (Xᵢ₊₁ − Xᵢ) are 1/ρ.
+    """The energy of n masses at X₁ < … < Xₙ is E = (1/n) [Σ V(Xᵢ) + Σ f(gᵢ)], with gaps gᵢ = n (Xᵢ₊₁ − Xᵢ) = 1/ρ.
 
     f(g) is −ln g for the `exponent` m = 1, and g^(1−m)/(m − 1) beyond. `potential` is V without its constant `offset`,
     and is defined between its `ends`. `magnitude` is the size that its rounding is relative to.
@@ -26,7 +26,7 @@ class MassEnergy:
     kinks: Kinks | None = None
 
     def __call__(self, places: np.ndarray) -> float:
-        """It is infinite if the masses are out of order, or beyond the ends of V."""
+        """Return E, which is infinite if the masses are out of order, or beyond the ends of V."""
         gaps = gaps_of(places)
         if not (gaps.min() > 0 and self.ends[0] < places[0] and places[-1] < self.ends[1]):
             return math.inf
@@ -38,15 +38,15 @@ class MassEnergy:
         return gaps ** (1 - self.exponent) / (self.exponent - 1)
 
     def pressure_slope(self, places: np.ndarray) -> np.ndarray:
-        """The gradient of the sum over the gaps. The pressure is ρᵐ in each, and 0 beyond the outermost masses."""
+        """Return the gradient of the sum over the gaps. The pressure is ρᵐ in each, and 0 beyond the outer masses."""
         pressures = np.zeros(places.size + 1)
         pressures[1:-1] = gaps_of(places) ** -self.exponent
         return places.size * (pressures[1:] - pressures[:-1])
 
     def size(self, places: np.ndarray) -> float:
-        """What the rounding of E is relative to. Terms that cancel count in full."""
+        """Return the size that the rounding of E is relative to. Terms that cancel count in full."""
         gaps = gaps_of(places)
-        pressure_work = gaps ** (1 - self.exponent)  # by how much f moves with the relative rounding of a gap
+        pressure_work = gaps ** (1 - self.exponent)  # f moves by this much for each unit of a gap's relative rounding.
         return float(self.magnitude(places).sum() + (np.abs(self._crowding(gaps)) + pressure_work).sum()) / places.size
 
 

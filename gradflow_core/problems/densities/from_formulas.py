@@ -22,8 +22,8 @@ from .remarks import remarks_on_the_start
 if TYPE_CHECKING:
     from ...formulas import Formula
 
-_LEAST_GAP = 1e-13  # of the masses' distance from 0; a smaller gap has fewer than three digits
-_SAMPLES = 2001  # at which the potential is checked between the outermost masses
+_LEAST_GAP = 1e-13  # A gap below this share of the masses' distance from 0 has fewer than three digits.
+_SAMPLES = 2001  # The potential is checked at this many places between the outermost masses.
 
 
 def density(
@@ -37,7 +37,7 @@ def density(
     parameters: Mapping[str, float | str] | None = None,
     strict: bool = True,
 ) -> Density:
-    """The flow ρ_t = (ρᵐ)_xx + (ρV′)_x of a density on a line in the Wasserstein metric, from formulas.
+    """Build the flow ρ_t = (ρᵐ)_xx + (ρV′)_x of a density on a line in the Wasserstein metric, from formulas.
 
     Its energy is ∫ ρV + ρ ln ρ for m = 1, and ∫ ρV + ρᵐ/(m − 1) beyond. At any step size the density stays positive
     and keeps its mass.
@@ -47,7 +47,7 @@ def density(
     potential
         V, as a formula in x. It may have kinks, but no jumps.
     exponent
-        m, from 1 to 10. With 1 this is the Fokker–Planck equation, and beyond it the porous medium equation.
+        The power m, from 1 to 10. With 1 this is the Fokker–Planck equation, and beyond it the porous medium equation.
     initial
         A formula in x that is nowhere negative. It is scaled to mass 1, which for m > 1 changes its speed.
     domain
@@ -113,7 +113,7 @@ def _mass_energy(
     places: np.ndarray,
     domain: tuple[float, float],
 ) -> MassEnergy:
-    """The potential `value` must be defined all the way between the masses at `places`."""
+    """Return the masses' energy in the potential `value`, which must be defined all the way between `places`."""
     from ...formulas.singular import domain_around, pole_between
 
     varying, offset = value.without_constant()

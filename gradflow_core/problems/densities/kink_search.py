@@ -1,4 +1,7 @@
-"""Where a potential on a line has a kink that a mass can rest on, or a jump or a cusp that no flow can follow."""
+"""This module finds the kinks of a potential on a line, and any jump or cusp, which no flow can follow.
+
+A break is a jump of V or of its slope. A mass can rest on a kink, where the slope jumps by a finite amount.
+"""
 
 from typing import NamedTuple
 
@@ -8,17 +11,18 @@ from ...errors import InputError
 from .energy import MassEnergy
 from .kinks import Function, Kinks
 
-_CELLS = 2**14  # across the domain; of two kinks in one cell only one is found
+_CELLS = 2**14  # The domain is cut into this many cells. Of two kinks in one cell, only one is found.
 _OUTWARD = np.geomspace(1e-4, 1e4, 4000)  # The domain is no wall, so the search goes on at these multiples of it.
-_SHIFT = 0.381966  # of a cell; the cells are moved by this, so that no edge falls on a round number and its kink
-_MOST_SUSPECTS = 1500  # cells that are searched for a break, from the middle outward. Each takes a bisection.
-_BISECTIONS = 50  # bring a cell down to rounding
-_BESIDE = 1e-12  # of the domain's size; the two sides of a break are read this far from it
-_FURTHER = 100  # times as far from it they are read again. A steep slope goes on rising meanwhile, and a jump does not.
-_ROUNDING = 1e-9  # A smaller relative jump is none.
+_SHIFT = 0.381966  # The cells are moved by this share of one, so that no edge falls on a round number and its kink.
+_MOST_SUSPECTS = 1500  # This many cells are searched for a break, from the middle outward. Each takes a bisection.
+_BISECTIONS = 50  # This many bisections bring a cell down to rounding.
+_BESIDE = 1e-12  # The two sides of a break are read at this share of the domain's size from it.
+# They are read again this many times as far away. A steep slope goes on rising meanwhile, and a jump does not.
+_FURTHER = 100
+_ROUNDING = 1e-9  # A smaller relative jump counts as rounding.
 _UNBOUNDED = 1.01  # A function that grows by this factor between the two readings has no limit at the break.
 # Rounding blurs a kink such as that of acos(cos x) over the root of a float's precision, and leaves no slope there.
-_PAST_THE_BLUR = 1e-6  # of the domain's size; such a kink is read this far from it
+_PAST_THE_BLUR = 1e-6  # Such a kink is read at this share of the domain's size from it.
 _SHARP = 100  # Its jump in slope is this many times what the slope changes by at twice the distance.
 
 
@@ -30,7 +34,10 @@ class _Break(NamedTuple):
 
 
 def kinks_of(energy: MassEnergy, low: float, high: float) -> Kinks | None:
-    """Those of its potential, in and around the domain from `low` to `high`. A jump or a cusp raises InputError."""
+    """Return the kinks of the potential in and around the domain from `low` to `high`, or None if there are none.
+
+    A jump or a cusp raises InputError.
+    """
     outward = (high - low) * _OUTWARD
     edges = np.concatenate([low - outward[::-1], np.linspace(low, high, _CELLS + 1), high + outward])
     edges += _SHIFT * (high - low) / _CELLS

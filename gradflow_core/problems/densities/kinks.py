@@ -1,4 +1,4 @@
-"""How the masses of a density meet the kinks of its potential."""
+"""This module says how the masses of a density move where they meet the kinks of its potential."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -7,25 +7,25 @@ import numpy as np
 
 Function = Callable[[np.ndarray], np.ndarray]
 
-_JUST_PAST = 1.001  # times the way to a kink, so that rounding cannot leave a mass short of it
+_JUST_PAST = 1.001  # A mass goes this many times the way to a kink, so that rounding cannot leave it short.
 
 
 class Kinks(NamedTuple):
-    """The kinks of the potential at which its slope jumps up, so that a mass can come to rest. From left to right."""
+    """These are the kinks at which the potential's slope jumps up, so that a mass can rest, from left to right."""
 
     places: np.ndarray
     left_slopes: np.ndarray
     right_slopes: np.ndarray
 
     def stop(self, start: np.ndarray, end: np.ndarray) -> np.ndarray:
-        """Where masses get to from `start` toward `end`, if each stops at the first kink on its way."""
+        """Return where masses get to from `start` toward `end`, if each stops at the first kink on its way."""
         fences = np.concatenate([[-np.inf], self.places, [np.inf]])
         to_the_left = fences[np.searchsorted(fences, start, "left") - 1]
         to_the_right = fences[np.searchsorted(fences, start, "right")]
         return np.clip(end, to_the_left, to_the_right)
 
     def improved_step(self, start: np.ndarray, step: np.ndarray, step_with: Function) -> np.ndarray:
-        """A better step than Newton's, which knows nothing of kinks and throws a crowd to and fro across them.
+        """Improve on Newton's `step`, which knows nothing of kinks and throws a crowd of masses to and fro across them.
 
         `step_with(bend)` is Newton's step with `bend` added to V″.
         """

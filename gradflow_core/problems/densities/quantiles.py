@@ -1,4 +1,4 @@
-"""Where to put equal masses so that they stand for a density."""
+"""Equal masses stand for a density if they are put at its quantiles."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -7,23 +7,23 @@ import numpy as np
 
 from ...errors import InputError
 
-_CELLS = 2**16  # of the first sample; a spike that is narrower than one may be missed
-_PARTS = 16  # into which a heavy cell is cut
-_HEAVY = 1e-4  # of the whole mass; within a lighter cell the density is taken to be even
+_CELLS = 2**16  # The first sample has this many cells. A spike that is narrower than one may be missed.
+_PARTS = 16  # A heavy cell is cut into this many parts.
+_HEAVY = 1e-4  # A cell is heavy above this share of the whole mass. Within a lighter one the density counts as even.
 _MOST_CUTS = 8  # Cells are then 1e-14 of the domain wide, and floats can cut them no finer.
-_ROUNDING = 1e-12  # of the largest value; a density that is less negative than this is 0
+_ROUNDING = 1e-12  # A negative density counts as 0 if it is within this share of the largest value.
 
 
 def levels(count: int) -> np.ndarray:
-    """The share of the mass that lies to the left of each of `count` masses. Each sits in the middle of its own."""
+    """Return the share of the mass to the left of each of `count` masses. Each sits in the middle of its own share."""
     return (np.arange(count) + 0.5) / count
 
 
 class Distribution(NamedTuple):
-    """How the mass of a density is spread along a line."""
+    """A distribution says how the mass of a density is spread along a line."""
 
     edges: np.ndarray
-    shares: np.ndarray  # of the mass, to the left of each edge
+    shares: np.ndarray  # These are the shares of the mass to the left of each edge.
     mass: float
 
     def quantiles(self, count: int) -> np.ndarray:
@@ -32,7 +32,7 @@ class Distribution(NamedTuple):
 
 
 def quantiles(profile: Callable[[np.ndarray], np.ndarray], low: float, high: float, count: int) -> np.ndarray:
-    """The places of `count` equal masses for the density that is proportional to `profile` from `low` to `high`."""
+    """Return the places of `count` equal masses, for a density proportional to `profile` from `low` to `high`."""
     return distribution(profile, low, high).quantiles(count)
 
 

@@ -1,4 +1,4 @@
-"""The ready-made flows of a density, each with the formula that solves its equation."""
+"""This module holds the ready-made flows of a density, each with the formula that solves its equation."""
 
 import math
 from statistics import NormalDist
@@ -9,7 +9,7 @@ from .density import Density, mass_count
 from .energy import MassEnergy
 from .quantiles import levels
 
-_MEAN = 2.0  # of the Gaussian at t = 0
+_MEAN = 2.0  # The Gaussian has this mean and this deviation at t = 0.
 _DEVIATION = 0.5
 
 

@@ -1,4 +1,4 @@
-"""Remarks on how the start of a density differs from the formula that was typed for it."""
+"""These remarks say how the start of a density differs from the formula that was typed for it."""
 
 from typing import TYPE_CHECKING
 
@@ -11,7 +11,8 @@ if TYPE_CHECKING:
 
 _VISIBLE = 0.01  # A smaller share of the peak, the mass or the speed is not worth a remark.
 _OUTWARD = np.linspace(0, 20, 8192)  # The formula is sampled this many widths of the domain beyond each end.
-_DYING_AWAY = 0.1  # of the mass in that sample; with more in its far half, the formula repeats itself or grows
+# With more than this share of that sample's mass in its far half, the formula repeats itself or grows.
+_DYING_AWAY = 0.1
 
 
 def remarks_on_the_start(profile: "Formula", start: Distribution, places: np.ndarray, exponent: float) -> list[str]:

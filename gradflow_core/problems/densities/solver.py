@@ -1,4 +1,4 @@
-"""The stages of a density on a line, held as equal masses: damped Newton on a tridiagonal Hessian.
+"""Damped Newton steps solve the stages of a density. The Hessian of its equal masses is tridiagonal.
 
 On a line the Wasserstein distance is the L² distance between quantile functions. So a step of Jordan, Kinderlehrer
 and Otto's scheme is an ordinary backward Euler step for the places of the masses.
@@ -17,32 +17,33 @@ from ...solvers.line_search import Trial, first_sufficient, halvings
 from ...solvers.runaway import check_no_runaway
 from .energy import MassEnergy, gaps_of
 
-_SETTLED = 1e-7  # of the gaps; Newton's method squares the error, so one more step this small leaves only rounding
-_SETTLED_SLOWLY = 1e-12  # the same for a step with an altered Hessian, which does not square it
-_ULPS = 16  # by which rounding may move a place or an energy
-_MOST_SHRINKING = 0.9  # of a gap in one iteration, so that the masses stay in order
-_MOST_ITERATIONS = 1000  # and one more for each mass, as they may have to cross a barrier in turn
-_CONCAVE_SHARES = (1, 0.99, 0.9, 0.5, 0)  # Of a negative V″, the Hessian keeps the first that leaves it definite.
-_AT_THE_EDGE = 1e-6  # of the density's width; a mass that stalls this near the end of V was stopped by it
+_SETTLED = 1e-7  # Newton's method squares the error, so a step of this share of the gaps leaves only rounding.
+_SETTLED_SLOWLY = 1e-12  # A step with an altered Hessian does not square the error, and must be this small.
+_ULPS = 16  # Rounding may move a place or an energy by this many units in its last digit.
+_MOST_SHRINKING = 0.9  # One iteration takes at most this share off a gap, so that the masses stay in order.
+_MOST_ITERATIONS = 1000  # Each mass adds one more, as the masses may have to cross a barrier in turn.
+# The Hessian keeps the first of these shares of a negative V″ that leaves it positive definite.
+_CONCAVE_SHARES = (1, 0.99, 0.9, 0.5, 0)
+_AT_THE_EDGE = 1e-6  # A mass that stalls within this share of the density's width from the end of V was stopped by it.
 
 
 def _is_settled(places: np.ndarray, step: np.ndarray, share: float) -> bool:
-    """Whether `step` changes each gap by at most `share` of it, and each place by that share of the whole width."""
+    """Return whether `step` changes each gap by at most `share` of it, and each place by that share of the width."""
     rounding = _ULPS * EPS * np.abs(places).max()
     keeps_the_gaps = (np.abs(np.diff(step)) <= share * np.diff(places) + rounding).all()
     return bool(keeps_the_gaps and np.abs(step).max() <= share * (places[-1] - places[0]) + rounding)
 
 
 class _Move(NamedTuple):
-    """One Newton step."""
+    """A move is one Newton step, before the line search."""
 
     step: np.ndarray
-    residual: np.ndarray  # the gradient of the stage's objective
+    residual: np.ndarray  # This is the gradient of the stage's objective.
     is_last: bool
 
 
 class DensitySolver(StageSolver):
-    """Every iterate is in order and lowers the objective, wherever the centre v lies. Stages are solved to rounding."""
+    """This solver takes each stage to rounding. Every iterate is in order and lower, wherever the centre v lies."""
 
     def __init__(self, energy: MassEnergy, initial: np.ndarray, cancelled: Callable[[], bool]) -> None:
         super().__init__(cancelled)
@@ -89,7 +90,7 @@ class DensitySolver(StageSolver):
             resisted = push + np.clip(-push, left_slopes[nearest], right_slopes[nearest])
             residual = np.where(on_kink, resisted, residual)
         curvature = energy.curvature(places)
-        curvature[~np.isfinite(curvature)] = 0  # as for |x|^(3/2) at 0
+        curvature[~np.isfinite(curvature)] = 0  # That happens for |x|^(3/2) at 0.
 
         def step_with(bend: np.ndarray | float) -> tuple[np.ndarray, bool]:
             held = on_kink & (residual == 0)
@@ -109,7 +110,7 @@ class DensitySolver(StageSolver):
     def _solve(
         self, places: np.ndarray, tau: float, residual: np.ndarray, held: np.ndarray, curvature: np.ndarray
     ) -> tuple[np.ndarray, bool]:
-        """A step downhill in which the `held` masses stay, and whether it comes from the true Hessian."""
+        """Return a step downhill in which the `held` masses stay, and whether it comes from the true Hessian."""
         from scipy.linalg.lapack import dptsv
 
         exponent = self._energy.exponent
@@ -128,7 +129,7 @@ class DensitySolver(StageSolver):
     def _descend(
         self, places: np.ndarray, energy: float, move: _Move, v: np.ndarray, tau: float
     ) -> tuple[np.ndarray, float]:
-        """The places and the energy after as much of `move` as keeps the order and lowers the objective."""
+        """Return the places and the energy after as much of `move` as keeps the order and lowers the objective."""
 
         def attempt(there: np.ndarray) -> Trial[tuple[np.ndarray, float]]:
             energy_there = self._energy(there)
@@ -148,7 +149,7 @@ class DensitySolver(StageSolver):
         return found.point
 
     def _ends(self, places: np.ndarray, step: np.ndarray) -> list[np.ndarray]:
-        """The places after `step`. If it crosses a kink, stopping there is tried first."""
+        """Return the places to try for `step`. If it crosses a kink, stopping there is tried first."""
         moved = places + step
         if self._energy.kinks:
             stopped = self._energy.kinks.stop(places, moved)

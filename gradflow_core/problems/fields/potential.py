@@ -11,7 +11,7 @@ Pointwise = Callable[[np.ndarray], np.ndarray]
 
 @dataclass(frozen=True)
 class Potential:
-    """The W of a phase field, whose energy is ∫ W(u) and a term that is quadratic in u.
+    """A potential is the W of a phase field, whose energy is ∫ W(u) plus a term that is quadratic in u.
 
     Parameters
     ----------

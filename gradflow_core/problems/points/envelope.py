@@ -1,4 +1,6 @@
-"""The landscapes of counterexamples: a smooth maximum E = T log Σ_m exp(φ_m/T) of parabolas through given points,
+"""A counterexample's landscape is an envelope: the smooth maximum E = T log Σ_m exp(φ_m/T) of parabolas.
+
+Each parabola passes through a given point x_m, its site, and may have a notch there:
 
     φ_m(x) = height_m + slope_m·(x − x_m) + curvature_m r²/2 + notch · (√(r² + width²) − width),    r = |x − x_m|.
 
@@ -20,22 +22,24 @@ from .landscape import Landscape
 from .solver import PointSolver
 
 Table = Sequence[Sequence[float]]
-_SPARE_PERIODS = 2  # laid before the start and after the end
-_UNFELT = 30  # softnesses below the top, from which a parabola's share of the maximum is rounding
-_LEAST_EXPONENT = -600  # underflow is slow
+_SPARE_PERIODS = 2  # This many more periods are laid before the start and after the end.
+_UNFELT = 30  # A parabola that lies this many softnesses below the top has only rounding for its share of the maximum.
+_LEAST_EXPONENT = -600  # Exponents are cut off here, as underflow is slow.
 
 
 class _Pieces(NamedTuple):
-    """E, and the rest for each parabola."""
+    """These are the parts of E at some points. All but `height` have an entry for each parabola."""
 
     height: np.ndarray
-    shares: np.ndarray  # of the smooth maximum
+    shares: np.ndarray  # These are the parabolas' weights in the smooth maximum.
     away: np.ndarray  # x − x_m
     rounded: np.ndarray  # √(r² + width²)
 
 
 class Envelope(Landscape):
-    """The landscape of a counterexample or a staircase. `problems.get("envelope", …)` checks the options and builds it.
+    """An envelope is the landscape of a counterexample or a staircase.
+
+    `problems.get("envelope", …)` checks the options and builds one.
 
     Parameters
     ----------
@@ -82,7 +86,7 @@ class Envelope(Landscape):
             height=lambda *at: self.heights(np.stack(np.broadcast_arrays(*at), axis=-1)),
             slope=lambda *at: self._derivatives(np.array(at))[0].squeeze(),
             curvature=lambda *at: self._derivatives(np.array(at))[1].squeeze(),
-            least_curvature=min(options["curvatures"]),  # the notch and the maximum only add convexity
+            least_curvature=min(options["curvatures"]),  # The notch and the maximum only add convexity.
             start=options["start"],
             window=[tuple(side) for side in options["window"]],
             steps=periods or 1,
@@ -92,7 +96,7 @@ class Envelope(Landscape):
         self.global_stages = self.convex
 
     def _add_floor(self, points: np.ndarray) -> None:
-        """A shallow bowl just under all the points, without which the outer hills would fall for ever."""
+        """Add a shallow bowl just under all the `points`. Without it, the outer hills would fall for ever."""
         levels = self.heights(points)
         middle = (points.min(axis=0) + points.max(axis=0)) / 2
         depth = _UNFELT * self._softness + np.ptp(levels) / 20
@@ -102,7 +106,7 @@ class Envelope(Landscape):
         self._slopes = np.vstack([self._slopes, np.zeros_like(middle)])
 
     def _pieces(self, points: np.ndarray) -> _Pieces:
-        """At points of shape (..., dim)."""
+        """Return the parts of E at points of shape (..., dim)."""
         away = points[..., None, :] - self._points
         squares = np.einsum("...i,...i", away, away)
         rounded = np.sqrt(squares + self._width**2)
@@ -114,17 +118,20 @@ class Envelope(Landscape):
         return _Pieces(top + self._softness * np.log(total), shares / total[..., None], away, rounded)
 
     def heights(self, points: np.ndarray) -> np.ndarray:
-        """E at points of shape (..., dim)."""
+        """Return E at points of shape (..., dim)."""
         return self._pieces(points).height
 
     def _derivatives(self, point: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The gradient is the parabolas' mean slope. The Hessian is their mean one, plus the slopes' covariance."""
+        """Return the gradient and the Hessian at one point.
+
+        The gradient is the parabolas' mean slope. The Hessian is their mean one, plus the slopes' covariance over T.
+        """
         _, shares, away, rounded = self._pieces(point)
         bends = self._curvatures + self._notch / rounded
         slopes = self._slopes + bends[:, None] * away
         mean = shares @ slopes
         covariance = (shares / self._softness * (slopes - mean).T) @ (slopes - mean)
-        radial = (shares * self._notch / rounded**3 * away.T) @ away  # a notch is nearly straight along its radius
+        radial = (shares * self._notch / rounded**3 * away.T) @ away  # A notch is nearly straight along its radius.
         return mean, covariance + shares @ bends * np.eye(len(mean)) - radial
 
     def rounding(self, u: np.ndarray) -> float:
@@ -160,7 +167,7 @@ def envelope(
     width: float = 1.0,
     periods: int = 0,
 ) -> Envelope:
-    """An Envelope from numbers that may have come in a link. `sites` and `slopes` have a row for each parabola."""
+    """Build an Envelope from numbers that may have come in a link. `sites` and `slopes` have a row a parabola."""
     up_to_a_stage = range(1, MAX_STAGES + 1)
     count = len(finite_numbers(heights, "The list of heights", up_to_a_stage))
     dimension = len(finite_numbers(start, "The start", up_to_a_stage))

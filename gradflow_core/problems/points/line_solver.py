@@ -1,6 +1,7 @@
-"""The global minimiser of E(x) + (x − v)²/2τ on a line, kinks included. If there is none, the nearest local one.
+"""On a line, a stage is the global minimiser of E(x) + (x − v)²/2τ, kinks included.
 
-The line is sampled to bracket the dips, and each is settled by Newton's method with bisection as its safeguard.
+If there is none, it is the nearest local one. The line is sampled to bracket the dips, which are the sample's local
+minima. Each is then settled: Newton's method finds its bottom, with bisection as a safeguard.
 """
 
 import math
@@ -13,16 +14,16 @@ from ...solvers.base import EPS, StageSolver, Work
 from ...solvers.runaway import FAR, check_no_runaway
 from .solver import PointEnergy, at_a_pole, check_no_pole
 
-# The sample, in units of its width: finely across the window, and at every scale on both sides of a point.
+# The sample lies finely across the window, and at every scale on both sides of a point. Its width is the unit here.
 _ACROSS = np.linspace(0, 1, 1025)
 _OUTWARD = np.geomspace(1e-9, 10 * FAR, 170)
 _OFFSETS = np.concatenate([-_OUTWARD[::-1], [0.0], _OUTWARD])
-_SMALL = 1e-2  # a state this small shows a window that is far too wide for the units in use
+_SMALL = 1e-2  # A state below this share of the width shows that the window is far too wide for the units in use.
 
-_CANDIDATES = 6  # the lowest dips of the sample, which are settled
-_ROUNDING = 64 * EPS  # of the objective, against the terms that make it up
-_MOST_ITERATIONS = 2200  # bisection alone crosses the whole range of floats in fewer
-_NEGLIGIBLE = 1e-30  # of the first bracket; one that has shrunk to this beside 0 is taken for 0
+_CANDIDATES = 6  # This many of the sample's lowest dips are settled.
+_ROUNDING = 64 * EPS  # Rounding moves the objective by this share of the terms that make it up.
+_MOST_ITERATIONS = 2200  # Bisection alone crosses the whole range of floats in fewer.
+_NEGLIGIBLE = 1e-30  # A bracket beside 0 that has shrunk to this share of its first width is taken for 0.
 
 # A minimiser is looked at from these two distances, against its size, to tell it from a pole.
 _FAR_LOOK = 1e-7
@@ -43,7 +44,7 @@ def minimise_on_line(
         # The objective is strongly convex, so the slope at one point bounds the distance to its only minimiser.
         reach = -(landscape.slope(before) + (before - v) / tau) / stiffness
         if math.isfinite(reach):
-            low, high = sorted((before, before + 1.01 * reach))  # a little further, for rounding
+            low, high = sorted((before, before + 1.01 * reach))  # The 1% more allows for rounding.
             return np.array([_settle(landscape, v, tau, low, high, before, solver.work)])
     sample = _Sample(landscape, v, tau, before)
     if solver.stays_near:
@@ -58,15 +59,15 @@ def minimise_on_line(
 
 
 class _Bracket(NamedTuple):
-    """Places in the sample between which a dip lies."""
+    """A bracket holds two indices of the sample, between which a dip lies."""
 
-    depth: float  # the objective, at the lowest sampled point of the dip
+    depth: float  # This is the objective at the lowest sampled point of the dip.
     left: int
     right: int
 
 
 class _Sample:
-    """The objective across the window finely, and along the rest of the line at every scale."""
+    """This samples the objective finely across the window, and at every scale along the rest of the line."""
 
     def __init__(self, landscape: PointEnergy, v: float, tau: float, before: float) -> None:
         self._landscape = landscape
@@ -89,7 +90,7 @@ class _Sample:
         return np.where(np.isnan(values), np.inf, values)
 
     def valley(self) -> slice:
-        """From the stage before, downhill to the first point past the bottom."""
+        """Return the part of the sample from the stage before, downhill to the first point past the bottom."""
         here = int(np.searchsorted(self._x, self._before))
         way = -1 if self._slopes[here] > 0 else 1
         descends = way * self._slopes[here::way] < 0
@@ -121,12 +122,12 @@ class _Sample:
         return np.array([best])
 
     def _rounding(self, x: float) -> float:
-        """Of the objective at x."""
+        """Return how far rounding may move the objective at x."""
         moved = abs(x - self._v)
         return float(_ROUNDING * (self._landscape.magnitude(x) + moved * (moved + abs(self._v)) / self._tau))
 
     def _lowest_as_it_is(self, x: np.ndarray, values: np.ndarray, slopes: np.ndarray, lowest: int) -> float:
-        """The sample's lowest point, if that is a cusp or level to rounding. Anything else has no minimiser."""
+        """Return the sample's lowest point, if that is a cusp or level to rounding. Otherwise raise StageError."""
         is_cusp = np.isnan(slopes[lowest]) and lowest in _dips(values)
         is_level = abs(slopes[lowest]) <= math.sqrt(self._rounding(x[lowest]) / self._tau)
         if is_cusp or is_level:
@@ -135,7 +136,10 @@ class _Sample:
         raise not_converged(f" near u = {x[lowest]:.4g}, where the energy jumps, ends or wiggles too finely. Smooth it")
 
     def _check_bounded_near(self, x: float) -> None:
-        """The energy comes down to meet a true minimiser. At a pole the gap stays, however close one looks."""
+        """Raise StageError if x is a pole.
+
+        The energy comes down to meet a true minimiser. At a pole the gap stays, however close one looks.
+        """
         size = max(abs(x), abs(self._v), abs(self._before))
         looks = np.outer([0, _FAR_LOOK, _NEAR_LOOK], [-size, size])
         beside = self._landscape.height(x + looks)
@@ -149,13 +153,16 @@ class _Sample:
 
 
 def _dips(values: np.ndarray) -> np.ndarray:
-    """The places of finite values that are no higher than their neighbours."""
+    """Return the indices of the finite values that are no higher than their neighbours."""
     inner = values[1:-1]
     return 1 + np.flatnonzero((inner <= values[:-2]) & (inner <= values[2:]) & np.isfinite(inner))
 
 
 def _brackets(values: np.ndarray, slopes: np.ndarray) -> list[_Bracket]:
-    """Near a minimum rounding makes dips of its own, so slopes tell the bracket. Beside an edge only values can."""
+    """Return a bracket for each dip of a sample.
+
+    Near a minimum rounding makes dips of its own, so the slopes tell the bracket. Beside an edge only values can.
+    """
     turns = np.flatnonzero((slopes[:-1] < 0) & (slopes[1:] >= 0) & np.isfinite(values[:-1] + values[1:]))
     brackets = [_Bracket(min(values[j], values[j + 1]), j, j + 1) for j in turns.tolist()]
     for j in _dips(values).tolist():
@@ -165,17 +172,17 @@ def _brackets(values: np.ndarray, slopes: np.ndarray) -> list[_Bracket]:
 
 
 def _settle(landscape: PointEnergy, v: float, tau: float, low: float, high: float, x: float, work: Work) -> float:
-    """Where the objective's slope turns positive between `low` and `high`, from the first guess x."""
-    may_end = landscape.least_curvature == -math.inf  # an energy with a bound on its curvature is defined everywhere
+    """Return where the objective's slope turns positive between `low` and `high`, from the first guess x."""
+    may_end = landscape.least_curvature == -math.inf  # An energy with a bound on its curvature is defined everywhere.
     negligible = _NEGLIGIBLE * (high - low)
     last_defined = x
     last_move = math.inf
-    x = np.float64(x)  # overflows to inf where a Python float would raise
+    x = np.float64(x)  # This overflows to inf where a Python float would raise.
     for _ in range(_MOST_ITERATIONS):
         work.iterations += 1
         slope = landscape.slope(x) + (x - v) / tau
         if math.isnan(slope) or (may_end and not np.isfinite(landscape.height(x))):
-            slope = math.copysign(math.inf, x - last_defined)  # outside the energy's domain: turn back
+            slope = math.copysign(math.inf, x - last_defined)  # x is outside the energy's domain, so turn back.
         else:
             last_defined = x
         if slope == 0:

@@ -1,4 +1,4 @@
-"""The stages of a point on a line or in the plane, each solved to rounding."""
+"""This module holds what the solvers for a point share. Each of them solves its stages to rounding."""
 
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
@@ -10,7 +10,7 @@ from ...solvers.base import Stage, StageSolver, proximal_change
 
 
 class PointEnergy(NamedTuple):
-    """The arguments of the same names to `problems.Landscape`."""
+    """This holds a point's energy. Each field is the argument of the same name to `problems.Landscape`."""
 
     height: Callable[..., Any]
     slope: Callable[..., Any]

@@ -1,4 +1,4 @@
-"""Stages that a user's own backward Euler code solves.
+"""This module has a user's own backward Euler code solve the stages, and checks its answers.
 
 Every stage is held to the theorem's inequality, which is all that the fall of the energy needs. That says little of
 its accuracy, which the audit in stepping/audit/ checks.
@@ -16,20 +16,22 @@ from ...solvers.base import EPS, SOLVER_NOISE, Stage
 from .flat_solver import FlatSolver
 from .metric import Metric
 
-_MOST_FAULTS = 20  # at steps that are far shorter than the solver has managed before, so that length is not the cause
+# A run stops after this many faults in stages that are far shorter than one that passed. Their length is then not the
+# cause.
+_MOST_FAULTS = 20
 _FAR_SHORTER = 0.05
-_LEAST_ROUNDINGS = 1000  # of the state, in a move from which a rate can be told
-_AGREEMENT = 0.3  # between two measurements of a rate
+_LEAST_ROUNDINGS = 1000  # A move must span this many roundings of the state before a rate is read from it.
+_AGREEMENT = 0.3  # Two measurements of a rate must agree to within this share.
 
 
 class BlackBox(NamedTuple):
-    """A user's functions, on flat states."""
+    """A black box holds a user's functions, each of which works on flat states."""
 
     backward_euler: Callable[[np.ndarray, float], np.ndarray]  # It returns a new array, or raises StageError.
     energy: Callable[[np.ndarray], float]
-    rounding: Callable[[np.ndarray], float]  # of the energy
-    metric: Metric | None  # None if the inner product is not known, and then no stage can be checked
-    advice: Callable[[bool], str]  # on a faulty stage, given whether that is in the run's first step
+    rounding: Callable[[np.ndarray], float]  # It returns how far rounding may move the energy.
+    metric: Metric | None  # It is None if the inner product is not known, and then no stage can be checked.
+    advice: Callable[[bool], str]  # It returns advice on a faulty stage, given whether that is in the run's first step.
 
 
 class _Solved(NamedTuple):
@@ -39,7 +41,7 @@ class _Solved(NamedTuple):
 
     @property
     def gradient(self) -> np.ndarray:
-        """As the stage's equation gives it."""
+        """Return the gradient at the state, as the stage's equation gives it."""
         return (self.v - self.state) / self.tau
 
 
@@ -50,12 +52,12 @@ class BlackBoxSolver(FlatSolver):
         self._metric = box.metric or Metric(1.0)
         self._first_energy = math.nan
         self._latest = Stage(np.empty(0), math.nan, math.nan)
-        self._solved: list[_Solved] = []  # in this step
+        self._solved: list[_Solved] = []  # These are the stages of the present step.
         self._steps = 0
-        self._longest_tau = 0.0  # of a stage that passed
+        self._longest_tau = 0.0  # This is the size of the longest stage that passed.
         self._faults = 0
         self._last_fault = ""
-        self._rounding = 0.0  # of the energy, as last measured
+        self._rounding = 0.0  # This is the rounding of the energy, as it was last measured.
 
     def energy(self, state: np.ndarray) -> float:
         return self._latest.energy if state is self._latest.state else self._box.energy(state)
@@ -90,7 +92,7 @@ class BlackBoxSolver(FlatSolver):
         return Stage(u, self._box.energy(u), change)
 
     def _checked(self, stage: Stage, tau: float, previous: np.ndarray, level: float) -> Stage:
-        """`stage`, if E + ‖u − v‖²/2τ is no larger there than at `previous`, where the energy is `level`."""
+        """Return `stage` if E + ‖u − v‖²/2τ is no larger there than at `previous`, whose energy is `level`."""
         if stage.energy == math.inf:
             raise StageError(Cause.NOT_CONVERGED, "your solver returned a state with no finite energy", True)
         excess = stage.energy - level + stage.proximal_change
@@ -108,13 +110,19 @@ class BlackBoxSolver(FlatSolver):
         raise StageError(Cause.NOT_CONVERGED, self._last_fault)
 
     def _is_beyond_rounding(self, change: float, u: np.ndarray) -> bool:
-        """The rounding is dear to measure, so that is done only if its last value would not explain the `change`."""
+        """Return whether `change` exceeds the energy's rounding at u.
+
+        The rounding is dear to measure, so that is done only if its last value would not explain the change.
+        """
         if change > self._rounding:
             self._rounding = self._box.rounding(u)
         return change > self._rounding
 
     def seen_growth(self) -> float:
-        """From the gradients that the stages' equations give. Noise can feign a rate, but not the same one twice."""
+        """Return the rate at which the motion grew, from the gradients that the stages' equations give.
+
+        Noise can feign a rate, but not the same one twice, so two measurements must agree.
+        """
         *earlier, last = self._solved
         rates = [self._rate_between(other, last) for other in earlier[:2]]
         if not rates or not math.isclose(rates[0], rates[-1], rel_tol=_AGREEMENT):

@@ -1,4 +1,4 @@
-"""A solver whose coordinates are the state's own values, in one row."""
+"""The solvers of a user's Python share these coordinates: the state's own values, in one row."""
 
 from collections.abc import Callable
 

@@ -1,4 +1,4 @@
-"""An inner product ⟨a, b⟩ = aᵀMb, held as M = scale · RᵀR. In the coordinates y = Ru it is Euclidean, but for `scale`.
+"""An inner product aᵀMb is held as M = scale · RᵀR. In the coordinates y = Ru it is `scale` times the Euclidean one.
 
 `scale` is about the least eigenvalue of M. So y is no smaller than u, and an error that is small in y is small in u.
 """
@@ -9,11 +9,11 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-_POWER_STEPS = 12  # of the inverse power method; the least eigenvalue is needed only roughly
+_POWER_STEPS = 12  # The inverse power method takes this many steps, as the least eigenvalue is needed only roughly.
 
 
 class Metric:
-    """Weights on the entries of a flat state, which may be one number for all."""
+    """This metric has a weight for each entry of a flat state, or one number for all."""
 
     is_diagonal = True
 
@@ -26,22 +26,22 @@ class Metric:
         return self  # It never changes, and SciPy's factors cannot be copied.
 
     def to_euclidean(self, u: np.ndarray) -> np.ndarray:
-        """Ru, for a state or a change of one."""
+        """Return Ru, for a state or a change of one."""
         return self._root * u
 
     def from_euclidean(self, y: np.ndarray) -> np.ndarray:
-        """R⁻¹y."""
+        """Return R⁻¹y, which undoes `to_euclidean`."""
         return y / self._root
 
     def slope_to_euclidean(self, slope: np.ndarray) -> np.ndarray:
-        """R⁻ᵀ times the derivative of a function of u, which is its derivative in y."""
+        """Return R⁻ᵀ times the derivative of a function of u, which is that function's derivative in y."""
         return slope / self._root
 
     def inner(self, a: np.ndarray, b: np.ndarray) -> float:
         return float(a @ (self._weights * b))
 
     def gradient_from(self, slope: np.ndarray) -> np.ndarray:
-        """M⁻¹ times a derivative, which is the gradient in this inner product."""
+        """Return M⁻¹ times a derivative, which is the gradient in this inner product."""
         return self.from_euclidean(self.slope_to_euclidean(slope)) / self.scale
 
 
@@ -50,7 +50,7 @@ class NotPositiveDefinite(Exception):
 
 
 class MatrixMetric(Metric):
-    """A symmetric matrix, dense or sparse.
+    """This metric is given by a symmetric matrix, which may be dense or sparse.
 
     SciPy has no sparse Cholesky factorisation. But without pivoting, SuperLU factors PMPᵀ as LU with U = DLᵀ, and M is
     positive definite exactly if D is positive. Then R is D^(−1/2) U P, over the root of `scale`.
@@ -74,7 +74,7 @@ class MatrixMetric(Metric):
         self.scale = 1 / float(np.linalg.norm(vector))
 
         self._matrix = sparse.csr_array(matrix)
-        self._place_of = factors.perm_c  # in the reordered state, for each entry
+        self._place_of = factors.perm_c  # This is each entry's place in the reordered state.
         self._entry_at = np.argsort(factors.perm_c)
         self._triangle = sparse.csc_array(sparse.diags_array(1 / np.sqrt(self.scale * pivots)) @ factors.U)
         self._inverse = splu(self._triangle, "NATURAL", diag_pivot_thresh=0)

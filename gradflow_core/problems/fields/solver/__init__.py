@@ -1,1 +1,1 @@
-"""The stages of a phase field, in Fourier, sine or cosine modes. Start at solver.py."""
+"""This folder solves the stages of a phase field, in Fourier, sine or cosine modes. Start at solver.py."""

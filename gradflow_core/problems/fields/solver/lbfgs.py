@@ -1,4 +1,4 @@
-"""One phase-field stage at any step size: preconditioned L-BFGS from the stage before, only ever downhill.
+"""Preconditioned L-BFGS solves a field's stage of any size, by going downhill from the stage before.
 
 A large step can carry interfaces far along a curved valley, where this takes a fifth of Newton–CG's FFTs.
 """
@@ -17,29 +17,29 @@ from ....solvers.runaway import check_no_runaway
 from .newton import newton, stalled_at
 from .spectral import ROUNDING, SpectralFlow
 
-_HIDDEN_ROUNDING = 1000  # times that of the state, which is let pass once the iteration can get no further
-_MEMORY = 6  # moves
+_HIDDEN_ROUNDING = 1000  # Once the iteration gets no further, a residual of this many roundings of the state passes.
+_MEMORY = 6  # This many moves are remembered.
 _MOST_ITERATIONS = 50_000
-_SURVEY_EVERY = 10  # iterations
-_UNEVEN = 30  # the mean of |W″| against its median, past which one number cannot stand for it
-_PATIENCE = 200  # iterations that do not lower the residual, and either creep or reach no new low
-_CREEP = 1e-5  # against the state; steps this short zigzag along a kink for ever
+_SURVEY_EVERY = 10  # W″ is surveyed anew after this many iterations.
+_UNEVEN = 30  # If the mean of |W″| is this many times its median, no one number stands for it, and Newton takes over.
+_PATIENCE = 200  # It gives up after this many iterations that do not lower the residual, and creep or reach no new low.
+_CREEP = 1e-5  # A step creeps if it is this short against the state. Such steps zigzag along a kink for ever.
 _LONGEST_STEP = 1000
 
 
 class _Secant(NamedTuple):
     move: np.ndarray
-    change: np.ndarray  # of the gradient over it
-    product: float  # of the two
+    change: np.ndarray  # The gradient changed by this much over the move.
+    product: float  # This is move · change.
 
 
 class _Survey(NamedTuple):
-    """What the curvature of W over the present state implies for each mode."""
+    """A survey holds what the curvature of W over the present state implies for each mode."""
 
-    inverse: np.ndarray  # of the objective's typical curvature, which is the preconditioner
-    compliance: np.ndarray  # the inverse of its least curvature, which turns a gradient into a bound on the error
+    inverse: np.ndarray  # The inverse of the objective's typical curvature is the preconditioner.
+    compliance: np.ndarray  # The inverse of its least curvature turns a gradient into a bound on the error.
     is_uneven: bool
-    rounding: float  # of the state, as a length
+    rounding: float  # Rounding may move the state by this length.
 
 
 class _LineStep(NamedTuple):
@@ -50,7 +50,7 @@ class _LineStep(NamedTuple):
 def descend(
     flow: SpectralFlow, v: np.ndarray, tau: float, state: np.ndarray, u: np.ndarray, tol: float, solver: StageSolver
 ) -> np.ndarray:
-    """The modes of a local minimiser of E + ‖· − v‖²/2τ, reached downhill from `state`, whose values are `u`."""
+    """Return the modes of a local minimiser of E + ‖· − v‖²/2τ, downhill from `state`, whose values are `u`."""
     potential, weights = flow.potential, flow.weights
     proximal = flow.inverse_mobility / tau
     diagonal = weights * (flow.stiffness + proximal)
@@ -59,7 +59,7 @@ def descend(
     move = gradient = np.zeros_like(state)
     bulk = potential.value(u)
     least_residual = math.inf
-    objective = least_objective = 0.0  # against the start
+    objective = least_objective = 0.0  # Both are measured from the objective at the start.
     idle = 0
 
     def norm(modes: np.ndarray) -> float:
@@ -143,7 +143,10 @@ def _survey(flow: SpectralFlow, u: np.ndarray, proximal: np.ndarray) -> _Survey:
 
 
 def _direction(gradient: np.ndarray, inverse: np.ndarray, history: deque[_Secant]) -> np.ndarray:
-    """The two-loop recursion, as in SciPy's LbfgsInvHessProduct, around a diagonal guess of the inverse Hessian."""
+    """Return the L-BFGS direction, from the diagonal guess `inverse` of the inverse Hessian.
+
+    This is the two-loop recursion, as in SciPy's LbfgsInvHessProduct.
+    """
     direction = -gradient
     shares = []
     for move, change, product in reversed(history):

@@ -1,7 +1,7 @@
-"""Field stages by Newton's method, for potentials such as u ln u whose curvature differs by many orders across a state.
+"""Newton's method solves a field's stage where W″ differs by many orders across the state, as for u ln u.
 
-Everything is measured value by value: a step counts against each value's distance from the edge of the potential's
-domain, and a value that heads for an edge approaches it exponentially, so that no iterate leaves. Newton's equation
+The room of a value is its distance from the edge of the potential's domain, and each value's step is measured against
+its room. A value that heads for an edge approaches it exponentially, so that no iterate leaves. Newton's equation
 is solved by conjugate gradients that stop at negative curvature, as in SciPy's "Newton-CG".
 """
 
@@ -18,21 +18,21 @@ from ....solvers.line_search import Trial, first_sufficient, halvings
 from ....solvers.runaway import check_no_runaway
 from .spectral import ROUNDING, SpectralFlow
 
-_SOLVED = 1e-9  # the last Newton step of each value, against its room
-_NEARLY_SOLVED = 0.03  # the same on adaptive steps, if it is within their allowance too; it leaves about its square
-_CLOSEST = 200 * EPS  # to an edge, against the largest value: modes hold a value no better than that
+_SOLVED = 1e-9  # A stage is solved once Newton's step moves each value by at most this share of its room.
+_NEARLY_SOLVED = 0.03  # This share is enough for adaptive steps, within their allowance. It leaves about its square.
+_CLOSEST = 200 * EPS  # No value comes closer to an edge than this share of the largest, as modes hold it no better.
 _MOST_ROUNDS = 2000
-_MOST_PINNED_ROUNDS = 100  # in a row, in which some value is as close to an edge as it can be
-_MOST_SEARCHES = 500  # of conjugate gradients
+_MOST_PINNED_ROUNDS = 100  # It gives up after this many rounds in a row with a value as close to an edge as can be.
+_MOST_SEARCHES = 500  # Conjugate gradients take at most this many iterations.
 _FORCING = math.sqrt(1e-5)  # They leave this share of the residual.
 _LONGEST_CONCAVE_STEP = 100  # A direction of negative curvature is followed for at most this many plain steps.
-_MOST_E_FOLDS = 2  # by which a value may approach an edge in one step
-_TINY = 1e-300  # keeps a divisor from 0
-_HUGE = 1e200  # stands in for an infinite curvature
+_MOST_E_FOLDS = 2  # One step may shrink a value's distance from an edge by at most this many factors of e.
+_TINY = 1e-300  # This keeps a divisor from 0.
+_HUGE = 1e200  # This stands in for an infinite curvature.
 
 
 class NewtonSolver(StageSolver):
-    """Its states are modes. It takes no tolerance, and solves the stages of fixed steps almost to rounding."""
+    """This solver's states are a field's modes. It takes no tolerance, and solves fixed steps almost to rounding."""
 
     def __init__(self, flow: SpectralFlow, cancelled: Callable[[], bool]) -> None:
         super().__init__(cancelled)
@@ -62,8 +62,8 @@ class NewtonSolver(StageSolver):
 
 class _Direction(NamedTuple):
     move: np.ndarray
-    give: np.ndarray  # how easily each value moves, from 0 to 1
-    is_newtons: bool  # whether conjugate gradients got to the end
+    give: np.ndarray  # This says how easily each value moves, from 0 to 1.
+    is_newtons: bool  # It is True if conjugate gradients converged.
 
 
 class _Shift(NamedTuple):
@@ -72,7 +72,7 @@ class _Shift(NamedTuple):
 
 
 def newton(flow: SpectralFlow, v: np.ndarray, tau: float, state: np.ndarray, solver: StageSolver) -> np.ndarray:
-    """The modes of a local minimiser of E + ‖· − v‖²/2τ, reached downhill from `state`."""
+    """Return the modes of a local minimiser of E + ‖· − v‖²/2τ, reached downhill from `state`."""
     potential = flow.potential
     low, high = potential.domain
     proximal = flow.inverse_mobility / tau
@@ -118,7 +118,10 @@ def stalled_at(u: np.ndarray) -> StageError:
 
 
 def _rounding_scale(u: np.ndarray, low: float, high: float, size: float) -> float:
-    """A term such as ln(1 + u) rounds like the distance to its edge, however small the values themselves become."""
+    """Return the size that the rounding of the values `u` is relative to.
+
+    A term such as ln(1 + u) rounds like the distance to its edge, however small the values themselves become.
+    """
     to_an_edge = min(float(u.min()) - low, high - float(u.max()))
     return max(size, to_an_edge) if to_an_edge < np.inf else size
 
@@ -132,7 +135,7 @@ def _line_search(
     direction: _Direction,
     solver: StageSolver,
 ) -> Trial[_Shift] | None:
-    """A shift along the direction that stays inside the domain and lowers the objective, if there is one.
+    """Find a shift along the direction that stays inside the domain and lowers the objective, if there is one.
 
     `linear` is the objective's `gradient` without W′(u).
     """
@@ -144,7 +147,7 @@ def _line_search(
 
     def attempt(share: float) -> Trial[_Shift]:
         shift = _kept_inside(u, share * direction.move, low + margin, high - margin)
-        if flow.conserves_mass:  # bending the step has changed the mass, and the softest values make up for it
+        if flow.conserves_mass:  # Bending the step has changed the mass, and the softest values make up for it.
             shift -= direction.give * (shift.sum() / direction.give.sum())
         solver.work.transforms += 1
         modes = np.where(flow.mobility > 0, flow.forward(shift), 0.0)
@@ -158,14 +161,17 @@ def _line_search(
 
 
 def _kept_inside(u: np.ndarray, move: np.ndarray, low: float, high: float) -> np.ndarray:
-    """The same move to first order, bent to stay between `low` and `high`. For u ln u it is Newton's step in ln u."""
+    """Return `move`, bent so that u stays between `low` and `high`.
+
+    It is unchanged to first order. For u ln u the result is Newton's step in ln u.
+    """
     room = np.maximum(np.where(move < 0, u - low, high - u), _TINY)
     bent = -np.copysign(room, move) * np.expm1(np.maximum(-np.abs(move) / room, -_MOST_E_FOLDS))
     return np.where(np.isfinite(room), bent, move)
 
 
 class _Preconditioner:
-    """Inverts the Hessian roughly: mode by mode for the soft values, and value by value for the stiff ones."""
+    """This inverts the Hessian roughly: mode by mode where W″ is small, and value by value where it is large."""
 
     def __init__(self, flow: SpectralFlow, diagonal: np.ndarray, curvature: np.ndarray) -> None:
         self._flow = flow
@@ -173,7 +179,8 @@ class _Preconditioner:
         typical = min(float(np.median(np.abs(curvature))), float(diagonal.mean())) + _TINY
         soft = diagonal[moving].mean() + typical
         self.give = 1 / (1 + np.maximum(curvature - typical, 0) / soft)
-        self._stiff_inverse = (1 - self.give) * self.give / soft  # about 1/W″ at a stiff value, and 0 at a soft one
+        # This is about 1/W″ at a stiff value, and 0 at a soft one.
+        self._stiff_inverse = (1 - self.give) * self.give / soft
         self._inverse = 1 / (np.where(moving, diagonal, diagonal[moving].min()) + typical)
         self._mass = self.solve(np.ones_like(self.give)) if flow.conserves_mass else None
 
@@ -182,7 +189,7 @@ class _Preconditioner:
         return self.give * by_modes + self._stiff_inverse * residual
 
     def without_multiplier(self, residual: np.ndarray) -> np.ndarray:
-        """Where mass is conserved, the residual less the constant that would move it."""
+        """Return the residual less the constant that would change the mass, if the mass is conserved."""
         if self._mass is None:
             return residual
         return residual - np.vdot(self._mass, residual) / self._mass.sum()

@@ -1,4 +1,7 @@
-"""What the field solvers are given: û′ = −mobility · (stiffness · û + the modes of W′(u))."""
+"""The field solvers see a flow mode by mode: û′ = −mobility · (stiffness · û + the modes of W′(u)).
+
+The drag of a mode is 1/mobility. So along a mode, a stage's objective has the curvature drag/τ + stiffness + W″.
+"""
 
 import math
 from collections.abc import Callable
@@ -11,7 +14,7 @@ import numpy as np
 from ....solvers.base import EPS
 from ..potential import Potential
 
-ROUNDING = 8 * EPS  # of an energy, relative to |E| and the flow's energy scale
+ROUNDING = 8 * EPS  # Rounding moves an energy by this share of |E| and of the flow's energy scale.
 
 
 class _Mode(NamedTuple):
@@ -22,18 +25,18 @@ class _Mode(NamedTuple):
 @dataclass(frozen=True)
 class SpectralFlow:
     potential: Potential
-    stiffness: np.ndarray  # of either sign, and zero for a mode that is conserved
-    is_laplacian: bool  # whether the stiffness is κq², for which the bounds over the modes have closed forms
-    mobility: np.ndarray  # zero for a mode that is conserved
+    stiffness: np.ndarray  # It may have either sign, and is zero for a mode that is conserved.
+    is_laplacian: bool  # If the stiffness is κq², the bounds over the modes have closed forms.
+    mobility: np.ndarray  # It is zero for a mode that is conserved.
     weights: np.ndarray  # ∫ uv = Σ weights · û · v̂
     cell: float
     volume: float
-    forward: Callable[[np.ndarray], np.ndarray]  # the linear transform to modes
+    forward: Callable[[np.ndarray], np.ndarray]  # This is the linear transform to modes.
     inverse: Callable[[np.ndarray], np.ndarray]
-    to_modes: Callable[[np.ndarray], np.ndarray]  # the affine one for states, which minds the walls' values
+    to_modes: Callable[[np.ndarray], np.ndarray]  # This affine transform is for states, and minds the walls' values.
     to_values: Callable[[np.ndarray], np.ndarray]
-    energy_of: Callable[[np.ndarray, np.ndarray], float]  # of a state's modes and values
-    energy_scale: float  # what rounding in an energy is relative to, even where the energy is near zero
+    energy_of: Callable[[np.ndarray, np.ndarray], float]  # It takes a state's modes and its values.
+    energy_scale: float  # Rounding in an energy is relative to this, even where the energy is near zero.
 
     @cached_property
     def conserves_mass(self) -> bool:
@@ -41,19 +44,19 @@ class SpectralFlow:
 
     @cached_property
     def inverse_mobility(self) -> np.ndarray:
-        """Zero for a mode that is conserved."""
+        """Return the drag of each mode, with zero for a mode that is conserved."""
         return np.divide(1, self.mobility, out=np.zeros_like(self.mobility), where=self.mobility > 0)
 
     @cached_property
     def metric(self) -> np.ndarray:
-        """The flow's inner product is Σ metric · û · v̂."""
+        """Return the weights of the flow's inner product, which is Σ metric · û · v̂."""
         return self.weights * self.inverse_mobility
 
     def gram(self, differences: np.ndarray) -> np.ndarray:
         return differences * self.metric @ differences.T
 
     def proximal_change(self, state: np.ndarray, previous: np.ndarray, v: np.ndarray, tau: float) -> float:
-        """‖state − v‖²/2τ less the same at `previous`, without cancellation."""
+        """Return ‖state − v‖²/2τ less its value at `previous`, without cancellation."""
         move = state - previous
         weighted = self.metric * move
         return float(weighted.dot(previous - v) + weighted.dot(move) / 2) / tau
@@ -68,21 +71,21 @@ class SpectralFlow:
 
     @cached_property
     def norm_scale(self) -> float:
-        """Σ norm_scale · û² is at least the squared L² norm, and at most four times it."""
+        """Return a number for which Σ norm_scale · û² is one to four times the squared L² norm."""
         return float(self.weights.max())
 
     def length(self, modes: np.ndarray) -> float:
-        """At least the L² norm, and at most twice it. It is quicker than the norm itself."""
+        """Return a length of `modes` that is one to two times their L² norm, and quicker to compute."""
         return math.sqrt(self.norm_scale * modes.dot(modes))
 
     @cached_property
     def held_stiffness(self) -> np.ndarray:
-        """Infinite for a mode that is conserved."""
+        """Return the stiffness of each mode, with infinity for a mode that is conserved."""
         return np.where(self.mobility > 0, self.stiffness, math.inf)
 
     @cached_property
     def deficit(self) -> float:
-        """How far the stiffness falls below zero, if it does.
+        """Return how far the least stiffness lies below zero, or 0 if none is negative.
 
         Adding it to every stiffness and taking it from W″ leaves the Hessian as it is, with a diagonal part that is
         safe to divide by.
@@ -90,7 +93,7 @@ class SpectralFlow:
         return max(0.0, -float(self.stiffness.min()))
 
     def least_diagonal(self, tau: float) -> float:
-        """A lower bound on drag/τ + stiffness over the modes.
+        """Return a lower bound on drag/τ + stiffness over the modes.
 
         In L² all have the same drag. For κq² in H⁻¹ all have the same drag × stiffness, so the least sum has equal
         terms. For a symbol it is searched for, and may be negative.
@@ -106,7 +109,7 @@ class SpectralFlow:
         return drag / tau + stiffness
 
     def least_stage_curvature(self, tau: float, low: float) -> float:
-        """Of a stage's objective in L², where W″ ≥ `low`.
+        """Return a lower bound on the curvature of a stage's objective in L², where W″ ≥ `low`.
 
         Past the step at which that bound proves nothing, a mode is taken to keep half of its drag/τ at the least.
         No minimiser that a run can follow has a mode that grows much within one stage.
@@ -115,19 +118,22 @@ class SpectralFlow:
             drags, stiffnesses = self._soft_modes
             return float(np.maximum(drags / tau + stiffnesses + low, drags / tau / 2).min())
         drag, stiffness = self._softest
-        if self.conserves_mass and -low > stiffness:  # the drag is least on the stiffest mode that W can cancel
+        if self.conserves_mass and -low > stiffness:  # The drag is least on the stiffest mode that W can cancel.
             drag *= stiffness / -low
         return max(self.least_diagonal(tau) + low, drag / tau / 2)
 
     @cached_property
     def _softest(self) -> _Mode:
-        """Of the modes that move."""
+        """Return the least stiff of the modes that move."""
         mode = int(self.held_stiffness.argmin())
         return _Mode(float(self.inverse_mobility[mode]), float(self.stiffness[mode]))
 
     @cached_property
     def _soft_modes(self) -> tuple[np.ndarray, np.ndarray]:
-        """The drag and the stiffness of each moving mode that no other undercuts in both. Only these set a bound."""
+        """Return the drags and stiffnesses of the modes that can set a bound.
+
+        These are the moving modes for which no other has both less drag and less stiffness.
+        """
         drags = self.inverse_mobility[self.mobility > 0]
         stiffnesses = self.stiffness[self.mobility > 0]
         by_drag = np.lexsort((stiffnesses, drags))

@@ -1,6 +1,7 @@
-"""The cheap way to a field's stage: û = (proximal · v̂ − F) / (proximal + stiffness + shift), swept to a fixed point.
+"""The cheap way to solve a field's stage is a fixed-point iteration, with a constant shift in place of W″.
 
-F, the force, holds the modes of W′(u) − shift · u, and proximal is 1/(τ · mobility). A sweep takes one FFT pair.
+It repeats û = (proximal · v̂ − F) / (proximal + stiffness + shift). F, the force, holds the modes of W′(u) − shift · u,
+and proximal is 1/(τ · mobility). One round of the iteration is called a sweep, and takes one pair of FFTs.
 """
 
 import math
@@ -13,29 +14,32 @@ from ....solvers.base import StageSolver
 from .spectral import SpectralFlow
 from .tolerance import StageTolerance
 
-# Rates at which plain sweeps contract.
-_FASTEST_CONTRACTION = 0.02  # that is believed, as W″ is surveyed only where a step begins
+# These are rates of contraction: the factors by which a sweep without mixing shrinks the error.
+_FASTEST_CONTRACTION = 0.02  # No faster rate is believed, as W″ is surveyed only where a step begins.
 _EASY = 0.2
 _HARD = 0.6
 _SLOWEST_CONTRACTION = 0.9
 
-# Shares of the range of W″.
+# These are shares of the range of W″.
 _HIGH_SHIFT = 0.7
-_LEAST_MOVE = 0.1  # of the shift, that is worth a pass through the predictor's memory
+_LEAST_MOVE = 0.1  # A smaller change of the shift is not worth a pass through the predictor's memory.
 
-_TINY = 1e-300  # keeps a divisor from 0, where a shift just cancels a negative stiffness
+_TINY = 1e-300  # This keeps a divisor from 0, where a shift just cancels a negative stiffness.
 _MOST_SWEEPS = 60
-_FREE_SWEEPS = 3  # in which the residual may grow, before mixing has anything to work with
-_PESSIMISM = 10  # of the bound on the error, which puts the whole residual into the slowest mode
+_FREE_SWEEPS = 3  # The residual may grow in this many sweeps, before mixing has anything to work with.
+# Adaptive steps divide the bound on the error by this, as it puts the whole residual into the slowest mode.
+_PESSIMISM = 10
 
 
 class Swept(NamedTuple):
     state: np.ndarray
-    force: np.ndarray  # that gives it
+    force: np.ndarray  # The iteration's formula gives the state from this force.
 
 
 class Splitting:
-    """For one shift, and the range `low` to `high` of W″ over the state that it was fitted to.
+    """A splitting treats shift · u implicitly, and the rest of W′(u) explicitly.
+
+    `low` to `high` is the range of W″ over the state that it was fitted to.
 
     Sweeps that are not sure to contract may end far from the nearest minimiser. They are tried only where the
     run is `adaptive`, since its error estimate would notice.
@@ -47,7 +51,7 @@ class Splitting:
         self._bending = flow.held_stiffness + shift
         self.shift = shift
         self.least_curvature = low
-        self.spread = max(high - shift, shift - low)  # the largest |W″ − shift|
+        self.spread = max(high - shift, shift - low)  # This is the largest |W″ − shift|.
 
     @classmethod
     def fitted(
@@ -59,9 +63,9 @@ class Splitting:
         before: "Splitting | None" = None,
         adaptive: bool = False,
     ) -> "Splitting":
-        """To stages of size up to `tau` near the state u, which has just made this move.
+        """Return a splitting for stages of size up to `tau` near the values u, which have just made this `move`.
 
-        The middle of W″ contracts fastest in the worst case. With room to spare, the mean of W″ over what is
+        A shift in the middle of W″ contracts fastest in the worst case. With room to spare, the mean of W″ over what is
         moving is better: errors along the motion are the ones that add up, and it removes those. With none,
         a shift near the top keeps the sweeps from overshooting.
         """
@@ -80,13 +84,13 @@ class Splitting:
         return cls(flow, shift, low, high, adaptive)
 
     def rate(self, tau: float) -> float:
-        """At which a plain sweep contracts, at worst."""
+        """Return the worst rate at which a sweep without mixing contracts, in a stage of size `tau`."""
         least = self._flow.least_diagonal(tau) + self.shift
         rate = self.spread / least if least > 0 else math.inf
         return rate if self._flow.potential.quadratic else max(rate, _FASTEST_CONTRACTION)
 
     def error_for_change(self, tau: float, rate: float) -> float:
-        """How far a stage can still be from its minimiser, for each unit by which the last sweep changed it.
+        """Return how far a stage can still be from its minimiser, for each unit by which the last sweep changed it.
 
         That sweep leaves a residual of at most spread × change. Along a mode that barely decays, such as the drift
         of a front, the error is the residual over 1/(τ · mobility) alone, and so 10⁵ times the change on long runs.
@@ -112,7 +116,7 @@ class Splitting:
         tolerance: StageTolerance,
         solver: StageSolver,
     ) -> Swept | None:
-        """From a guess of the force, until the error is within the tolerance. None if it does not settle."""
+        """Sweep from a guess of the `force` until the error is within `tolerance`. Return None if that fails."""
         flow = self._flow
         rate = self.rate(tau)
         if not rate < (math.inf if self._adaptive else _SLOWEST_CONTRACTION):
@@ -123,7 +127,7 @@ class Splitting:
         state -= force
         state /= diagonal
         if flow.conserves_mass:
-            state[0] = previous[0]  # v has the same mass only up to rounding
+            state[0] = previous[0]  # v has the same mass only up to rounding.
 
         mixer = Anderson()
         last_length = math.inf
@@ -149,7 +153,8 @@ class Splitting:
                 change = (force - mix.iterate) / diagonal
                 force = mix.iterate
                 left = max(math.sqrt(flow.norm_scale * mix.squared_residual), MOST_GAIN * length)
-                if not self._adaptive:  # a leap far beyond the plain change shows a mode that is slower still
+                # A mix that leaps far beyond the plain change shows a mode that is slower still.
+                if not self._adaptive:
                     error_for_change = max(error_for_change, flow.length(change) / length - 1)
             state += change
             if tolerance.is_met(left, error_for_change):
@@ -160,6 +165,6 @@ class Splitting:
         return None
 
     def rough_step(self, state: np.ndarray, force: np.ndarray, k: float) -> np.ndarray:
-        """One semi-implicit step: a rough look at the motion."""
+        """Return the state after one semi-implicit step of size `k`, which gives a rough look at the motion."""
         mobility = k * self._flow.mobility
         return (state - mobility * force) / (1 + mobility * (self._flow.stiffness + self.shift))

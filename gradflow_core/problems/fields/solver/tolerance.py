@@ -1,4 +1,4 @@
-"""How a field is moving, and from that a stage tolerance tied to the error that fixed steps make anyway."""
+"""A field's motion sets the tolerance of its stages, as a share of the error that fixed steps make anyway."""
 
 import math
 from typing import NamedTuple
@@ -8,17 +8,17 @@ import numpy as np
 from ....schemes.accuracy import Accuracy
 from ....solvers.base import EPS, euclidean
 
-# Small, because the solver's errors add up over the stages while many of the scheme's own are damped away.
-SHARE = 1e-3  # of a step's estimated error, for each stage
-LOOSEST = 3e-6  # relative to the step's length
-_FLOOR = 2 * EPS  # relative to the state's size
+# The share is small, because the solver's errors add up over the stages, while many of the scheme's are damped away.
+SHARE = 1e-3  # Each stage may have this share of a step's estimated error.
+LOOSEST = 3e-6  # No stage may be off by more than this share of the step's length.
+_FLOOR = 2 * EPS  # Rounding is this share of the state's size.
 
 
 class StageTolerance(NamedTuple):
-    """Both are lengths in L²."""
+    """A stage's tolerance consists of two lengths in L²."""
 
-    error: float  # that a stage may have
-    rounding: float  # of the state, below which no change means anything
+    error: float  # A stage may be off by this much.
+    rounding: float  # A change of the state below this means nothing.
 
     @classmethod
     def near(cls, u: np.ndarray, volume: float, error: float) -> "StageTolerance":
@@ -30,7 +30,7 @@ class StageTolerance(NamedTuple):
 
 
 class Motion:
-    """The last two moves of a run. Until there are any, guesses stand in."""
+    """A motion holds the moves of a run's last two steps. Until there are any, `guesses` stand in."""
 
     def __init__(self, u: np.ndarray, guesses: list[np.ndarray]) -> None:
         self._u = u
@@ -49,9 +49,10 @@ class Motion:
         self._steps += 1
 
     def tolerance(self, accuracy: Accuracy) -> float:
-        """With moves d that turn by θ = ‖Δd‖/‖d‖ a step, an order-p scheme errs by about C θᵖ ‖d‖ a step.
+        """Return the error that a stage may have, as a Euclidean length of grid values.
 
-        C θᵖ is averaged over the run so far: a calm stretch cannot undo the error made before it.
+        With moves d that turn by θ = ‖Δd‖/‖d‖ a step, an order-p scheme errs by about C θᵖ ‖d‖ a step. C θᵖ is averaged
+        over the run so far, as a calm stretch cannot undo the error made before it.
         """
         if not 0 < self.length < math.inf:
             return 0.0

@@ -1,1 +1,1 @@
-"""The stages of any smooth energy of a vector. Start at solver.py."""
+"""This folder solves the stages of any smooth energy of a vector. Start at solver.py."""

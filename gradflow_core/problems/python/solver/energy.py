@@ -1,4 +1,4 @@
-"""What the general solver is given, and how much of it is rounding."""
+"""This module holds the energy that the general solver is given, and measures its rounding."""
 
 import math
 from collections.abc import Callable
@@ -9,28 +9,32 @@ import numpy as np
 
 from ....solvers.base import EPS, euclidean
 
-_JITTERS = np.array([-14, -3.1, 5.9, 10.3])  # roundings by which the state is nudged, at no simple ratios
-_LONGEST_JITTER = 1e-5  # relative
-_NEAR_ZERO = 0.01  # the share of a value by which a difference may move it, if the domain ends at zero
-_PROBE = 1000  # roundings, which are enough for the gradient to show a change
+# The state is nudged by these multiples of its rounding, which are in no simple ratios.
+_JITTERS = np.array([-14, -3.1, 5.9, 10.3])
+_LONGEST_JITTER = 1e-5  # The unit of those nudges grows up to this share of the state.
+_NEAR_ZERO = 0.01  # If the domain ends at zero, a finite difference may move a value by this share of it.
+_PROBE = 1000  # A move of this many roundings is enough for the gradient to show a change.
 
 
 @dataclass(frozen=True)
 class VectorEnergy:
-    """Outside the energy's domain `value` is infinite and `gradient` is not finite. Neither raises."""
+    """This holds an energy of a flat array, with its derivatives.
+
+    Outside the energy's domain `value` is infinite and `gradient` is not finite. Neither raises.
+    """
 
     value: Callable[[np.ndarray], float]
     gradient: Callable[[np.ndarray], np.ndarray]
     hessian_product: Callable[[np.ndarray, np.ndarray], np.ndarray] | None = None
-    value_precision: float = EPS  # the relative rounding that each is computed with
+    value_precision: float = EPS  # The value and the gradient are computed with these relative roundings.
     gradient_precision: float = EPS
     # If the run starts where the energy's terms cancel, these are a typical value and its rounding further out.
     least_size: float = 0.0
     least_rounding: float = 0.0
-    ends_at_zero: bool = False  # as u ln u does
+    ends_at_zero: bool = False  # It is True if the domain ends at zero, as that of u ln u does.
 
     def rounding(self, u: np.ndarray, slope: np.ndarray) -> float:
-        """How far rounding may move the value near u, where the gradient is `slope`.
+        """Return how far rounding may move the value near u, where the gradient is `slope`.
 
         Terms of the energy may cancel unseen, so its jitter under a few tiny nudges counts too.
         """
@@ -40,18 +44,18 @@ class VectorEnergy:
             points = [u + nudge * u for nudge in scale * _JITTERS]
             changes = [self.value(point) - level for point in points]
             scale *= 10
-            if any(changes) or scale > _LONGEST_JITTER:  # it has to change at all for its coarseness to show
+            if any(changes) or scale > _LONGEST_JITTER:  # The value must change for its coarseness to show.
                 break
         misses = [abs(change - slope @ (point - u)) for change, point in zip(changes, points, strict=True)]
         jitter = max((miss for miss in misses if miss < math.inf), default=0.0)
         return 16 * self.plain_rounding(u, level, slope) + 8 * jitter
 
     def plain_rounding(self, u: np.ndarray, level: float, slope: np.ndarray) -> float:
-        """What rounding the state and the result does to the value `level` at u."""
+        """Return how far the value `level` at u moves if only the state and the result are rounded."""
         return self.value_precision * (abs(level) + float(np.abs(slope) @ np.abs(u))) + self.least_rounding
 
     def gradient_rounding(self, u: np.ndarray, slope: np.ndarray, size: float) -> float:
-        """The length by which rounding may move the gradient near u, in a run whose states have length `size`."""
+        """Return the length by which rounding may move the gradient near u. The run's states have length `size`."""
         nudge = _PROBE * self.gradient_precision * size * _random_direction(u.size)
         beside, beyond = self.gradient(u + nudge), self.gradient(u + 2 * nudge)
         # A kink can lie in only one of the two stretches, and must not pass for rounding.
@@ -59,11 +63,14 @@ class VectorEnergy:
         return self.gradient_precision * euclidean(slope) + (response if response < math.inf else 0.0)
 
     def bend(self, u: np.ndarray, slope: np.ndarray, direction: np.ndarray, reach: float) -> np.ndarray:
-        """The Hessian at u times `direction`: the user's own, or a difference of gradients over the length `reach`."""
+        """Return the Hessian at u times `direction`.
+
+        If the user gave no such product, it is a difference of gradients over the length `reach`.
+        """
         if self.hessian_product:
             return self.hessian_product(u, direction)
         nudge = reach / euclidean(direction)
-        if self.ends_at_zero:  # the curvature of a value near there changes over its own size
+        if self.ends_at_zero:  # Near zero, the curvature changes over a distance of the value's own size.
             safe = _NEAR_ZERO / np.nanmax(np.abs(direction / u))
             shortest = 100 * self.gradient_precision * euclidean(u) / euclidean(direction)
             nudge = math.copysign(min(abs(nudge), max(safe, shortest)), nudge)

@@ -1,4 +1,4 @@
-"""One stage's equation, u = v − τ∇E(u), and when it counts as solved."""
+"""This module holds one stage's equation, u = v − τ∇E(u), and says when it counts as solved."""
 
 import math
 
@@ -7,12 +7,12 @@ import numpy as np
 from ....solvers.base import EPS, Stage, euclidean, proximal_change
 from .energy import VectorEnergy
 
-_ROUNDINGS = 4  # of the state or of the gradient, that a solved stage may be left with
-_DRIFT = 100  # the factor by which the rounding may grow from one iterate to another
+_ROUNDINGS = 4  # A solved stage may be left with this many roundings of the state or of the gradient.
+_DRIFT = 100  # The rounding may grow by this factor from one iterate to another.
 
 
 class StageEquation:
-    """Its residual v − u − τ∇E(u) is a length, and bounds the error wherever the energy is convex.
+    """The residual of a stage's equation is v − u − τ∇E(u). Its length bounds the error wherever E is convex.
 
     A preconditioned residual would not: it understates the error along any mode that is slower than it assumes.
 
@@ -38,12 +38,15 @@ class StageEquation:
         return Stage(u, self.energy.value(u), proximal_change(u, self.previous, self.v, self.tau))
 
     def is_down_to_rounding(self, u: np.ndarray, slope: np.ndarray, length: float) -> bool:
-        """Whether rounding explains a residual of this length. It is measured again only if it might."""
+        """Return whether rounding explains a residual of this `length`.
+
+        The rounding is measured again only if its latest value comes near.
+        """
         if length > _DRIFT * self._latest_rounding:
             return False
         self._latest_rounding = self.rounding(u, slope)
         return length <= self._latest_rounding
 
     def rounding(self, u: np.ndarray, slope: np.ndarray) -> float:
-        """The length of residual that rounding alone can leave near u."""
+        """Return the length of the residual that rounding alone can leave near u."""
         return _ROUNDINGS * (self.tau * self.energy.gradient_rounding(u, slope, self.size) + EPS * self.size)

@@ -1,4 +1,7 @@
-"""The cheap way to a stage: u ← u + (I + τH)⁻¹ · residual, with Anderson mixing, from a predicted start."""
+"""The cheap way to solve a stage is the fixed-point iteration u ← u + (I + τH)⁻¹ · residual.
+
+One round of it is called a sweep. The sweeps begin at a predicted start, and Anderson mixing speeds them up.
+"""
 
 import math
 
@@ -10,14 +13,14 @@ from .equation import StageEquation
 from .hessian import Hessian
 
 _MOST_SWEEPS = 200
-_PATIENCE = 10  # sweeps that do not halve the least residual
-_EXPECTED_SWEEPS = 2  # with a fresh Hessian; any more count as wasted
+_PATIENCE = 10  # It gives up after this many sweeps that do not halve the least residual.
+_EXPECTED_SWEEPS = 2  # A fresh Hessian needs this many sweeps, so any more count as wasted.
 
 
 def sweep(
     equation: StageEquation, u: np.ndarray, slope: np.ndarray, hessian: Hessian, solver: StageSolver
 ) -> np.ndarray | None:
-    """The solution, from a guess of it and of its gradient. None if the sweeps do not settle on a minimiser."""
+    """Return the solution from a guess u of it and of its gradient, or None if the sweeps find no minimiser."""
     gains = hessian.gains(equation.tau)
     u = u + hessian.correction(equation.residual(u, slope), gains)
     mixer = Anderson()
@@ -60,7 +63,7 @@ def sweep(
 
 
 def _curves_upward(equation: StageEquation, hessian: Hessian, move: np.ndarray, slope_change: np.ndarray) -> bool:
-    """Whether the objective does along this move. Mixing would settle on a saddle as gladly as on a minimiser."""
+    """Return whether the objective curves upward along `move`. Mixing alone would settle on a saddle too."""
     rate = move.dot(slope_change) / move.dot(move)
     if 1 + equation.tau * rate <= 0:
         return False

@@ -1,4 +1,4 @@
-"""The general solver in any inner product, by a change of coordinates that makes it Euclidean."""
+"""The general solver serves any inner product, after a change of coordinates that makes it Euclidean."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -14,7 +14,7 @@ from .solver import Diagnosis, GeneralSolver
 
 
 class MetricSolver(GeneralSolver):
-    """Its states are the y = Ru of `metric`. In them, a stage of size τ is a Euclidean one of size τ/scale."""
+    """This solver's states are the y = Ru of `metric`. There a stage of size τ is a Euclidean one of size τ/scale."""
 
     def __init__(
         self,

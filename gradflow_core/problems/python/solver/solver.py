@@ -1,4 +1,8 @@
-"""The stages of a Python energy: predicted sweeps where they settle and descend, and a trust region elsewhere."""
+"""This module solves the stages of a Python energy.
+
+It first tries the cheap iteration of fixed_point.py, from a predicted start. If that does not converge, or ends higher
+than the stage before, Newton's method in a trust region goes downhill from the stage before.
+"""
 
 import math
 from collections.abc import Callable
@@ -16,12 +20,12 @@ from .fixed_point import sweep
 from .hessian import Hessian
 from .trust_region import descend
 
-# From a state and the way downhill, it says why nothing is gained there.
+# A diagnosis takes a state and the way downhill, and says why the solver gains nothing there.
 Diagnosis = Callable[[np.ndarray, np.ndarray], StageError]
 
 
 class GeneralSolver(FlatSolver):
-    """Its states are flat. `tol` is the length by which a stage may be off, or None to solve to rounding."""
+    """This solver's states are flat. `tol` is the length by which a stage may be off, or None to solve to rounding."""
 
     def __init__(
         self,
@@ -36,11 +40,11 @@ class GeneralSolver(FlatSolver):
         self._diagnosis = diagnosis
         self._tol = tol or 0.0
         self._hessian = Hessian(energy, math.prod(shape))
-        self._predictor: Predictor | None = None  # of each stage and its gradient, end to end
+        self._predictor: Predictor | None = None  # It predicts each stage and its gradient, joined in one array.
         self._is_in_step = False
-        self._size = 0.0  # the length of the run's largest state
-        self._start = np.empty(0)  # of the step
-        self._step_length = 0.0  # of the last one
+        self._size = 0.0  # This is the length of the run's largest state.
+        self._start = np.empty(0)  # The present step began here.
+        self._step_length = 0.0  # The last step moved this far.
         self._latest = Stage(np.empty(0), math.nan, math.nan)
 
     def energy(self, state: np.ndarray) -> float:
@@ -93,19 +97,19 @@ class GeneralSolver(FlatSolver):
         if stage is None:
             stage = self._descend(equation)
 
-        if predictor:  # the equation itself gives the gradient at a solved stage
+        if predictor:  # The equation itself gives the gradient at a solved stage.
             predictor.record(stage.state, np.concatenate([stage.state, (v - stage.state) / tau]))
         self._latest = stage
         return stage
 
     def _error(self, state: np.ndarray) -> float:
-        """The length of residual that a stage may be left with."""
+        """Return the length of the residual that a stage may be left with."""
         if self.allowance:
             return self.allowance * math.sqrt(state.size)
         return self._tol
 
     def _if_it_descends(self, equation: StageEquation, level: float, u: np.ndarray | None) -> Stage | None:
-        """The stage at u, if it keeps the theorem's inequality against `level`, the energy of the stage before."""
+        """Return the stage at u if its objective is no larger than at the stage before, whose energy is `level`."""
         if u is None:
             return None
         stage = equation.stage_at(u)

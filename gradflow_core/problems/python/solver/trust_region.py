@@ -1,4 +1,4 @@
-"""The sure way to a stage: Newton's method in a trust region, only ever downhill from the stage before.
+"""The sure way to solve a stage is Newton's method in a trust region, downhill from the stage before.
 
 Each step is found by conjugate gradients that stop at the region's edge, which is Steihaug's method and SciPy's
 "trust-ncg". That one cannot serve here: it needs finite values everywhere, and stops once the objective no longer
@@ -16,16 +16,17 @@ from ....solvers.runaway import check_no_runaway
 from .equation import StageEquation
 
 _MOST_STEPS = 5000
-_MOST_SEARCHES = 5000  # of conjugate gradients; in floats they need several passes through the unknowns
-_PATIENCE = 100  # steps that do not halve the residual, and either creep or show no gain
-_CREEP = 1e-5  # against the state; steps this short zigzag along a kink for ever
-_FORCING = 0.01  # the share of the residual that conjugate gradients leave
-_POOR = 0.25  # a step that gains less than this share of what the model promised shrinks the region
-_GOOD = 0.75  # and one that gains more than this widens it
-_PLAIN = 1e4  # roundings of the energy
-_SHRUNK = 100  # square roots of the precision, against the largest state of the run
-_LEAST_RADIUS = EPS / 1000  # against the state, since a value near an edge may be far smaller than the rest
-_HIDDEN_ROUNDING = 100  # how much more than is measured, where the iteration can get no further
+_MOST_SEARCHES = 5000  # This limits conjugate gradients, which in floats need several passes through the unknowns.
+_PATIENCE = 100  # It gives up after this many steps that do not halve the residual, and creep or show no gain.
+_CREEP = 1e-5  # A step creeps if it is this short against the state. Such steps zigzag along a kink for ever.
+_FORCING = 0.01  # Conjugate gradients leave this share of the residual.
+_POOR = 0.25  # A step that gains less than this share of what the model promised shrinks the region.
+_GOOD = 0.75  # A step that gains more than this share widens the region.
+_PLAIN = 1e4  # A gain of this many roundings of the energy is plain to see.
+_SHRUNK = 100  # A state has shrunk once it is below this × √precision × the largest state of the run.
+# The radius may fall to this share of the state, as a value near an edge may be far smaller than the rest.
+_LEAST_RADIUS = EPS / 1000
+_HIDDEN_ROUNDING = 100  # Once the iteration gets no further, a residual of this many measured roundings passes.
 
 
 class Descent(NamedTuple):
@@ -38,7 +39,7 @@ class _Point(NamedTuple):
     level: float
     slope: np.ndarray
     residual: np.ndarray
-    length: float  # of the residual
+    length: float  # This is the length of the residual.
 
 
 def _point(equation: StageEquation, u: np.ndarray) -> _Point:
@@ -48,7 +49,7 @@ def _point(equation: StageEquation, u: np.ndarray) -> _Point:
 
 
 def descend(equation: StageEquation, solver: StageSolver) -> Descent:
-    """As far downhill as it gets. Raises StageError if the energy falls without bound."""
+    """Go as far downhill as possible from the stage before. Raise StageError if the energy falls without bound."""
     here = _point(equation, equation.previous)
     if here.length <= equation.error or not here.length < math.inf:
         return Descent(here.u, here.length <= equation.error)
@@ -83,7 +84,10 @@ def descend(equation: StageEquation, solver: StageSolver) -> Descent:
 
 
 def _gain(equation: StageEquation, here: _Point, there: _Point, promised: float) -> tuple[float, bool]:
-    """By how much τE + ‖u − v‖²/2 falls, and whether its values show that. If not, its slopes have to tell."""
+    """Return how far τE + ‖u − v‖²/2 falls from `here` to `there`, and whether its values show that fall.
+
+    If they do not, the fall is worked out from the slopes.
+    """
     if not (abs(there.level) < math.inf and there.length < math.inf and promised > 0):
         return -math.inf, False
     tau = equation.tau
@@ -100,7 +104,7 @@ def _gain(equation: StageEquation, here: _Point, there: _Point, promised: float)
 
 
 def _bend(equation: StageEquation, here: _Point, direction: np.ndarray, radius: float) -> np.ndarray:
-    """(I + τH) times the direction. Differences keep well inside the trust region, which may be near an edge."""
+    """Return (I + τH) times `direction`. Differences keep well inside the trust region, as an edge may be near."""
     precision = equation.energy.gradient_precision
     size = euclidean(here.u) or equation.size
     reach = max(min(math.sqrt(precision) * size, radius / 100), 100 * precision * size)
@@ -112,8 +116,8 @@ def _bend(equation: StageEquation, here: _Point, direction: np.ndarray, radius: 
 
 
 def _model_step(equation: StageEquation, here: _Point, radius: float, solver: StageSolver) -> tuple[np.ndarray, float]:
-    """A move within `radius` toward the minimum of the quadratic model, and what the model gains by it."""
-    # In units of the residual's length, so that no product overflows.
+    """Return a move within `radius` toward the minimum of the quadratic model, and what the model gains by it."""
+    # Lengths are in units of the residual's, so that no product overflows.
     unit = here.length
     step = conjugate_gradients(
         lambda direction: _bend(equation, here, direction, radius),
