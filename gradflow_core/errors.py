@@ -87,8 +87,18 @@ def not_converged(detail: str) -> StageError:
     return StageError(Cause.NOT_CONVERGED, f"the stage did not converge{detail}", blames_the_step=True)
 
 
+def at_a_pole() -> StageError:
+    """Return the error for a stage that has run into a point where the gradient is infinite."""
+    return StageError(
+        Cause.NO_MINIMUM,
+        "the stage has run into a pole of the energy, as when points collapse onto each other. The flow may end "
+        "there. Adaptive steps show how far it gets",
+    )
+
+
 def no_minimum() -> StageError:
-    return StageError(Cause.NO_MINIMUM, "the stage has no minimum, as the energy falls without bound. Bound it below")
+    message = "the stage has no minimum, as the energy falls without bound. Bound it below, or take shorter steps"
+    return StageError(Cause.NO_MINIMUM, message)
 
 
 @dataclass(frozen=True)

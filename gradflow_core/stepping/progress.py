@@ -16,6 +16,10 @@ _STEPS_A_LAP = 20
 _CRAWL = 10_000  # A run is crawling if it would need more laps than this to reach the end.
 _SHORT_MOVE = 100  # A move is short up to this many tolerances. A smooth flow with so many steps moves much further.
 _LEAST_ULPS = 16  # A step must span this many units in the last place of the time.
+# A solution runs off to infinity if it grows by the second factor while the steps shrink by the first. At a pole it
+# hardly moves any more.
+_LAST_DECADES = 1e5
+_STILL_GROWING = 1.05
 
 
 class Progress:
@@ -24,6 +28,7 @@ class Progress:
     def __init__(self, initial: np.ndarray, t_end: float) -> None:
         self._t_end = t_end
         self._first_size = float(np.abs(initial).max())
+        self._earlier = initial  # the last state from which the steps were not yet near their shortest
         self._failures = 0
         self._round_began = 0.0
         self._lap_began = 0.0
@@ -65,10 +70,12 @@ class Progress:
         if steps >= MAX_STEPS:
             message = f"{MAX_STEPS:,} steps reached only t = {time:.6g}. Loosen the tolerance."
             raise StageError(Cause.NOT_CONVERGED, message)
+        if k >= _LAST_DECADES * _LEAST_ULPS * math.ulp(time):
+            self._earlier = u
         if k >= max(_LEAST_ULPS * math.ulp(time), 1e-200 * self._t_end):
             return
         size = float(np.abs(u).max())
-        if size > 2 * self._first_size:
+        if size > max(2 * self._first_size, _STILL_GROWING * np.abs(self._earlier).max()):
             raise StageError(
                 Cause.BLOW_UP,
                 f"At t = {time:.6g} the solution has reached {size:.3g}, and moves too fast for any step that floats "

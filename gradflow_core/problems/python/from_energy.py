@@ -7,13 +7,13 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...errors import Cause, InputError, StageError, not_converged, quoted
+from ...errors import Cause, InputError, StageError, at_a_pole, not_converged, quoted
 from ...solvers.base import StageSolver, never
 from .derivative_checks import gradient_fault, hessian_fault
 from .functions import PythonProblem, checked_functions, checked_state
 from .metric import Metric
 from .metric_argument import metric_of
-from .obstacles import edge_near, kink_near
+from .obstacles import edge_near, kink_near, pole_near
 from .probing import ends_at_zero, natural_size, precision_of
 from .solver.energy import VectorEnergy
 from .solver.in_metric import MetricSolver
@@ -108,6 +108,8 @@ class ArrayProblem(PythonProblem):
         self._last_exception = ""
         # Only the signs count, since an entry that is stuck may have the least slope.
         way = np.copysign(max(np.abs(u).max(), np.abs(self.initial).max()) or 1.0, downhill)
+        if pole_near(self._slope, u, way):
+            return at_a_pole()
         if edge_near(self._level, self._slope, u, way):
             return not_converged(
                 f". It is at an edge, where the energy or its gradient ends or overflows{self._last_exception}. "

@@ -24,7 +24,8 @@ _INSTANT = 1e-14  # In a step of this fraction of the end time, only a value tha
 _LEAST_JUMP = 1e-6
 _ADVICE = (
     "Check that it uses the τ of each call, which differs from stage to stage, and that `energy` and `metric` are the "
-    "ones that it uses. If so, tighten its tolerance"
+    "ones that it uses. If so, tighten its tolerance. It must also be fully implicit, and where E is not convex, "
+    "it may need shorter steps to find the right root"
 )
 
 

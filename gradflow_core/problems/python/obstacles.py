@@ -1,4 +1,4 @@
-"""Find what stops a stage solver on a Python energy: the edge of its domain, a kink, or neither."""
+"""Find what stops a stage solver on a Python energy: the edge of its domain, a pole, a kink, or none."""
 
 from collections.abc import Callable
 
@@ -10,6 +10,7 @@ Vector = Callable[[np.ndarray], np.ndarray]
 _NEAR_EDGE = 1e-7  # An edge is looked for this far from where the solver stalled,
 _NEAR_KINK = 1e-4  # and a kink this far.
 _WIDE = 1e-3  # A jump in the gradient is compared with its whole change over this length.
+_STEEPENING = 1000  # At a kink or a logarithm, the gradient grows by far less than this on the way in.
 
 _HALVINGS = 48  # So many halvings bring a segment across a kink down to neighbouring floats.
 
@@ -18,6 +19,11 @@ def edge_near(energy: Callable[[np.ndarray], float], gradient: Vector, u: np.nda
     """Tell whether the energy or its gradient is undefined just beside u, along `way`."""
     way = _NEAR_EDGE * way
     return not all(np.isfinite(energy(at)) and np.isfinite(gradient(at)).all() for at in (u + way, u - way))
+
+
+def pole_near(gradient: Vector, u: np.ndarray, way: np.ndarray) -> bool:
+    """Tell whether the gradient at u is far larger than a short way back against `way`, as it is beside a pole."""
+    return bool(np.abs(gradient(u)).max() > _STEEPENING * np.abs(gradient(u - _NEAR_KINK * way)).max())
 
 
 def kink_near(gradient: Vector, u: np.ndarray, way: np.ndarray) -> int | None:

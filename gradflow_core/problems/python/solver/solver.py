@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ....errors import StageError
+from ....errors import StageError, at_a_pole
 from ....schemes.scheme import Scheme
 from ....solvers.base import Stage, euclidean
 from ....solvers.predictor import Predictor
@@ -22,6 +22,8 @@ from .trust_region import descend
 
 # A diagnosis takes a state and the way downhill, and says why the solver gains nothing there.
 Diagnosis = Callable[[np.ndarray, np.ndarray], StageError]
+
+_PLAIN_RISE = 1e4  # A rise of so many roundings is no rounding.
 
 
 class GeneralSolver(FlatSolver):
@@ -96,6 +98,7 @@ class GeneralSolver(FlatSolver):
             stage = self._if_it_descends(equation, level, swept)
         if stage is None:
             stage = self._descend(equation)
+            self._refuse_a_leap(equation, level, stage)
 
         if predictor:  # The equation itself gives the gradient at a solved stage.
             predictor.record(stage.state, np.concatenate([stage.state, (v - stage.state) / tau]))
@@ -119,6 +122,18 @@ class GeneralSolver(FlatSolver):
         if rise <= 0 or rise <= self._energy.rounding(u, (equation.v - u) / equation.tau):
             return stage
         return None
+
+    def _refuse_a_leap(self, equation: StageEquation, level: float, stage: Stage) -> None:
+        """Raise StageError if `stage` is plainly worse than the stage before, where the energy is `level`.
+
+        Every step of the descent goes downhill, except beside a pole, where rounding hides a leap to the other side.
+        """
+        rise = stage.energy - level + stage.proximal_change
+        if equation.tau * rise <= _PLAIN_RISE * self._energy.value_precision * equation.size**2:
+            return
+        slope = (equation.v - stage.state) / equation.tau
+        if rise > _PLAIN_RISE * self._energy.rounding(stage.state, slope):
+            raise at_a_pole()
 
     def _descend(self, equation: StageEquation) -> Stage:
         iterations_before = self.work.iterations
