@@ -58,6 +58,8 @@ def coefficient(
 
 
 def box_of(sides: object, name: str) -> list[tuple[float, float]]:
+    if isinstance(sides, np.ndarray):
+        sides = sides.tolist()
     if not isinstance(sides, list | tuple) or len(sides) not in (1, 2):
         raise InputError(f"{name} is {quoted(sides)}. Give one or two (low, high) pairs, like [(-1, 1)].")
     box = []

@@ -14,6 +14,9 @@ from .symbol import Symbol
 _LOUDEST_TAIL = 8e-3  # The tail may reach this fraction of the solution's range, at any point.
 _SPACING = 0.6  # A grid is fine enough with this spacing, in half-widths of an interface.
 _RESOLVED = 2 / 3  # The tail starts at this fraction of the highest wavenumber.
+# With fewer than five points to a wave, the grid mistakes the wave's third harmonic for a wave near the wave itself.
+# The tail then stays empty, though the pattern's height is wrong. This is that share of the highest wavenumber.
+_UNALIASED = 2 / 5
 _POINTS_A_WAVE = 6  # So many points a wavelength resolve a pattern, and keep its second harmonic below the tail.
 _BEYOND = np.geomspace(1, 1e4, 4000)  # A pattern is looked for at these multiples of the highest resolved wavenumber.
 _LEVEL = 1e-6  # Values of a symbol count as equal if they differ by less than this fraction of their range.
@@ -50,7 +53,7 @@ def missed_pattern_warning(grid: Grid, symbol: Symbol, w: float) -> str | None:
     The solution need not show this fault: on a grid that lacks those waves it may just fade away.
     """
     lengths = [high - low for low, high in grid.domain]
-    q = _BEYOND * _RESOLVED * min(math.pi * count / length for count, length in zip(grid.shape, lengths, strict=True))
+    q = _BEYOND * _UNALIASED * min(math.pi * count / length for count, length in zip(grid.shape, lengths, strict=True))
     values = np.broadcast_to(np.real(symbol(q)), q.shape)
     values = np.where(np.isnan(values), math.inf, values)
     softest = int(values.argmin())

@@ -28,3 +28,26 @@ def test_swift_hohenberg_is_the_same_with_its_constant_in_the_symbol_or_in_w(poi
     assert run.energies[-1] == pytest.approx(in_w.energy(run.final), rel=1e-12)
     rival = run_rival("bdf2", in_symbol, k=0.1, t_end=70)
     assert rival.energies[-1] == pytest.approx(in_w.energy(rival.final), rel=1e-12)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_a_pattern_that_gets_no_warning_has_the_energy_that_it_has_on_a_fine_grid(seed):
+    rng = np.random.default_rng(seed)
+    waves, depth, skew = rng.integers(4, 9), round(rng.uniform(0.1, 0.6), 2), rng.choice([0, 0.3])
+
+    def run_on(points):
+        flow = problems.phase_field(
+            potential=f"u^4/4 - {skew}u^3/3 - {depth}u^2/2",
+            symbol="(1-q^2)^2",
+            initial="0.1cos(x)",
+            domain=np.array([[0, 2 * np.pi * waves]]),
+            points=points,
+        )
+        return solve(flow, "order2", k=1, t_end=60)
+
+    points = int(waves * (3 + seed % 8 / 2))
+    coarse = run_on(points)
+    if coarse.warnings:
+        assert "too coarse" in coarse.warnings[0] and points <= 6 * waves
+    else:
+        assert coarse.energies[-1] == pytest.approx(run_on(16 * waves).energies[-1], rel=0.02)
