@@ -35,10 +35,11 @@ class StepLength:
         if self._has_estimate:
             self._weights = error_estimate(scheme).weights
             self._limit = _LARGEST_ERROR
+            self._damping_share = scheme.longest_share
         else:
             self._weights = np.array([-1.0, *[0.0] * (scheme.stages - 1), 1.0])
             self._limit = _LARGEST_MOVE
-        self._longest_share = scheme.longest_share
+            self._damping_share = 0.0  # The move counts in full.
         self._suspects: list[Step] = []
         self._worst_energy_error = 0.0
 
@@ -67,4 +68,4 @@ class StepLength:
     def _error(self, taken: Step) -> float:
         if not self._has_estimate and abs(dissipation_ratio(self._problem, taken) - 1) < _EVEN_SPEED:
             return 0.0
-        return rms(taken.error(self._weights, self._longest_share))
+        return rms(taken.error(self._weights, self._damping_share))

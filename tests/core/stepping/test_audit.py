@@ -1,9 +1,11 @@
 """The audit finds solvers that are wrong in known ways, and leaves healthy runs alone."""
 
+import re
 from statistics import NormalDist
 
 import numpy as np
 import pytest
+from scipy.integrate import quad
 from scipy.linalg import lu_factor, lu_solve
 
 from gradflow_core import Cause, Scheme, StageError, problems, solve, stream
@@ -178,3 +180,38 @@ def test_on_seeded_bowls_the_warning_tells_runs_that_are_off_from_those_that_are
 @pytest.mark.parametrize(("energy", "start"), [("3u", 1), ("(u - 0.1)^2", 0.1), ("cosh(u)", 0)])
 def test_a_long_step_is_not_too_long_for_a_ball_at_rest_or_on_an_even_slope(scheme, energy, start):
     assert TOO_LONG not in solve(problems.landscape(energy=energy, start=start), scheme, steps=2).warnings
+
+
+@pytest.mark.parametrize("k", [0.1, 1, 100])
+def test_backward_euler_is_called_too_long_at_any_giant_step_on_a_field(k):
+    assert TOO_LONG in solve(problems.get("heat-1d"), "backward-euler", k=k, t_end=4 * k).warnings
+
+
+def touchdown(load):
+    """Return the flow of a plate that is pulled onto an electrode at u = −1, and the time at which it arrives."""
+    flow = problems.from_energy(lambda u: (u * u / 2 - load / (1 + u)).sum(), lambda u: u + load / (1 + u) ** 2, [0.0])
+    return flow, quad(lambda u: 1 / (u + load / (1 + u) ** 2), -1, 0)[0]
+
+
+def collision(gap):
+    """Return the flow of two points with a logarithmic attraction, and the time at which they meet."""
+    flow = problems.from_energy(
+        lambda u: np.log(abs(u[0] - u[1])), lambda u: np.array([1, -1]) / (u[0] - u[1]), [0.0, gap]
+    )
+    return flow, gap**2 / 4
+
+
+def fall(height):
+    """Return the flow of a point in the potential −1/r, and the time at which it reaches r = 0."""
+    start = height * np.array([0.6, 0.8])
+    return problems.from_energy(lambda u: -1 / np.hypot(*u), lambda u: u / np.hypot(*u) ** 3, start), height**3 / 3
+
+
+@pytest.mark.parametrize("steps", [{"rtol": 1e-3}, {"rtol": 1e-6}, {"steps": 300}], ids=str)
+@pytest.mark.parametrize("family", [touchdown, collision, fall])
+def test_a_run_stops_at_a_pole_and_names_it(family, steps):
+    for parameter in np.random.default_rng(0).uniform(0.2, 2, 3):
+        flow, end = family(parameter)
+        run = solve(flow, "order2", t_end=3 * end, **steps)
+        assert re.search("pole|singularity", run.failure.message) and not run.warnings[1:] and not run.rises.size
+        assert run.times[-1] == pytest.approx(end, rel=0.03)

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from gradflow_core import Run
+from gradflow_core.stepping.audit import TOO_LONG
 
 from ...kit.panel import View
 from ...kit.widgets import set_visible
@@ -107,4 +108,6 @@ class Explore(View):
 def _outcome_of_run(run: Run) -> str:
     if run.rises.size:
         return "E rises"
-    return "stopped early" if run.failure else "E never rises"
+    if run.failure:
+        return "stopped early"
+    return "k is too long" if TOO_LONG in run.warnings else "E never rises"

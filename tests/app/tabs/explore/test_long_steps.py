@@ -34,6 +34,11 @@ def test_a_scheme_of_order_one_is_offered_a_shorter_step():
     assert page.session.experiment.k == 0.125 and not having(page, "gf-long-steps")
 
 
+def test_a_run_in_miniature_says_it_too():
+    page = page_with(Experiment.of("sdirk2").but(k=0.125))
+    assert having(page, "worst-case") and "k is too long" in words(page)
+
+
 def test_a_run_that_rises_is_not_called_stable():
     page = page_with(Experiment.of("blow-up", "heat-1d"))
     assert page.session.run.rises.size and not having(page, "gf-long-steps")
