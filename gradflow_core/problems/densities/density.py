@@ -18,6 +18,7 @@ from .quantiles import levels
 from .solver import DensitySolver
 
 _FEW_MASSES = 20  # With no more than these, one mass in the wrong place is an error of 0.05.
+_FEW_FOR_A_BARRIER = 40  # Where V may not be convex, so few can cross a narrow well wrongly and still end well.
 
 
 class Density(Problem):
@@ -120,15 +121,18 @@ class Density(Problem):
     def warnings(self, frames: Sequence[np.ndarray]) -> list[str]:
         """Return a warning if the masses do not stand for the true density, judged by the last of the `frames`."""
         count = self.initial.size
+        too_few = (
+            f"The masses are too few to follow the density closely, as each of the {count} stands for "
+            f"{1 / count:.0%} of it. Use 100 or more."
+        )
         if count <= _FEW_MASSES:
-            return [
-                f"The masses are too few to follow the density closely, as each of the {count} stands for "
-                f"{1 / count:.0%} of it. Use 100 or more."
-            ]
+            return [too_few]
         if self.concavity == 0:  # A convex V has no barrier, and the masses have only one state of rest.
             return []
         warning = bottleneck_warning(self._energy, frames[-1], self.gradient(frames[-1]))
-        return [warning] if warning else []
+        if warning:
+            return [warning]
+        return [too_few] if count <= _FEW_FOR_A_BARRIER else []
 
     def check_budget(self, budget: Budget) -> None:
         """Raise InputError if there are too many masses for `budget`."""

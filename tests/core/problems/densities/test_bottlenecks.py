@@ -98,3 +98,11 @@ def test_ripples_too_low_to_see_hold_the_masses_by_their_slope():
 def test_masses_that_follow_the_density_get_no_warning(options, t_end):
     run = solve(problems.density(**options), "order2", rtol=1e-2, t_end=t_end)
     assert not run.failure and not run.warnings
+
+
+def test_few_masses_that_cross_a_narrow_well_at_the_wrong_speed_get_a_warning_though_they_end_well():
+    start = "0.15*exp(-((x + 1.14)/0.69)**2) + 0.89*max(1 - (4*x + 4.96)**2, 0) + max(1 - ((x + 0.96)/0.41)**2, 0)"
+    drawn = Drawn("0.26*x**2 - 4.46*exp(-((x + 1.33)/0.04)**2)", start, 1, 25, 78.6)
+    run = drawn.run()
+    assert drawn.error(run) > CLEARLY_OFF
+    assert "too few" in run.warnings[0]
