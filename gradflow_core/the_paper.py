@@ -23,12 +23,13 @@ The examples use the paper's second-order scheme (4.1), which is `ORDER2` below.
 
 from collections.abc import Callable, Sequence
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
 Gamma = Sequence[Sequence[Fraction]]  # Row m = 1 … M holds γ_m0 … γ_m,m−1, so γ_mi is gamma[m - 1][i].
 Table = dict[tuple[int, int], Fraction]  # A table has the paper's two subscripts as its key: β_1M is beta[1, M].
-Rule = tuple[Sequence[float | Fraction] | np.ndarray, float | Fraction]  # A stage's weights, and its share of the step
+Rule = tuple[Any, Any]  # A rule is a stage's weights and its share of the step, in Fractions or in floats.
 
 ORDER2 = (
     (Fraction(5),),
@@ -150,7 +151,7 @@ def betas(gamma: Gamma) -> Table:
     """
     beta = {(n, 0): Fraction(0) for n in (1, 2, 3, 4)}
     for m, row in enumerate(gamma, 1):
-        S = sum(row)
+        S = sum(row, Fraction(0))
         beta[1, m] = (1 + sum(row[i] * beta[1, i] for i in range(m))) / S
         beta[2, m] = (beta[1, m] + sum(row[i] * beta[2, i] for i in range(m))) / S
         beta[3, m] = (beta[2, m] + sum(row[i] * beta[3, i] for i in range(m))) / S

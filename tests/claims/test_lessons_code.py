@@ -30,14 +30,14 @@ def printed(value):
 
 
 def test_the_opening_figure_shows_the_stages_that_the_student_will_compute():
-    says(11, "watch the paper's scheme on the double well, stage by stage")
+    says(11, "watch one step of the paper's scheme on the double well, stage by stage")
     code = students_code()
     figure = opened(11, 1)
     assert figure.experiment.scheme == schemes.get("order2")
-    assert list(play(figure)) == [f"step {n}, stage {m}" for n in (1, 2) for m in (1, 2, 3)]
+    assert list(play(figure)) == [f"step 1, stage {m}" for m in (1, 2, 3)]
     u, heights = drawn(figure, "gf-movements", "parabola")
     touch = u[np.nanargmin(code["energy"](u) - heights)]
-    assert touch == approx(code["my_run"](code["paper"], figure.experiment.k)[2], abs=0.01)
+    assert touch == approx(code["my_run"](code["paper"], figure.experiment.k)[1], abs=0.01)
 
 
 def test_the_scheme_is_ten_lines():
