@@ -9,7 +9,7 @@ from pytest import approx
 
 from figures import drawn, having, plots, words
 from gradflow_app.controls.verdict.judgement import judge
-from gradflow_app.plots.legend import SAFETY_KEYS
+from gradflow_app.plots.safety_colours import SAFETY_KEYS
 from gradflow_app.tabs.break_it.cases import CASES
 from gradflow_core import guarantee, schemes, step
 from gradflow_core.safety.chart import Safety, classify

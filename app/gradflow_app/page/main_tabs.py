@@ -71,7 +71,7 @@ class MainTabs(Switcher):
         return self._report_moves(break_it_sections(self._session))
 
     def _converge(self) -> View:
-        from ..tabs.converge.tables import converge_sections
+        from ..tabs.converge.sections import converge_sections
 
         return self._report_moves(converge_sections(self._session))
 

@@ -6,7 +6,7 @@ import pytest
 from gradflow_app.controls.gamma.keep_order import OrderKeeper
 from gradflow_app.controls.gamma.scale import Interval, Scale
 from gradflow_app.controls.gamma.slider import Slider
-from gradflow_app.plots.legend import SAFETY_KEYS
+from gradflow_app.plots.safety_colours import SAFETY_KEYS
 from gradflow_core import guarantee, schemes
 from gradflow_core.safety.chart import Safety
 

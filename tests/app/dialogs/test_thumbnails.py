@@ -12,8 +12,8 @@ from scipy.ndimage import distance_transform_edt
 
 from gradflow_app.dialogs.gallery.entries import DEMOS, picture_of, sketch_of
 from gradflow_app.plots.landscape.terrain import TERRAIN
-from gradflow_app.plots.legend import SAFETY_KEYS
 from gradflow_app.plots.plot import BLUE, FAINT, GREY, ORANGE, RED, SKY
+from gradflow_app.plots.safety_colours import SAFETY_KEYS
 from gradflow_core import Flow, guarantee, solve
 from gradflow_core.safety.chart import Safety
 from gradflow_core.safety.worst_case import worst_case

@@ -9,7 +9,7 @@ from gradflow_core.notation import to_float
 from gradflow_core.safety.chart import Band, Safety, bands, classify
 
 from ...kit.background.jobs import Task
-from ...plots.legend import SAFETY_KEYS
+from ...plots.safety_colours import SAFETY_KEYS
 from .keep_order import Variation
 from .scale import Interval, Scale
 

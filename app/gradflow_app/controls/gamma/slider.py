@@ -11,7 +11,7 @@ from gradflow_core.safety.chart import Band, Safety
 from gradflow_core.schemes.stability import Rows
 
 from ...kit.background.jobs import Job
-from ...plots.legend import SAFETY_KEYS
+from ...plots.safety_colours import SAFETY_KEYS
 from ...words.wording import figure_text
 from .bands import certified_interval, colours_seen, find_bands, stripes_of
 from .keep_order import Cell, Variation

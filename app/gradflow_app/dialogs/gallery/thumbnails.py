@@ -10,8 +10,8 @@ from gradflow_core.studies.rivals import run_rival
 from gradflow_core.studies.stability_map import stability_map
 
 from ...plots.landscape.hops import ground_under, landings
-from ...plots.legend import SAFETY_PALETTE
 from ...plots.plot import BLUE, FAINT, GREY, ORANGE, RED
+from ...plots.safety_colours import SAFETY_PALETTE
 from ...plots.sketch import Sketch, padded
 from ...plots.solution import opening_frame, plot_kind
 from ...state.session import MOST_FRAMES

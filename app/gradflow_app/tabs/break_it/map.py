@@ -19,8 +19,8 @@ from ...kit.panel import Panel
 from ...kit.widgets import LIVE, assign, box, button, control, html
 from ...plots.axes import Span
 from ...plots.colours import INK, WHITE
-from ...plots.legend import SAFETY_KEYS, SAFETY_PALETTE
 from ...plots.plot import Plot
+from ...plots.safety_colours import SAFETY_KEYS, SAFETY_PALETTE
 from ...state.session import Session
 
 _SIZE = 161  # points along each side; it is 1 more than a multiple of every spacing below

@@ -1,6 +1,5 @@
 """Compute one of the paper's ten tables again, and show it beside the printed figures."""
 
-from collections.abc import Callable
 from html import escape
 
 import ipywidgets as widgets
@@ -9,14 +8,13 @@ from gradflow_core import Experiment
 from gradflow_core.studies.paper import TABLE_NOTES, TABLES, Entry, Table, reproduce
 
 from ...kit.background.jobs import Task
-from ...kit.panel import Panel, Switcher, View
+from ...kit.panel import Panel
 from ...kit.widgets import box, control, html, table
 from ...plots.colours import BLUE, INK
 from ...plots.plot import Plot
 from ...state.session import Session
 from ...words.glossary import PAPER, term
 from ...words.wording import counted, table_heading
-from .study import Converge
 
 
 class PaperTables(Panel):
@@ -77,11 +75,3 @@ def _comparison(chosen: Table, entries: list[Entry]) -> str:
     notes = [f"At {entry.steps} steps: {entry.brief}." for entry in entries if entry.note]
     notes.append(TABLE_NOTES.get(chosen.number, ""))
     return table(header, rows, "gf-stacks") + f"<p class='gf-note'>{escape(' '.join(notes))}</p>"
-
-
-def converge_sections(session: Session) -> Switcher:
-    makers: dict[str, Callable[[], View]] = {
-        "Your scheme": lambda: Converge(session),
-        "The paper's tables": lambda: PaperTables(session),
-    }
-    return Switcher(makers, "gf-sections", with_bar=True)
