@@ -59,8 +59,8 @@ def densities_in_wells(rng):
     )
 
 
-def densities_in_creases(rng):
-    """A crease that is rounded off over far less than a gap. The solver is not told of it."""
+def densities_in_kinks(rng):
+    """A kink that is rounded off over far less than a gap. The solver is not told of it."""
     steepness, width = log_uniform(rng, 0.3, 10), log_uniform(rng, 1e-3, 0.1)
     return _case(
         rng,

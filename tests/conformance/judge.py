@@ -46,7 +46,7 @@ CASES = {
         fields.confined_patterns,
         densities.spreading_densities,
         densities.densities_in_wells,
-        densities.densities_in_creases,
+        densities.densities_in_kinks,
         densities.escaping_densities,
     )
 }
