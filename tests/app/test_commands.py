@@ -95,6 +95,7 @@ def test_lessons_are_copied_and_edits_are_never_overwritten(tmp_path):
     assert (tmp_path / "5-order.ipynb").read_text() == "mine"
 
 
+@pytest.mark.slow
 def test_the_launcher_reinstalls_only_when_the_requirements_change(tmp_path, monkeypatch):
     for name in ("run.py", "requirements.txt", "pyproject.toml"):
         (tmp_path / name).write_bytes((ROOT / name).read_bytes())

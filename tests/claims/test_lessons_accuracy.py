@@ -189,6 +189,7 @@ def search(figure, order, stages, favour="margin"):
     return figure.experiment.scheme
 
 
+@pytest.mark.slow
 def test_what_the_search_finds_and_does_not():
     predicts("five-stages", "the search below", "as SDIRK4 shows", "no such scheme that is certified")
     figure = revealed(7, "five-stages", "No")

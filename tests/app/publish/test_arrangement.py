@@ -14,6 +14,8 @@ from gradflow_app.publish.recorder import chosen_dial
 from gradflow_core import Experiment, Flow, Scheme, schemes
 from gradflow_core.schemes.runge_kutta import RungeKutta
 
+pytestmark = pytest.mark.slow
+
 
 def control(page, label):
     return next(widget for widget in visible(page.tabs) if getattr(widget, "description", "") == label)

@@ -16,6 +16,8 @@ from driving import Server
 from gradflow_app.kit import TURNS_FOLDER
 from network import fetch
 
+pytestmark = pytest.mark.slow
+
 TOKEN = "the-token-of-this-class"
 STUDENTS_WORDS = "words-in-the-students-address"
 # The usual command, which also prints Tornado's table as it is when the server begins to listen.
