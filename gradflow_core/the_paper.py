@@ -68,7 +68,7 @@ def stages(
 ) -> np.ndarray:
     """Take one step (2.1) of size k from the vector u, and return U_0 … U_M as rows. The last row is the new state.
 
-    This is the loop that `step`, `solve`, `stream` and the race of rivals all run. It knows nothing of the energy:
+    Every run of a scheme in Gradflow, on the page or in Python, goes through this loop. It knows nothing of the energy:
     that is inside `backward_euler`. For E = u²/2, backward Euler is v / (1 + τ), and the flow from 1 is exp(−t).
 
     >>> U = stages(stage_rules(ORDER2), lambda v, tau: v / (1 + tau), np.array([1.0]), k=0.1)
@@ -106,7 +106,7 @@ def auxiliary_quantities(gamma: Gamma) -> tuple[Table, Table]:
         for i in range(m):
             later = sum(gamma_tilde[j, i] * S_tilde[j, m] / S_tilde[j, j] for j in range(m + 1, M + 1))
             gamma_tilde[m, i] = gamma[m - 1][i] - later  # (2.6)
-        for n in range(1, m + 1):
+        for n in range(1, m + 1):  # Row m of γ̃ is now known, so (2.7) gives row m of S̃, with (m, n) for its (j, m).
             S_tilde[m, n] = sum((gamma_tilde[m, i] for i in range(n)), Fraction(0))  # (2.7)
         if S_tilde[m, m] <= 0:
             break
@@ -145,6 +145,9 @@ def betas(gamma: Gamma) -> Table:
 
         U_m = U_0 − β_1m k E′ + β_2m k² E″E′ − k³ (β_3m E″E″E′ + β_4m E‴E′E′) + O(k⁴).                       (3.3)
 
+    At the minimum in (2.1), S_m U_m = Σ_i γ_mi U_i − k E′(U_m). Put the series (3.3) in on both sides, and expand E′
+    about U_0. Each of the four kinds of term then gives one line of the recursion.
+
     >>> beta = betas(ORDER2)
     >>> print(beta[1, 3], beta[2, 3], beta[3, 3], beta[4, 3])
     1 1/2 71/360 69/400
@@ -164,6 +167,9 @@ def order(gamma: Gamma) -> int:
 
     A scheme has order p if its last stage has the Taylor series of the exact flow up to kᵖ. Halving k then divides
     the error at a fixed time by about 2ᵖ. `Scheme.accuracy` carries the same recursion on to order 6.
+
+    The conditions are equations, so the entries must be exact. Write Fraction(3, 14), since the float 3 / 14 is a
+    slightly different number.
 
     >>> order(ORDER2), order([[Fraction(1)]])  # The second is backward Euler itself.
     (2, 1)

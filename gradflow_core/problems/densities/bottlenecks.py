@@ -58,7 +58,7 @@ class _Terrain(NamedTuple):
         return float(self.density(level) @ self.widths)
 
     def level(self, mass: float) -> float:
-        """Return the level at which the terrain holds `mass`."""
+        """Return the level of the density that rests on this sample of V and has this `mass`."""
         bottom = float(self.heights.min())
         if self.exponent == 1:
             return bottom + math.log(mass / self.mass(bottom))
@@ -107,7 +107,7 @@ class _Crossing:
         return mean_passage_time * share * self._count / self._behind.size
 
     def masses_needed(self) -> float:
-        """Return how many masses resolve the top while the last visible share of the mass crosses it."""
+        """Return how many masses would resolve the barrier's top until only a few per cent are left to cross it."""
         terrain = self._terrain
         height = terrain.heights[self._top]
         resting_level = self._level if terrain.exponent == 1 else max(self._level, height)

@@ -43,7 +43,10 @@ class _Move(NamedTuple):
 
 
 class DensitySolver(StageSolver):
-    """This solver takes each stage to rounding. Every iterate is in order and lower, wherever the centre v lies."""
+    """This solver takes each stage to rounding.
+
+    Each iterate keeps the masses in order and lowers the stage's objective, wherever the centre v lies.
+    """
 
     def __init__(self, energy: MassEnergy, initial: np.ndarray, cancelled: Callable[[], bool]) -> None:
         super().__init__(cancelled)
