@@ -14,7 +14,8 @@ from typing import TYPE_CHECKING, Any
 
 from . import problems, schemes
 from .errors import Cause, Failure, InputError, StageError
-from .experiment import Experiment, Flow
+from .experiment import Experiment
+from .flow import Flow
 from .limits import Budget
 from .problems import Stroke
 from .schemes.scheme import Scheme

@@ -3,13 +3,13 @@
 from gradflow_core import Experiment, Run
 
 from ..kit.dial import GAMMA
+from ..state.session import MOST_FRAMES
 
 MOST_BYTES = 30_000_000  # This bounds one figure, compressed. A phone would hardly open more.
 MOST_SECONDS = 150  # for an export, which must end within the page's limit for any job
 
 # The rates are those of docs/performance.md, roughly.
 _USUAL_STOPS = 11  # the value on show, and both sides of five changes of class
-_MOST_FRAMES = 100  # as in Explore
 _MOST_PIXELS = 256**2  # the most that an image is drawn with
 _BYTES_A_PIXEL = 0.7
 _BYTES_A_POINT = 2.5  # for each point of a curve
@@ -25,7 +25,7 @@ def why_too_large(experiment: Experiment, slider: str, run: Run | None = None, s
     A `run` tells how many steps Auto took, and `seconds` is the time allowed.
     """
     steps = run.steps if run and experiment.adaptive else experiment.steps
-    size = _USUAL_STOPS * min(steps, _MOST_FRAMES) * _bytes_a_frame(experiment)
+    size = _USUAL_STOPS * min(steps, MOST_FRAMES) * _bytes_a_frame(experiment)
     if size > MOST_BYTES:
         return f"This page could take {size / 1e6:.0f} MB, which is too large. {advice(experiment, slider)}"
     needed = _USUAL_STOPS * (_seconds_a_run(experiment, steps) + _seconds_a_verdict(experiment, slider))

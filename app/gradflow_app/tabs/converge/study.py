@@ -10,12 +10,11 @@ import ipywidgets as widgets
 from gradflow_core import Experiment, InputError, Scheme, schemes
 from gradflow_core.studies.convergence import Point, Study, checkpoint_count, converge
 
-from ...controls.flow.steps import number_text
 from ...kit.background.jobs import Task
 from ...kit.panel import Panel
 from ...kit.widgets import assign, box, button, control, html, set_visible
 from ...state.session import Session, run_key
-from ...words.wording import counted
+from ...words.wording import counted, number_text
 from .advice import Advice, advise, misses_order
 from .orders_table import orders_table
 from .plots import PINNED, STYLES, YOURS, ErrorByStepPlot, ErrorByWorkPlot, paper_points

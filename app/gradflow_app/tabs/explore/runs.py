@@ -13,10 +13,9 @@ from gradflow_core import Experiment, Run, Scheme
 from gradflow_core.limits import PAGE_BUDGET, Budget
 
 from ...kit.background.scheduler import QUICK, Task
-from ...state.session import run_key
+from ...state.session import MOST_FRAMES, run_key
 from .truth import Truth, has_truth, true_solution
 
-_MOST_FRAMES = 100  # the most frames that a run keeps for the player
 # A first run within these two sizes is waited for, so that the page opens already solved.
 _MOST_VALUES_AT_OPENING = 99
 _MOST_STEPS_AT_OPENING = 200
@@ -88,7 +87,7 @@ class Request:
         def must_stop() -> bool:
             return task.checkpoint() or taken > most
 
-        run = experiment.run(max_frames=_MOST_FRAMES, cancelled=must_stop, progress=after_step)
+        run = experiment.run(max_frames=MOST_FRAMES, cancelled=must_stop, progress=after_step)
         if run.failure and run.steps > most:
             advice = f"Stopped at the page's limit of {most:,} steps. Loosen the tolerance, or lower T."
             return replace(run, warnings=(*run.warnings, advice))
