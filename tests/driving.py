@@ -38,10 +38,11 @@ _ADDRESS = r"http://127\.0\.0\.1:[1-9]\d+/\S*"
 _AT_WORK = ".gf-working, .gf-opening .gf-page"
 # The headless shell is Chromium without its windows and menus, and opens a tab for half the work.
 _CHROMIUMS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
+# Imitating a graphics card costs more than drawing without one.
+_NO_GPU = ["--disable-gpu", "--disable-gpu-compositing", "--disable-software-rasterizer"]
 _QUIET = [
     "--disable-background-networking",
     "--disable-component-update",
-    "--disable-gpu",  # Without a graphics card, imitating one costs more than drawing directly.
     "--disable-sync",
     "--disable-quic",
     "--no-first-run",
@@ -63,7 +64,7 @@ def needs(*names):
 
 
 def launch(playwright):
-    return playwright.chromium.launch(executable_path=find_browser(playwright), args=_QUIET)
+    return playwright.chromium.launch(executable_path=find_browser(playwright), args=_QUIET + _NO_GPU)
 
 
 def wait_until(condition, seconds=30, what="the condition"):

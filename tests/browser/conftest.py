@@ -13,7 +13,7 @@ _CLICK_ALL = "(selector) => document.querySelectorAll(selector).forEach((element
 
 @pytest.fixture(scope="package")
 def browser():
-    """It ends with this folder's tests: while Playwright's loop runs, it would pass for a kernel's in the other tests."""
+    """Chromium ends with this folder's tests, since in the others Playwright's loop would pass for a kernel's."""
     with sync_playwright() as playwright:
         if not find_browser(playwright):
             (pytest.fail if os.environ.get("CI") else pytest.skip)(HOW_TO_GET_A_BROWSER)
@@ -50,7 +50,7 @@ def fresh_tab(server, open_tab):
     return open_tab(server.url).settled()
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="package")
 def shared_tab(browser, server):
     tab = Tab(browser, server.url).settled()
     yield tab
@@ -59,7 +59,7 @@ def shared_tab(browser, server):
 
 @pytest.fixture
 def tab(shared_tab):
-    """On the first screen, after the module's earlier tests: a page load costs more than most tests do."""
+    """The shared page is put back on its first screen after each test, since a page load costs more than most tests."""
     tab = shared_tab
     yield tab
     complaints, tab.errors[:], tab.outside[:] = tab.errors + tab.outside, [], []

@@ -20,7 +20,7 @@ def boxes(tab):
     return [(x, y - top, width, height) for x, y, width, height in found]
 
 
-@pytest.mark.parametrize("screen", ["laptop", "projector", "phone"])
+@pytest.mark.parametrize("screen", ["laptop", pytest.param("projector", marks=pytest.mark.slow), "phone"])
 def test_no_choice_edit_or_message_moves_a_control(tab, screen):
     if screen == "projector":
         tab.page.set_viewport_size({"width": 1280, "height": 720})

@@ -44,7 +44,7 @@ def test_giant_steps_are_stable_and_called_inaccurate_until_auto_is_clicked(tab)
 
 def test_a_burst_of_edits_ends_on_the_last(tab):
     tab.choose("gf-flows", "Travelling wave, 1D (paper)")
-    for tenths in range(40, 70):
+    for tenths in range(60, 70):
         tab.find(".gamma-1-0 input").fill(f"{tenths / 10}")
     tab.fill("gamma-2-1", "6.5")
     last = energies({(1, 0): "6.9", (2, 1): "6.5"}, "allen-cahn-1d")

@@ -1,26 +1,32 @@
-"""Every view, at every size that it is promised to fit."""
+"""The views fit the screens that they are promised to fit."""
+
+import pytest
 
 from gradflow_core import Experiment, Flow, schemes, storage
 
 ORDER2 = schemes.get("order2")
 BROKEN = Experiment.of(ORDER2.with_entries({(1, 0): 3}))
-VIEWS = [
-    (Experiment.of(), "Explore", ""),
+ONE_OF_EACH_TAB = [
     (BROKEN, "Explore", ""),
+    (BROKEN, "Break it", ""),
+    (Experiment.of("order4", "cosh"), "Converge", ""),
+    (Experiment.of("order2-rounded"), "Design", "Repair yours"),
+    (Experiment.of(), "Lessons", ""),
+]
+OTHER_VIEWS = [
+    (Experiment.of(), "Explore", ""),
     (Experiment.of("sdirk2", t_end=3, tolerance=1e-2), "Explore", ""),
     (Experiment.of(tolerance=1e-2), "Explore", ""),
-    (BROKEN, "Break it", ""),
     (BROKEN, "Break it", "Linear picture"),
     (BROKEN, "Break it", "Rivals"),
     (Experiment.of("two-stage"), "Break it", "Map"),
     (Experiment.of("order4", "cosh"), "Break it", ""),
-    (Experiment.of("order4", "cosh"), "Converge", ""),
     (Experiment.of(), "Converge", "The paper's tables"),
-    (Experiment.of("order2-rounded"), "Design", "Repair yours"),
     (Experiment.of(), "Design", ""),
     (Experiment.of("order5", "cahn-hilliard-2d", t_end=1.25), "Explore", ""),
-    (Experiment.of(), "Lessons", ""),
 ]
+PHONE, LAPTOP = (390, 844), (1366, 768)
+PROJECTORS = [(1280, 720), (1920, 1080)]
 
 FAULTS = """([mayScroll]) => {
   const all = (selector) => [...document.querySelectorAll(selector)].filter((element) => element.offsetParent);
@@ -48,8 +54,12 @@ FAULTS = """([mayScroll]) => {
 }"""
 
 
-def faults_at(tab, width, height, may_scroll):
+def faults_at(tab, screen, may_scroll):
+    width, height = screen
     tab.page.set_viewport_size({"width": width, "height": height})
+    if bool(tab.find(".gf-present").count()) != (screen in PROJECTORS):
+        tab.click("Present")
+        tab.until(lambda: bool(tab.find(".gf-present").count()) == (screen in PROJECTORS))
     tab.page.wait_for_timeout(150)
     try:
         tab.until(lambda: not tab.page.evaluate(FAULTS, [may_scroll]), 3)
@@ -58,20 +68,27 @@ def faults_at(tab, width, height, may_scroll):
     return []
 
 
-def test_every_view_fits_a_laptop_two_projectors_and_a_phone(tab):
+@pytest.mark.parametrize(
+    ("views", "screens"),
+    [
+        pytest.param(ONE_OF_EACH_TAB, [LAPTOP, PHONE, *PROJECTORS], id="one of each tab"),
+        # The large projector has room to spare, so one view of each tab is enough for it.
+        pytest.param(OTHER_VIEWS, [LAPTOP, PHONE, PROJECTORS[0]], id="the others", marks=pytest.mark.slow),
+    ],
+)
+def test_every_view_fits_a_laptop_a_phone_and_a_projector(tab, views, screens):
     faults = []
-    for experiment, name, section in VIEWS:
+    for experiment, name, section in views:
         tab.go(e=storage.to_token(experiment), tab=name, at=section)
         tab.sees(name, ".gf-tabs .mod-active")
+        tab.settled()
         reading = [".gf-main"] if name == "Lessons" else []
         long_matrix = [".gf-side"] if experiment.scheme.stages > 6 else []
-        found = faults_at(tab.settled(), 390, 844, [".gf-main", ".gf-side"])
-        found += faults_at(tab, 1366, 768, reading + long_matrix)
-        tab.click("Present")
-        tab.find(".gf-present").wait_for()
-        found += faults_at(tab, 1280, 720, reading) + faults_at(tab, 1920, 1080, reading)
-        tab.click("Present")
-        faults += [f"{name} {section} at {fault}" for fault in found]
+        may_scroll = {PHONE: [".gf-main", ".gf-side"], LAPTOP: reading + long_matrix}
+        for screen in screens:
+            found = faults_at(tab, screen, may_scroll.get(screen, reading))
+            faults += [f"{name} {section} at {fault}" for fault in found]
+        screens = screens[::-1]  # The next view starts on the screen where this one ended, which spares a layout.
     assert not faults, "\n".join(faults)
 
 
@@ -85,8 +102,9 @@ def in_window(tab, selector):
     )
 
 
-def test_on_a_phone_the_verdict_and_a_plot_stay_in_view_while_gamma_is_edited(server, open_tab):
-    tab = open_tab(server.url, width=390, height=844).settled()
+def test_on_a_phone_the_verdict_and_a_plot_stay_in_view_while_gamma_is_edited(tab):
+    tab.page.set_viewport_size({"width": 390, "height": 844})
+    tab.settled()
     for value, plot in (("6", ".gf-energy"), ("2", ".gf-climb")):
         tab.fill("gamma-1-0", value)
         tab.settled()

@@ -10,6 +10,8 @@ from gradflow_app.tabs.lessons.questions import EXERCISES
 from gradflow_core import Experiment, schemes
 from network import free_port
 
+pytestmark = pytest.mark.slow
+
 OPENS_WITH_CODE = 8  # This lesson's first figure comes after the solver that it shows.
 
 
@@ -82,7 +84,6 @@ PALE_TEXT = """() => [...document.querySelectorAll(".gf-root *")].filter((elemen
 }).map((element) => element.outerHTML.slice(0, 80))"""
 
 
-@pytest.mark.slow
 def test_the_panel_and_a_lesson_in_jupyterlab(open_tab, tmp_path):
     notebook = json.loads(lesson_files()[0].read_text(encoding="utf-8"))
     notebook["cells"] = [notebook["cells"][1] | {"source": WATCHED_PANEL}]

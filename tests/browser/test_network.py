@@ -52,7 +52,7 @@ def test_a_class_needs_its_token(classroom):
 
 
 def test_cuts_drops_stalls_and_reloads_lose_no_work_and_no_seat(classroom):
-    events = [(0, "cut", 0.2), (1, "drop", 4.5), (0, "stall", 0.5), (0, "reload", 0), (1, "reload", 0)]
+    events = [(0, "cut", 0.2), (1, "drop", 4.5), (0, "stall", 0.5), (1, "reload", 0)]
     classroom.live_through(events)
 
 

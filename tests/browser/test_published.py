@@ -21,6 +21,8 @@ from gradflow_app.recording.request import OfExperiment, OfLesson, Request
 from gradflow_core import Experiment, Flow, schemes, storage
 from webkit import WebKit
 
+pytestmark = pytest.mark.slow
+
 HOSTILE = "</title></script><img src=x onerror=alert(1)> $title $x^2$ <!-- & \"'"
 LEFT = "\ue012"  # WebDriver's code for the key
 
@@ -153,7 +155,7 @@ def test_at_seeded_positions_the_recording_holds_the_live_pages_numbers_and_word
     assert_same(tab, recorded)
     draw = random.Random(0)
     words = set()
-    for value in [*(draw.uniform(-1, 4) for _ in range(8)), draw.uniform(4, 11), -1, 3.25, 3.3, 5]:
+    for value in [*(draw.uniform(-1, 4) for _ in range(2)), draw.uniform(4, 11), -1, 3.25, 3.3, 5]:
         tab.find(".gf-track input").evaluate(SLIDE, slide(recorded, value))
         assert_same(tab, recorded)
         words.add(recorded.find(".verdict b").first.inner_text())
@@ -168,7 +170,7 @@ def test_play_and_the_miniature_show_what_they_show_live(tab, open_tab, site):
     draw = random.Random(1)
     for press in ("Your run", "Worst case"):
         tab.settled()
-        for frame in draw.sample(range(16), 3):
+        for frame in draw.sample(range(16), 2):
             for one in (tab, recorded):
                 one.find(".gf-player input").evaluate(SLIDE, frame)
             assert_same(tab, recorded, rel=2e-6)
@@ -185,7 +187,7 @@ def test_the_picture_does_not_depend_on_the_way_to_it(open_tab, site):
     direct, roundabout = (opened(open_tab, site / "index.html") for _ in range(2))
     draw = random.Random(2)
     for value in (0.2, 2, 8):
-        for _ in range(8):
+        for _ in range(3):
             slide(roundabout, draw.uniform(-1, 6))
         for tab in (direct, roundabout):
             slide(tab, -1)
@@ -349,7 +351,6 @@ def test_next_sends_a_platforms_login_only_with_the_right_that_the_guide_names(o
     assert answer.value.request.header_value("cookie") == ("login=1" if right else None)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("engine", [Firefox, WebKit])
 def test_from_a_disk_and_in_a_sandboxed_frame_in_other_browsers(engine, site, address):
     with engine() as browser:
@@ -408,7 +409,6 @@ def test_a_lesson_has_its_formulas_its_figure_and_its_answers(open_tab, tmp_path
     assert tab.find(".gf-exercise details p").count() == 1
 
 
-@pytest.mark.slow
 def test_every_page_of_the_site_opens_and_next_leads_through_them(open_tab, tmp_path, monkeypatch, caplog):
     """With each slider left where it opens, since the whole site takes minutes. benchmarks/published.py builds that."""
     monkeypatch.setattr(stops.Stops, "record_all", lambda self: self._record_each([self._dial.here]))

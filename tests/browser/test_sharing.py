@@ -24,7 +24,7 @@ def upload(tab, content):
     )
 
 
-def test_a_link_and_a_reload_restore_formulas_and_fractions(tab):
+def test_a_link_and_a_reload_restore_formulas_a_symbol_and_fractions(tab):
     tab.fill("gamma-2-1", "19/3")
     tab.click("Your own…")
     tab.choose("gf-own-kind", "A field in 1D")
@@ -33,6 +33,10 @@ def test_a_link_and_a_reload_restore_formulas_and_fractions(tab):
     tab.sees("undefined or infinite for x from -10", ".gf-own")
     tab.fill("gf-own-initial", "|x|/10 − 0.5")
     tab.find(".gf-understood mjx-container").first.wait_for()
+    tab.fill("gf-own-symbol", "-q^2")
+    tab.sees("unbounded below", ".gf-own")
+    tab.fill("gf-own-symbol", "(1 − q²)²")
+    tab.until(lambda: tab.experiment.flow.options.get("symbol") == "(1 − q²)²")
     tab.click("Share")
     tab.fill("gf-share-title", HOSTILE)
     tab.sees(HOSTILE, ".gf-title")
@@ -48,6 +52,8 @@ def test_a_link_and_a_reload_restore_formulas_and_fractions(tab):
     assert tab.find(".gamma-2-1 input").input_value() == "19/3"
     tab.click("Your own…")
     assert tab.find(".gf-own-initial input").input_value() == "|x|/10 − 0.5"
+    assert tab.find(".gf-own-symbol input").input_value() == "(1 − q²)²"
+    assert tab.find(".gf-own-kappa input").is_disabled()
 
 
 def test_an_unknown_name_becomes_a_slider_that_travels_and_a_coarse_grid_is_named(tab):
@@ -84,6 +90,7 @@ def test_a_damaged_link_opens_the_default_page_with_a_message(tab):
     tab.sees("Order 2")
 
 
+@pytest.mark.slow
 def test_paste_upload_and_an_experiment_too_long_for_a_link(tab):
     tab.click("More")
     tab.click("Paste γ…")
@@ -139,16 +146,3 @@ def test_the_html_animation_plays_and_keeps_its_title_as_text(open_tab, tmp_path
     assert alone.find("h1").inner_text() == HOSTILE
     first = alone.find("img").get_attribute("src")
     alone.until(lambda: alone.find("img").get_attribute("src") != first)
-
-
-def test_a_symbol_is_typed_into_the_form_and_travels(tab):
-    tab.click("Your own…")
-    tab.choose("gf-own-kind", "A field in 1D")
-    tab.fill("gf-own-symbol", "-q^2")
-    tab.sees("unbounded below", ".gf-own")
-    tab.fill("gf-own-symbol", "(1 − q²)²")
-    tab.until(lambda: tab.experiment.flow.options.get("symbol") == "(1 − q²)²")
-    tab.page.reload()
-    tab.settled().click("Your own…")
-    assert tab.find(".gf-own-symbol input").input_value() == "(1 − q²)²"
-    assert tab.find(".gf-own-kappa input").is_disabled()
