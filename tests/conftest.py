@@ -24,8 +24,10 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
-# These files share one open page. One process runs them all, so each test always follows the same others.
-_ON_ONE_PAGE = {f"tests/browser/test_{name}.py" for name in ("controls", "explore", "fit", "sharing", "tabs")}
+# These files share a server and an open page. One process runs them all, so each test always follows the same others.
+_ON_ONE_PAGE = {
+    f"tests/browser/test_{name}.py" for name in ("controls", "explore", "fit", "patches", "sharing", "tabs")
+}
 
 
 class _ByWhatIsShared(LoadFileScheduling):

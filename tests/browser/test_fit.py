@@ -135,6 +135,7 @@ def test_forms_move_no_plot_and_controls_fold_away(tab):
     assert in_window(tab, ".gf-matrix-row:last-child .gf-row-name")
 
 
+@pytest.mark.slow
 def test_on_a_projector_one_pair_leads_with_its_play_its_step_and_its_equation(tab):
     tab.page.set_viewport_size({"width": 1280, "height": 720})
     tab.click("Present")
@@ -164,6 +165,7 @@ def test_a_field_fills_its_card(tab):
         assert tab.find(".gf-image .gf-canvas").bounding_box()["height"] > 400
 
 
+@pytest.mark.slow
 def test_neither_a_change_of_lead_nor_paint_moves_a_control(tab):
     def places(*selectors):
         return [tab.settled().find(selector).first.bounding_box() for selector in selectors]

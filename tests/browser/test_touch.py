@@ -7,6 +7,8 @@ import pytest
 from driving import AS_OLD_SAFARI, Tab
 from gradflow_core import Experiment, Flow, storage
 
+pytestmark = pytest.mark.slow
+
 FIELD = Experiment.of("order2", Flow("allen-cahn-2d", {"points": 32}))
 PLACE = "(element) => [visualViewport.scale, Math.round(element.getBoundingClientRect().top)]"
 FIELDS = """() => [...document.querySelectorAll(".gf-root :is(input, select, textarea)")]

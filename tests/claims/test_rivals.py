@@ -139,6 +139,7 @@ def one_pair(view):
     assert finer["FFTs"] < ours["FFTs"] / 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case.label)
 def test_a_ready_case_shows_what_it_says(case):
     sentence, check = CHECKS[case.label]

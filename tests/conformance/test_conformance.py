@@ -32,9 +32,10 @@ FOUND = [
     ("moved_constants", 10),
     ("mistaken_solvers", 4),
 ]
+MORE_SEEDS = [pytest.param(family, seed, marks=pytest.mark.slow) for family in FAMILIES for seed in (1, 2)]
 
 
-@pytest.mark.parametrize(("family", "seed"), [(family, seed) for family in FAMILIES for seed in range(3)] + FOUND)
+@pytest.mark.parametrize(("family", "seed"), [(family, 0) for family in FAMILIES] + FOUND + MORE_SEEDS)
 def test_a_run_is_right_or_says_that_it_is_not(family, seed):
     verdict = judge(family, seed)
     assert verdict.outcome.is_honest, verdict

@@ -36,6 +36,7 @@ def test_every_command_keeps_its_flags(command, flags, capsys):
     assert set(flags) <= set(capsys.readouterr().out.split())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("source", released("cells.json"))
 def test_the_released_lessons_and_examples_run(source, caplog):
     names = {}

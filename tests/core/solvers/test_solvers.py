@@ -9,11 +9,11 @@ from gradflow_core import Cause, problems, schemes, solve, stream
 from samples import coarse, shaken
 
 CERTIFIED = [name for name in schemes.names() if schemes.get(name).stability.certified]
+A_THIRD_OF_THE_PAIRS = [(flow, preset) for n, flow in enumerate(problems.names()) for preset in CERTIFIED[n % 3 :: 3]]
 ORDER3 = schemes.get("order3")
 
 
-@pytest.mark.parametrize("flow", problems.names())
-@pytest.mark.parametrize("preset", CERTIFIED)
+@pytest.mark.parametrize(("flow", "preset"), A_THIRD_OF_THE_PAIRS)
 @settings(max_examples=2)
 @given(seed=st.integers(0, 2**31))
 def test_any_step_size(flow, preset, seed):

@@ -33,6 +33,7 @@ def test_the_papers_tables(table):
             assert entry.error == pytest.approx(entry.printed, rel=0.01)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "steps", "bound"), [("allen-cahn-2d", 1000, 1e-7), ("cahn-hilliard-2d", 1000, 5e-8)])
 def test_the_references_against_the_papers_semi_implicit_bdf2(name, steps, bound):
     problem, reference = setting(name)
