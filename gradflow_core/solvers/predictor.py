@@ -117,11 +117,12 @@ def _series(butcher: np.ndarray, stages: int) -> np.ndarray:
     count = len(butcher)
     rows, origins, windows = _indices(count, stages)
     terms = np.empty((len(_TREES), stages, count))
+    ones = np.ones((stages, count))  # This is the term of the tree with one node.
     integrals: dict[Tree, np.ndarray] = {}
     for place, tree in enumerate(_TREES):
         child, rest = tree[0], tree[1:]
         if child not in integrals:
-            integral = terms[_PLACES[child]].dot(butcher.T) if child else np.tile(butcher.sum(axis=1), (stages, 1))
+            integral = (terms[_PLACES[child]] if child else ones).dot(butcher.T)
             integrals[child] = integral - integral[rows, origins]
         terms[place] = integrals[child] * terms[_PLACES[rest]] if rest else integrals[child]
     return np.asarray(terms.transpose(1, 2, 0)[rows, windows] * _IMPORTANCE)

@@ -59,7 +59,9 @@ class SpectralFlow:
         """Return ‖state − v‖²/2τ less its value at `previous`, without cancellation."""
         move = state - previous
         weighted = self.metric * move
-        return float(weighted.dot(previous - v) + weighted.dot(move) / 2) / tau
+        half_square = weighted.dot(move) / 2
+        away = np.subtract(previous, v, out=move)  # An array that is still in the cache is quicker than a new one.
+        return float(weighted.dot(away) + half_square) / tau
 
     def damped_values(self, error: np.ndarray, tau: float, low: float) -> np.ndarray:
         """Return the values of the modes `error`, less what a stage of size `tau` would damp away where W″ ≥ `low`.

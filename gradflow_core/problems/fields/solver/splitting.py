@@ -121,9 +121,10 @@ class Splitting:
         rate = self.rate(tau)
         if not rate < (math.inf if self._adaptive else _SLOWEST_CONTRACTION):
             return None
+        # Arrays are changed in place here, since one that is still in the cache is quicker than a new one.
         proximal = flow.inverse_mobility * (1 / tau)
-        diagonal = proximal + self._bending
         state = proximal * v
+        diagonal = np.add(proximal, self._bending, out=proximal)
         state -= force
         state /= diagonal
         if flow.conserves_mass:
