@@ -15,6 +15,7 @@ from firefox import Firefox
 from gradflow_app.kit.dial import STEP, parameter_key
 from gradflow_app.publish import stops
 from gradflow_app.publish.build import page_for
+from gradflow_app.publish.recorder import Recording
 from gradflow_app.publish.scenes.arrays import ArrayStore
 from gradflow_app.publish.site import whole_site
 from gradflow_app.recording.request import OfExperiment, OfLesson, Request
@@ -409,8 +410,29 @@ def test_a_lesson_has_its_formulas_its_figure_and_its_answers(open_tab, tmp_path
     assert tab.find(".gf-exercise details p").count() == 1
 
 
+class FewFrames:
+    """A player with only the first, middle and last frames of another, and the frame on show."""
+
+    def __init__(self, player):
+        self._player = player
+        self._kept = sorted({0, player.count // 2, player.count - 1, player.frame})
+        self.count = len(self._kept) if player.count else 0
+
+    @property
+    def frame(self):
+        return self._kept.index(self._player.frame)
+
+    @frame.setter
+    def frame(self, index):
+        self._player.frame = self._kept[index]
+
+
 def test_every_page_of_the_site_opens_and_next_leads_through_them(open_tab, tmp_path, monkeypatch, caplog):
-    """With each slider left where it opens, since the whole site takes minutes. benchmarks/published.py builds that."""
+    """Sliders stay where they open and films are cut, as the whole takes minutes. benchmarks/published.py builds it."""
+    frames = Recording._frames
+    monkeypatch.setattr(
+        Recording, "_frames", lambda self, figure, player, opening: frames(self, figure, FewFrames(player), opening)
+    )
     monkeypatch.setattr(stops.Stops, "record_all", lambda self: self._record_each([self._dial.here]))
     requests = whole_site()
     for name, request in requests.items():
