@@ -19,6 +19,7 @@ FOUND = [
     ("kinks", 36),
     ("kinks", 226),
     ("kinks", 1059),
+    ("kinks", 9017),
     ("kinked_fields", 1035),
     ("close_atoms", 62),
     ("steep_starts", 7),

@@ -119,7 +119,8 @@ class GeneralSolver(FlatSolver):
         rise = stage.energy - level + stage.proximal_change
         if not abs(rise) < math.inf:
             return None
-        if rise <= 0 or rise <= self._energy.rounding(u, (equation.v - u) / equation.tau):
+        # The gradient that the equation implies would not do here: its own error would pass for rounding.
+        if rise <= 0 or rise <= self._energy.rounding(u, self._energy.gradient(u)):
             return stage
         return None
 
