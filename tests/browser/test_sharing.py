@@ -54,6 +54,8 @@ def test_a_link_and_a_reload_restore_formulas_a_symbol_and_fractions(tab):
     assert tab.find(".gf-own-initial input").input_value() == "|x|/10 − 0.5"
     assert tab.find(".gf-own-symbol input").input_value() == "(1 − q²)²"
     assert tab.find(".gf-own-kappa input").is_disabled()
+    tab.fill("gf-own-symbol", "")  # The form would keep it for the next test.
+    tab.until(tab.find(".gf-own-kappa input").is_enabled)
 
 
 def test_an_unknown_name_becomes_a_slider_that_travels_and_a_coarse_grid_is_named(tab):
