@@ -120,6 +120,11 @@ class Step:
         return self._solver.decode(self._states[0])
 
     @property
+    def allowance(self) -> float:
+        """This is the root mean square error that the latest step allowed its stages. It is 0 with fixed steps."""
+        return self._solver.allowance
+
+    @property
     def warnings(self) -> list[str]:
         """Return the warnings so far. Each is a sentence on what the run should not be trusted for."""
         return self._solver.warnings

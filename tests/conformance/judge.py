@@ -91,13 +91,16 @@ def judge_case(case, rng):
 
 def broken_theorem(problem, run, preset):
     """However small the error, a certified scheme's energy may not rise, and the audit may find no fault."""
-    faults = [text for text in run.warnings if re.search("solver is at fault|solver is inexact", text)]
+    accusations = [text for text in run.warnings if re.search("solver is at fault|solver is inexact", text)]
+    faults = []
     own = problem.energy(run.final)
     if not abs(run.energies[-1] - own) <= 1e-6 * abs(run.energies[0] - own) + 100 * problem.rounding(run.final):
         faults.append(f"The last energy is reported as {run.energies[-1]:.6g}, and the last state has {own:.6g}.")
     if run.rises.size and schemes.get(preset).stability.certified:
         faults.append(f"The energy rose in step {run.rises[0]}.")
-    return Verdict(Outcome.WRONG, np.inf, " ".join(faults)) if faults else None
+    if faults:
+        return Verdict(Outcome.WRONG, np.inf, " ".join(faults))
+    return Verdict(Outcome.ACCUSED, np.inf, accusations[0]) if accusations else None
 
 
 def rms(values):

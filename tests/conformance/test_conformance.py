@@ -30,6 +30,7 @@ FOUND = [
     ("collapses", 6),
     ("collapses", 3126),
     ("long_patterns", 10),
+    ("fronts_by_differences", 11020),
     ("moved_constants", 10),
     ("mistaken_solvers", 4),
 ]

@@ -9,6 +9,7 @@ class Outcome(Enum):
     WARNED = "off, and warned"
     STOPPED = "stopped, with the true cause"
     WRONG = "wrong in silence"
+    ACCUSED = "the audit blamed our solver"
     FALSE_CAUSE = "stopped without a true cause"
     NO_END = "no end, or an exception"
 

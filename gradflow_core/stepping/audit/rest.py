@@ -42,7 +42,8 @@ def unexplained_gradient(problem: Problem, taken: Step) -> str | None:
     if move > rounding:
         return None
     unexplained = np.abs(slope) - _FAR_MORE * _response(problem, u, slope, rounding)
-    if not (taken.k * unexplained > _VISIBLE * size).any():
+    visible = max(_VISIBLE * size, _FAR_MORE * taken.allowance)  # A tolerance may excuse a stage from a small move.
+    if not (taken.k * unexplained > visible).any():
         return None
     speed = np.nanmax(unexplained)
     return problem.blame(taken.number, f"it stood still where the gradient gives a speed of {speed:.2g}")
