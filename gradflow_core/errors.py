@@ -91,8 +91,9 @@ def at_a_pole() -> StageError:
     """Return the error for a stage that has run into a point where the gradient is infinite."""
     return StageError(
         Cause.NO_MINIMUM,
-        "the stage has run into a pole of the energy, as when points collapse onto each other. The flow may end "
-        "there. Adaptive steps show how far it gets",
+        "the stage has run into a pole of the energy, as when points collapse onto each other. The flow ends there, "
+        "unless only the length of the step has carried it so far",
+        blames_the_step=True,
     )
 
 

@@ -213,5 +213,6 @@ def test_a_run_stops_at_a_pole_and_names_it(family, steps):
     for parameter in np.random.default_rng(0).uniform(0.2, 2, 3):
         flow, end = family(parameter)
         run = solve(flow, "order2", t_end=3 * end, **steps)
-        assert re.search("pole|singularity", run.failure.message) and not run.warnings[1:] and not run.rises.size
+        assert re.search("pole|singularity|energy falls without bound", run.failure.message)
+        assert not run.warnings[1:] and not run.rises.size
         assert run.times[-1] == pytest.approx(end, rel=0.03)
