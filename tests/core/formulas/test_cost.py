@@ -40,6 +40,8 @@ def at_most(calls):
         yield
     finally:
         sys.settrace(tracer)
+    if calls < 0:  # Python drops an exception that is raised while a generator is being collected.
+        raise TooMuchWork
 
 
 @pytest.fixture(scope="module", autouse=True)
