@@ -105,6 +105,12 @@ def test_the_students_code_agrees_with_ours_and_a_wrong_one_does_not(monkeypatch
     assert not code["agrees"](code["paper"], 0.1)
 
 
+def test_the_order_conditions_need_exact_entries():
+    says(11, "they need `Fraction(3, 14)` where we wrote the float `3 / 14`")
+    assert the_paper.order(Scheme([[5], [-2, 6], [-2, 3 / 14, 44 / 7]]).gamma) == 0
+    assert the_paper.order(Scheme([[5], [-2, 6], [-2, "3/14", "44/7"]]).gamma) == 2
+
+
 def test_the_exercises_follow_the_students_code(monkeypatch):
     code = students_code()
     centres = []
